@@ -1,0 +1,1 @@
+"""The files of the PlatformIO project that every build starts from."""

@@ -1,0 +1,1 @@
+"""Build, flash, run and validate a model."""

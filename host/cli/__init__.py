@@ -1,0 +1,1 @@
+"""The `vpsvm` command line."""

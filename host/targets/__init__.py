@@ -1,0 +1,1 @@
+"""Places where generated C runs, behind one interface."""

@@ -1,0 +1,69 @@
+"""The interface that the host library, the emulators and a board all answer."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from vpsvm.trainer.arrays import Floats, Ints
+
+Raw = Floats | Ints
+"""Values as the C sees them: float32, or for q15 int16 inputs and int32 scores."""
+
+
+@dataclass(frozen=True, eq=False)
+class Predictions:
+    """What `NAME_predict` returned for each window."""
+
+    classes: Ints
+    """Class indices, or negative error codes."""
+    scores: Raw
+    """Shape (windows, scores)."""
+    instructions: Ints | None = None
+    cycles: Ints | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class StreamEvents:
+    """The events that `NAME_stream_push` reported for one block of samples."""
+
+    samples: Ints
+    """Counted from the start of the stream."""
+    classes: Ints
+    """Class indices, or `NAME_UNREADABLE`, which is negative."""
+    scores: Raw
+    cycles: int | None = None
+    """Spent on the whole block."""
+    worst_cycles: int | None = None
+    """Spent on its dearest sample."""
+
+
+class Target(ABC):
+    """A running copy of one build. Use it as a context manager."""
+
+    cycles_source: Literal["modelled", "measured"] | None = None
+
+    @abstractmethod
+    def predict(self, windows: Raw) -> Predictions:
+        """Classify encoded windows of shape (rows, inputs)."""
+
+    @abstractmethod
+    def start_stream(self) -> None:
+        """Forget any earlier samples."""
+
+    @abstractmethod
+    def push(self, samples: Raw) -> StreamEvents:
+        """Feed the stream its next encoded samples, in shape (samples, channels)."""
+
+    def stack_bytes(self) -> int | None:
+        """Return the most stack used since reset, where the target can tell."""
+        return None
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release the port, process or library."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()

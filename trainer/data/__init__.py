@@ -1,0 +1,1 @@
+"""Readers, and the values that they return."""

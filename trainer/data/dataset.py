@@ -1,0 +1,69 @@
+"""Windows of equal length, one a row, ready for the classifier."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from vpsvm.trainer.arrays import Bools, Floats, Ints, Texts
+from vpsvm.trainer.errors import require
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Windows, and optional columns with one value for each."""
+
+    windows: Floats
+    """Shape (rows, inputs): each channel's samples in turn, then any scalar features."""
+    labels: Texts | None = None
+    groups: Texts | None = None
+    """The record, patient or machine. Validation keeps a group on one side of every split."""
+    samples: Ints | None = None
+    """Where in its recording each window was cut."""
+    weights: Floats | None = None
+    synthetic: Bools | None = None
+    """Rows made by augmentation, which are trained on but never scored."""
+    name: str = "the data"
+    """What messages call these rows, usually their file."""
+
+    def __len__(self) -> int:
+        return len(self.windows)
+
+    def required_labels(self) -> Texts:
+        """Return the labels, or refuse data that has none."""
+        require(
+            self.labels is not None,
+            f"{self.name} has no labels. Name their column with --label-column, "
+            "or give a recording's events with --events.",
+        )
+        assert self.labels is not None
+        return self.labels
+
+    def take(self, rows: Ints | Bools | slice) -> "Dataset":
+        """Return the chosen rows."""
+        columns = {key: column[rows] for key, column in self._columns().items()}
+        return Dataset(**columns, name=self.name)
+
+    @staticmethod
+    def join(parts: Sequence["Dataset"]) -> "Dataset":
+        """Stack datasets. A column that some part lacks is dropped, unless it has a default."""
+        if len(parts) == 1:
+            return parts[0]
+        defaults = {"weights": 1.0, "synthetic": False}
+        tables = [part._columns() for part in parts]
+        columns: dict[str, Any] = {
+            key: np.concatenate(
+                [
+                    table[key] if key in table else np.full(len(part), defaults[key])
+                    for part, table in zip(parts, tables, strict=True)
+                ]
+            )
+            for key in set().union(*tables)
+            if key in defaults or all(key in table for table in tables)
+        }
+        return Dataset(**columns)
+
+    def _columns(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {key: value for key, value in values.items() if isinstance(value, np.ndarray)}

@@ -1,0 +1,126 @@
+"""What every recipe provides: the steps between a user's data and the classifier's input."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+import numpy as np
+
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.progress import track
+from vpsvm.trainer.svm.layout import Layout
+
+Source = TypeVar("Source", Dataset, Recording)
+
+UNREADABLE = "unreadable"
+"""The label of a stream event that reports a signal too poor to classify."""
+
+UNSCORED = ""
+"""The label of a real event that belongs to no class, such as a paced beat."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecipeOptions:
+    """Choices for a front end. None leaves the choice to the recipe."""
+
+    classes: tuple[str, ...] | None = None
+    model_rate: float | None = None
+    window: float | None = None
+    """Seconds."""
+    hop: float | None = None
+    """Seconds."""
+    smoothing: int | None = None
+    trigger: float | None = None
+    window_channels: int | None = None
+    extras: int | None = None
+
+
+class FrontEnd(ABC, Generic[Source]):
+    """A recipe. Subclasses are frozen dataclasses whose fields are stored in the model file."""
+
+    recipe: ClassVar[str]
+    accepts: ClassVar[frozenset[str]] = frozenset()
+    """The fields of `RecipeOptions` that this recipe reads; others are refused."""
+    estimator_defaults: ClassVar[Mapping[str, Any]] = {}
+    """Parameters of `VPSVC` that suit this recipe."""
+
+    @classmethod
+    @abstractmethod
+    def design(cls, sources: Sequence[Source], options: RecipeOptions) -> Self:
+        """Choose the settings for this training data."""
+
+    @property
+    @abstractmethod
+    def layout(self) -> Layout:
+        """The shape of the windows."""
+
+    @property
+    def input_scale(self) -> float | None:
+        """Counts per unit of fixed-point windows, where the front end itself makes them."""
+        return None
+
+    @abstractmethod
+    def windows(self, source: Source) -> Dataset:
+        """Return the windows to score: at a recording's annotated positions, if it has any."""
+
+    def training_windows(self, sources: Sequence[Source], rng: np.random.Generator) -> Dataset:
+        """Return the rows to fit, with any weights and augmented copies."""
+        return Dataset.join([self.windows(source) for source in track(sources, "Cutting windows")])
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordingFrontEnd(FrontEnd[Recording]):
+    """A recipe that cuts windows from recordings.
+
+    Its methods are given recordings already at `rate`, holding just the chosen channels. They set
+    `groups` to the recording's name and `samples` to each window's position.
+    """
+
+    multichannel: ClassVar[bool] = False
+    """Whether the recipe takes every channel of a recording, unless told which."""
+
+    rate: float
+    channels: tuple[str, ...]
+
+    @property
+    def span(self) -> int:
+        """The distance in samples below which two windows share signal."""
+        return self.layout.length
+
+
+@dataclass(frozen=True, kw_only=True)
+class StreamingFrontEnd(RecordingFrontEnd):
+    """A recipe that also runs on the device, from the template named after it."""
+
+    @property
+    @abstractmethod
+    def stream_scale(self) -> float:
+        """Counts per unit of the samples that a fixed-point stream takes."""
+
+    @property
+    @abstractmethod
+    def tolerance(self) -> float:
+        """The seconds by which an event may miss its annotation."""
+
+    @property
+    @abstractmethod
+    def latency(self) -> int:
+        """The most samples that the device takes in between an event and its report."""
+
+    @abstractmethod
+    def detect(self, recording: Recording) -> Dataset:
+        """Return a row for each event that the device would report, in order.
+
+        `labels` is `UNREADABLE` where the device reports that instead of a class.
+        """
+
+    @abstractmethod
+    def reference(self, recording: Recording) -> Events | None:
+        """Return the events that a perfect stream would report, if there are annotations."""
+
+    def smooth(self, scores: Floats) -> Floats:
+        """Return the scores that the device reports for these successive windows."""
+        return scores

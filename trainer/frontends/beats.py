@@ -1,0 +1,42 @@
+"""Which annotated heartbeats count, and as what."""
+
+import numpy as np
+
+from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.errors import require
+from vpsvm.trainer.frontends.base import UNSCORED
+
+NORMAL_SYMBOLS = tuple("NLRej")
+SUPRAVENTRICULAR_SYMBOLS = tuple("AaJS")
+VENTRICULAR_SYMBOLS = tuple("VE")
+UNSCORED_SYMBOLS = tuple("FQ/fBrn?")
+FLUTTER_WAVE = "!"
+
+VEB_CLASSES = ("N", "V")
+AAMI_CLASSES = ("N", "S", "V")
+
+
+def beat_classes(chosen: tuple[str, ...] | None) -> tuple[str, ...]:
+    """Return the classes to train, in order, from a user's choice."""
+    classes = tuple(sorted(set("".join(chosen)))) if chosen else VEB_CLASSES
+    require(classes in (VEB_CLASSES, AAMI_CLASSES), "--classes must be N,V or N,S,V.")
+    return classes
+
+
+def annotated_beats(recording: Recording, classes: tuple[str, ...]) -> Events | None:
+    """Return every annotated beat with its class, or `UNSCORED`; None without annotations.
+
+    Without a class S, supraventricular beats are N, as in the VEB protocol.
+    """
+    events = recording.events
+    if events is None:
+        return None
+    class_of = {
+        **dict.fromkeys(NORMAL_SYMBOLS, "N"),
+        **dict.fromkeys(SUPRAVENTRICULAR_SYMBOLS, "S" if "S" in classes else "N"),
+        **dict.fromkeys(VENTRICULAR_SYMBOLS, "V"),
+        **dict.fromkeys((*UNSCORED_SYMBOLS, FLUTTER_WAVE), UNSCORED),
+    }
+    is_beat = np.isin(events.labels, list(class_of))
+    labels = np.array([class_of[symbol] for symbol in events.labels[is_beat]], dtype=str)
+    return Events(events.samples[is_beat], labels)

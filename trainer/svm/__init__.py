@@ -1,0 +1,1 @@
+"""The variable-projection support vector machine."""
