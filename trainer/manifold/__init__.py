@@ -1,0 +1,1 @@
+"""Methods for unlabelled and scarce data: exploration, identification and augmentation."""
