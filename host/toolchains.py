@@ -1,0 +1,110 @@
+"""The C compilers: one for the Cortex-M4F and one for this computer. Zig stands in for either."""
+
+import importlib.util
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from vpsvm.trainer.errors import CheckFailed, InputError, require
+
+# With contraction on, a fused multiply-add would round differently on the host and on the chip.
+OPTIMISATION = ("-O2", "-ffp-contract=off", "-fno-math-errno")
+
+_ARM_GCC = "arm-none-eabi-gcc"
+_ARM_TARGETS = {
+    "gcc": ("-mcpu=cortex-m4", "-mthumb", "-mfpu=fpv4-sp-d16", "-mfloat-abi=hard"),
+    "zig": ("-target", "thumb-freestanding-eabihf", "-mcpu=cortex_m4+vfp4d16sp"),
+}
+_ARM_LIBRARIES = {"gcc": ("-nostdlib", "-lgcc"), "zig": ()}
+_LIBRARY_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+
+
+@dataclass(frozen=True)
+class Toolchain:
+    """A C compiler that takes GCC's options."""
+
+    name: str
+    command: tuple[str, ...]
+    target_flags: tuple[str, ...] = ()
+    """Select the processor and the float ABI, for compiling and for linking."""
+    libraries: tuple[str, ...] = ()
+    """Link the compiler's own helper routines, and no C library."""
+
+    @cached_property
+    def version(self) -> str:
+        """The compiler's release, such as `12.2.1`."""
+        query = (self.command[0], "version") if self.name == "zig" else ()
+        return _run(query or (*self.command, "-dumpversion")).strip()
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.version}"
+
+    def compile(self, sources: Iterable[Path], output: Path, *flags: str) -> Path:
+        """Build `sources` into `output` at -O2, or raise `CheckFailed` with the first error."""
+        options = (*self.target_flags, *OPTIMISATION)
+        _run((*self.command, *options, *map(str, sources), *flags, "-o", str(output)))
+        return output
+
+    def shared_library(self, sources: Iterable[Path], stem: Path, *flags: str) -> Path:
+        """Build a library that cffi can open, named `stem` with this system's suffix."""
+        relocatable = () if sys.platform == "win32" else ("-fPIC",)
+        output = stem.with_name(stem.name + _LIBRARY_SUFFIX)
+        return self.compile(sources, output, "-shared", *relocatable, *flags)
+
+
+def arm_toolchain(choice: str = "auto") -> Toolchain:
+    """Return `gcc` or `zig` for the Cortex-M4F. `auto` is GCC if it is on PATH, else Zig."""
+    require(
+        choice in ("auto", *_ARM_TARGETS),
+        f"There is no toolchain {choice!r}; use auto, gcc or zig.",
+    )
+    gcc = None if choice == "zig" else shutil.which(_ARM_GCC)
+    require(
+        gcc or choice != "gcc",
+        f"{_ARM_GCC} is not on PATH. Install the Arm GNU toolchain, or use --toolchain zig.",
+    )
+    name, command = ("gcc", (gcc,)) if gcc else ("zig", _zig_command())
+    return Toolchain(name, command, _ARM_TARGETS[name], _ARM_LIBRARIES[name])
+
+
+def host_toolchain() -> Toolchain:
+    """Return the compiler for this computer: $CC, else cc, gcc or clang on PATH, else Zig."""
+    if chosen := shlex.split(os.environ.get("CC", ""), posix=os.name == "posix"):
+        require(
+            shutil.which(chosen[0]),
+            f"CC names {chosen[0]}, which is not on PATH. Correct it, or unset it to use Zig.",
+        )
+        return Toolchain("cc", tuple(chosen))
+    for name in ("cc", "gcc", "clang"):
+        if path := shutil.which(name):
+            return Toolchain(name, (path,))
+    return Toolchain("zig", _zig_command())
+
+
+def _zig_command() -> tuple[str, ...]:
+    package = importlib.util.find_spec("ziglang")
+    zig = package and package.origin and shutil.which("zig", path=Path(package.origin).parent)
+    if not zig:
+        raise InputError("No C compiler was found. Install one with: pip install ziglang")
+    return (zig, "cc")
+
+
+def _run(command: tuple[str, ...]) -> str:
+    program = Path(command[0]).name
+    try:
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(f"Cannot run {command[0]}: {error.strerror}. Reinstall it.") from error
+    if done.returncode:
+        lines = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
+        causes = (line for line in lines if "error" in line or "undefined" in line)
+        failure = CheckFailed(f"{program} failed: {next(causes, lines[-1]).strip()}")
+        failure.add_note(done.stderr)
+        raise failure
+    return done.stdout
