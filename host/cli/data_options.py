@@ -1,0 +1,47 @@
+"""The options of every command that reads DATA."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from vpsvm.trainer.data.options import ReadOptions
+
+
+def _option(metavar: str, description: str) -> Any:
+    return typer.Option(metavar=metavar, help=description, rich_help_panel="Reading data")
+
+
+@dataclass(frozen=True)
+class DataOptions:
+    """`ReadOptions` as a group of command-line options."""
+
+    records: Annotated[
+        str | None, _option("ds1|ds2|100,101", "Which records of a folder to read.")
+    ] = None
+    channel: Annotated[
+        str | None, _option("NAME|INDEX,...", "Channels by name or index from 0, or all.")
+    ] = None
+    rate: Annotated[
+        float | None, _option("HZ", "Samples per second, for files that do not say.")
+    ] = None
+    unit: Annotated[
+        str | None, _option("V|mV|uV", "The signal's unit, for files that do not say.")
+    ] = None
+    label_column: Annotated[
+        str | None, _option("NAME|INDEX", "The column of labels, if not named label or class.")
+    ] = None
+    group_column: Annotated[
+        str | None, _option("NAME|INDEX", "The patient or machine: kept apart in validation.")
+    ] = None
+    events: Annotated[
+        Path | None, _option("FILE", "A recording's events, or a table's labels.")
+    ] = None
+    encoding: Annotated[
+        str | None, _option("NAME", "The code page of text that is not Unicode, as cp1250.")
+    ] = None
+
+    def read_options(self) -> ReadOptions:
+        """Return these choices as the readers take them."""
+        return ReadOptions(**asdict(self))

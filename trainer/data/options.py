@@ -1,0 +1,33 @@
+"""What a user can say about their files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from vpsvm.trainer.errors import require
+from vpsvm.trainer.limits import MAX_RATE
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Choices for the readers. None leaves the choice to the file."""
+
+    records: str | None = None
+    """`ds1`, `ds2`, or names separated by commas."""
+    channel: str | None = None
+    """Names, or indices from 0, separated by commas; or `all`."""
+    rate: float | None = None
+    """Samples per second, for files that do not say."""
+    label_column: str | None = None
+    group_column: str | None = None
+    events: Path | None = None
+    """A second file with a recording's events, or with a table's labels."""
+    unit: str | None = None
+    """The unit of channels for which the file gives none."""
+    encoding: str | None = None
+    """The code page of text that is not Unicode."""
+
+    def __post_init__(self) -> None:
+        require(
+            self.rate is None or 0 < self.rate <= MAX_RATE,
+            f"--rate is {self.rate}. Give the samples per second, a positive number.",
+        )

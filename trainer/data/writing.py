@@ -1,0 +1,27 @@
+"""CSV that spreadsheets open safely and that our readers read back unchanged."""
+
+import codecs
+import csv
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from vpsvm.trainer.data.tables.cells import defuse
+from vpsvm.trainer.outputs import staged_file
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    """Write a header and rows, replacing only an earlier, unedited output of ours.
+
+    Numbers keep every digit and None is an empty cell. `rows` may be a generator of any length.
+    """
+    with staged_file(path) as file:
+        # Only under the default line end does the csv module quote a lone carriage return.
+        writer = csv.writer(codecs.getwriter("utf-8")(file))
+        writer.writerow(map(defuse, header))
+        writer.writerows([_cell(value) for value in row] for row in rows)
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    return defuse(value) if isinstance(value, str) else str(value)
