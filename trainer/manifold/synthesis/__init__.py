@@ -1,0 +1,1 @@
+"""Generators of new signal: particle-Bernstein regression and delay-embedded nonlinear PCA."""

@@ -1,0 +1,59 @@
+"""Synthetic copies by delay embedding and nonlinear PCA (Bahador et al., 2021)."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import gaussian_filter1d
+
+from vpsvm.trainer.arrays import Floats, Ints
+from vpsvm.trainer.errors import require
+from vpsvm.trainer.manifold.synthesis.frames import draw_evenly
+from vpsvm.trainer.manifold.synthesis.network import Network
+from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
+from vpsvm.trainer.svm.layout import Layout
+
+_WINDOW_EMBEDDING = 4
+_WINDOW_NOISE = 0.3
+_WINDOW_POINTS = 2000
+_WINDOW_ITERATIONS = 60
+
+
+def delay_embed(series: Floats, embedding: int, lag: int) -> Floats:
+    """Return the trajectory matrix along the last axis: column j is the series j lags later."""
+    return sliding_window_view(series, (embedding - 1) * lag + 1, axis=-1)[..., ::lag]
+
+
+def copy_windows(
+    rows: Floats, layout: Layout, count: int, options: GeneratorOptions, rng: np.random.Generator
+) -> tuple[Floats, Ints]:
+    """Return `count` copies of these scaled rows, and the row that each was made from."""
+    embedding, lag = options.embedding or min(_WINDOW_EMBEDDING, layout.length), options.lag or 1
+    reach = (embedding - 1) * lag
+    require(
+        1 <= reach < layout.length,
+        f"windows of {layout.length} samples are too short for this delay embedding. "
+        "Lower --embedding or --lag, or use --method bernstein.",
+    )
+    noise = options.noise if options.noise is not None else 0 if options.paper else _WINDOW_NOISE
+    parents = draw_evenly(len(rows), count, rng)
+    columns = (parents + np.arange(count) // len(rows)) % embedding
+    signals, extras = layout.split(rows)
+    made = []
+    for channel in range(layout.channels):
+        padded = np.pad(signals[:, channel], ((0, 0), (reach, reach)), mode="edge")
+        points = delay_embed(padded, embedding, lag)
+        chosen = [rng.integers(size, size=_WINDOW_POINTS) for size in points.shape[:2]]
+        network = Network.fit(points[chosen[0], chosen[1]], rng, iterations=_WINDOW_ITERATIONS)
+        codes = network.encode(points)
+        spread = noise * codes.std(axis=0)
+        copies = np.empty((count, layout.length))
+        for copy, parent, column in zip(copies, parents, columns, strict=True):
+            moved = codes[parent] + spread * _smooth_noise(spread.shape, reach, rng)
+            start = reach if options.paper else reach - column * lag
+            copy[:] = network.decode(moved[start : start + layout.length])[:, column]
+        made.append(copies)
+    return np.hstack([*made, extras[parents]]), parents
+
+
+def _smooth_noise(shape: tuple[int, ...], width: int, rng: np.random.Generator) -> Floats:
+    noise = gaussian_filter1d(rng.normal(size=shape), width, axis=0, mode="wrap")
+    return noise * np.sqrt(2 * np.sqrt(np.pi) * width)
