@@ -1,0 +1,184 @@
+"""The model file: versioned JSON, checked field by field when it is read."""
+
+import json
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.frontends import front_end_class
+from vpsvm.trainer.model import Arithmetic, Model
+from vpsvm.trainer.outputs import write_file
+from vpsvm.trainer.svm.bases import BASES, Features
+from vpsvm.trainer.svm.calibration import Calibration
+from vpsvm.trainer.svm.classifier import Classifier
+from vpsvm.trainer.svm.kernels import KERNELS
+from vpsvm.trainer.svm.layout import Layout
+
+_FORMAT = "vpsvm-model"
+_VERSION = 1
+_MAX_BYTES = 64 * 2**20
+
+
+class _StoredClassifier(msgspec.Struct, forbid_unknown_fields=True):
+    layout: Layout
+    basis: dict[str, Any]
+    features: Features
+    offset: list[float]
+    scale: list[float]
+    kernel: dict[str, Any]
+    centers: list[list[float]]
+    weights: list[list[float]]
+    bias: list[float]
+
+
+class _StoredCalibration(msgspec.Struct, forbid_unknown_fields=True):
+    input_peak: float
+    input_levels: list[float]
+    input_spreads: list[float]
+    feature_peaks: list[float]
+    score_peak: float
+
+
+class _StoredModel(msgspec.Struct):
+    labels: tuple[str, ...]
+    arithmetic: Arithmetic
+    front_end: dict[str, Any]
+    classifier: _StoredClassifier
+    calibration: _StoredCalibration
+    provenance: dict[str, Any]
+
+
+def encode_model(model: Model) -> str:
+    """Return the file's text. Every number is written so that it reads back exactly."""
+    classifier = model.classifier
+    document = {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "labels": model.labels,
+        "arithmetic": model.arithmetic,
+        "provenance": dict(model.provenance),
+        "front_end": {"recipe": model.front_end.recipe, **_plain(model.front_end)},
+        "classifier": {
+            **_plain(classifier),
+            "basis": {"form": classifier.basis.form, **_plain(classifier.basis)},
+            "kernel": {"name": classifier.kernel.name, **_plain(classifier.kernel)},
+        },
+        "calibration": _plain(model.calibration),
+    }
+    return _indented(document) + "\n"
+
+
+def decode_model(text: bytes) -> Model:
+    """Return the model that `text` holds, or raise `InputError` with the reason."""
+    try:
+        document = json.loads(text, parse_float=_finite, parse_constant=_finite)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is damaged, or not a vpsvm model ({error})") from None
+    require(isinstance(document, dict) and document.get("format") == _FORMAT, "is no vpsvm model")
+    version = document.get("version")
+    require(type(version) is int and version >= 1, "is damaged: it has no valid format version")
+    require(
+        version <= _VERSION,
+        f"has model format {version}, newer than the {_VERSION} that this release reads. "
+        "Upgrade vpsvm",
+    )
+    try:
+        return _assemble(msgspec.convert(document, _StoredModel))
+    except (msgspec.ValidationError, ValueError, OverflowError) as error:
+        raise InputError(f"is a damaged model: {error}") from None
+
+
+def read_model(path: Path) -> Model:
+    """Read a model file. Any failure names it."""
+    require(path.is_file(), f"{path}: no such model file. Make one with: vpsvm train")
+    require(
+        path.stat().st_size <= _MAX_BYTES,
+        f"{path} is larger than the {_MAX_BYTES >> 20} MiB that a model file may have.",
+    )
+    try:
+        return decode_model(path.read_bytes())
+    except InputError as error:
+        raise InputError(f"{path} {str(error).rstrip('.')}.") from None
+
+
+def write_model(model: Model, path: Path) -> None:
+    """Write a model file, replacing nothing but another model."""
+    text = encode_model(model)
+    require(
+        len(text) <= _MAX_BYTES,
+        f"{path} would be larger than the {_MAX_BYTES >> 20} MiB that a model file may have. "
+        "Train with fewer --centers.",
+    )
+    write_file(path, text, ours=is_model_file)
+
+
+def is_model_file(path: Path) -> bool:
+    """Tell whether a file starts as those that we write do."""
+    with path.open("rb") as file:
+        return f'"format": "{_FORMAT}"'.encode() in file.read(64)
+
+
+def _assemble(stored: _StoredModel) -> Model:
+    front_end = front_end_class(str(stored.front_end.get("recipe")))
+    classifier = stored.classifier
+    return Model(
+        front_end=msgspec.convert(stored.front_end, front_end),
+        classifier=Classifier(
+            **{
+                **_with_arrays(classifier),
+                "basis": _tagged(classifier.basis, "form", BASES),
+                "kernel": _tagged(classifier.kernel, "name", KERNELS),
+            }
+        ),
+        labels=stored.labels,
+        calibration=Calibration(**_with_arrays(stored.calibration)),
+        arithmetic=stored.arithmetic,
+        provenance=stored.provenance,
+    )
+
+
+def _tagged(stored: dict[str, Any], tag: str, choices: dict[str, Any]) -> Any:
+    name = str(stored.get(tag))
+    require(name in choices, f"{name!r} is none of {', '.join(choices)}")
+    return msgspec.convert(stored, choices[name])
+
+
+def _with_arrays(stored: msgspec.Struct) -> dict[str, Any]:
+    def array(name: str, values: list[Any]) -> Floats:
+        require(len({np.shape(row) for row in values}) <= 1, f"the rows of {name} differ in length")
+        return np.array(values, dtype=np.float64)
+
+    return {
+        name: array(name, value) if isinstance(value, list) else value
+        for name, value in msgspec.structs.asdict(stored).items()
+    }
+
+
+def _finite(literal: str) -> float:
+    number = float(literal)
+    require(abs(number) < np.inf, f"{literal[:20]} is not a finite number")
+    return number
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+def _indented(value: Any, margin: str = "\n") -> str:
+    """Format JSON with each key, and each row of a matrix, on a line of its own."""
+    inner = margin + "  "
+    if isinstance(value, dict) and value:
+        items = (f"{json.dumps(str(key))}: {_indented(item, inner)}" for key, item in value.items())
+        return "{" + inner + f",{inner}".join(items) + margin + "}"
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        return "[" + inner + f",{inner}".join(map(json.dumps, value)) + margin + "]"
+    return json.dumps(value, allow_nan=False)

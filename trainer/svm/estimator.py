@@ -1,0 +1,203 @@
+"""The scikit-learn face of the VP-SVM."""
+
+from dataclasses import fields
+from numbers import Integral, Real
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import check_random_state
+from sklearn.utils._param_validation import Interval, StrOptions
+from sklearn.utils.class_weight import compute_class_weight
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
+from threadpoolctl import threadpool_limits
+
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.errors import require
+from vpsvm.trainer.svm.bases import BASES, MAX_BASIS_SIZE, Features
+from vpsvm.trainer.svm.classifier import decide
+from vpsvm.trainer.svm.fitting import SOLVERS, Settings, fit_classifier
+from vpsvm.trainer.svm.kernels import KERNELS, MAX_DEGREE, Kernel
+from vpsvm.trainer.svm.layout import Layout
+from vpsvm.trainer.svm.objective import MAX_COUPLED_CENTERS
+
+_PRECISIONS = [np.float64, np.float32]
+
+
+class VPSVC(ClassifierMixin, BaseEstimator):
+    """A support vector classifier on Hermite functions whose dilation and shift it learns.
+
+    Windows are centred and scaled inside the model, so they need no scaler in front.
+
+    Parameters
+    ----------
+    n_basis : int or None
+        Hermite functions per channel: at most 64, and never more than a window has samples.
+        None takes the fewest that keep nearly all of the variation between windows.
+    n_centers : int or "all"
+        The budget of kernel centres, shared by all classes and learned. With "all", or with no
+        more rows than the budget, every training window is a centre.
+    basis : "sampled" or "discrete"
+        Least squares on every sample, or Gauss-Hermite quadrature on a few: faster on a chip.
+    kernel : "rbf", "linear" or "poly"
+    features : "coefficients", "lowpass" or "highpass"
+        What the kernel sees: the expansion, the smoothed window, or what the basis leaves out.
+    solver : "lbfgs" or "sgd"
+        Quasi-Newton on the squared hinge, or stochastic subgradients of the hinge.
+    C : float or None
+        The cost of a margin error. None picks one from the number of rows.
+    gamma : float or None
+        The kernel's inverse width, for features whose variances sum to 1. None means 1.
+    degree, coef0 : int, float
+        Of the polynomial kernel.
+    alpha : float
+        The weight of the mean relative projection error, beside the mean loss.
+    relevance : float
+        Above 0, also learn a scale for each feature; its logarithm gets a normal prior with this
+        standard deviation. It costs nothing on the device.
+    n_channels, n_extras : int
+        A row holds each channel's samples in turn, then `n_extras` scalar features.
+    class_weight : dict, "balanced" or None
+        Multiplies `C` for each class.
+    max_iter : int or None
+        Steps of the solver. None means 80 for "lbfgs" and 1500 for "sgd".
+    random_state : int, RandomState or None
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+    classifier_ : Classifier
+        The basis, scaling, centres and weights.
+    n_iter_ : int
+        The most steps that the solver was allowed.
+    """
+
+    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
+        "n_basis": [Interval(Integral, 1, MAX_BASIS_SIZE, closed="both"), None],
+        "n_centers": [
+            Interval(Integral, 1, MAX_COUPLED_CENTERS, closed="both"),
+            StrOptions({"all"}),
+        ],
+        "basis": [StrOptions(set(BASES))],
+        "kernel": [StrOptions(set(KERNELS))],
+        "features": [StrOptions({"coefficients", "lowpass", "highpass"})],
+        "solver": [StrOptions(set(SOLVERS))],
+        "C": [Interval(Real, 0, None, closed="neither"), None],
+        "gamma": [Interval(Real, 0, None, closed="neither"), None],
+        "degree": [Interval(Integral, 1, MAX_DEGREE, closed="both")],
+        "coef0": [Interval(Real, 0, None, closed="left")],
+        "alpha": [Interval(Real, 0, None, closed="left")],
+        "relevance": [Interval(Real, 0, None, closed="left")],
+        "n_channels": [Interval(Integral, 1, None, closed="left")],
+        "n_extras": [Interval(Integral, 0, None, closed="left")],
+        "class_weight": [dict, StrOptions({"balanced"}), None],
+        "max_iter": [Interval(Integral, 1, None, closed="left"), None],
+        "random_state": ["random_state"],
+    }
+
+    def __init__(
+        self,
+        n_basis: int | None = None,
+        n_centers: int | Literal["all"] = 32,
+        *,
+        basis: str = "sampled",
+        kernel: str = "rbf",
+        features: Features = "coefficients",
+        solver: str = "lbfgs",
+        C: float | None = None,
+        gamma: float | None = None,
+        degree: int = 3,
+        coef0: float = 1.0,
+        alpha: float = 0.3,
+        relevance: float = 0.0,
+        n_channels: int = 1,
+        n_extras: int = 0,
+        class_weight: dict[Any, float] | Literal["balanced"] | None = None,
+        max_iter: int | None = None,
+        random_state: int | np.random.RandomState | None = None,
+    ) -> None:
+        self.n_basis = n_basis
+        self.n_centers = n_centers
+        self.basis = basis
+        self.kernel = kernel
+        self.features = features
+        self.solver = solver
+        self.C = C
+        self.gamma = gamma
+        self.degree = degree
+        self.coef0 = coef0
+        self.alpha = alpha
+        self.relevance = relevance
+        self.n_channels = n_channels
+        self.n_extras = n_extras
+        self.class_weight = class_weight
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Learn from windows `X`, of shape (rows, inputs), and their labels `y`."""
+        self._validate_params()
+        windows, labels = validate_data(self, X, y, dtype=_PRECISIONS)
+        check_classification_targets(labels)
+        self.classes_, classes = np.unique(labels, return_inverse=True)
+        require(len(self.classes_) > 1, "training needs two or more classes, but got 1 class")
+
+        weights = _check_sample_weight(sample_weight, windows, np.float64, ensure_non_negative=True)
+        by_class = compute_class_weight(self.class_weight, classes=self.classes_, y=labels)
+        weights = weights * by_class[classes]
+        require(
+            np.bincount(classes, weights).min() > 0,
+            "every class needs weight, but all the sample weights of one class are zero",
+        )
+        if not weights.all():
+            windows, classes, weights = (a[weights > 0] for a in (windows, classes, weights))
+
+        self.n_iter_ = self.max_iter or SOLVERS[self.solver].DEFAULT_ITERATIONS
+        settings = Settings(
+            layout=Layout.of(windows.shape[1], self.n_channels, self.n_extras),
+            n_basis=self.n_basis,
+            n_centers=self.n_centers,
+            basis=self.basis,
+            features=self.features,
+            kernel=self._kernel(),
+            solver=self.solver,
+            alpha=self.alpha,
+            relevance=self.relevance,
+            iterations=self.n_iter_,
+        )
+        costs = weights * (self.C or default_cost(len(windows)))
+        rng = np.random.default_rng(check_random_state(self.random_state).randint(2**31 - 1))
+        # The matrices are small: more threads would be slower, and would change the rounding.
+        with threadpool_limits(1):
+            self.classifier_ = fit_classifier(windows, classes, costs, settings, rng)
+        return self
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        """Return scores: shape (rows,), positive for `classes_[1]`, or (rows, classes)."""
+        scores = self._scores(X)
+        return scores[:, 0] if scores.shape[1] == 1 else scores
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """Return the label of each window."""
+        chosen = decide(self._scores(X))
+        return self.classes_[chosen]
+
+    def _scores(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        return self.classifier_.scores(validate_data(self, X, dtype=_PRECISIONS, reset=False))
+
+    def _kernel(self) -> Kernel:
+        offered: dict[str, Any] = {
+            "gamma": float(self.gamma or 1),
+            "degree": int(self.degree),
+            "coef0": float(self.coef0),
+        }
+        kernel = KERNELS[self.kernel]
+        return kernel(**{field.name: offered[field.name] for field in fields(kernel)})
+
+
+def default_cost(rows: int) -> float:
+    """Return the default `C`. Few rows need a firm margin; many need little cost each."""
+    return float(np.clip(30 / np.sqrt(rows), 0.1, 10))
