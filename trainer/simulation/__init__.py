@@ -1,0 +1,1 @@
+"""Simulated signals, for the demo, for augmentation and for tests."""
