@@ -1,0 +1,61 @@
+"""Python values as C source text."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_COLUMNS = 100
+_INDENT = "    "
+
+
+def c_float(value: float) -> str:
+    """Return the shortest float literal that reads back as the nearest float32."""
+    single = np.float32(value)
+    if not np.isfinite(single):
+        raise ValueError(f"{value} has no float literal")
+    if single == 0 or 1e-4 <= abs(single) < 1e7:
+        return np.format_float_positional(single, trim="0") + "f"
+    return np.format_float_scientific(single, trim="-") + "f"
+
+
+def c_array(values: ArrayLike) -> str:
+    """Return the braced initialiser of an array of floats or integers, of any rank."""
+    return _initialiser(np.asarray(values), depth=0)
+
+
+def c_string(text: str) -> str:
+    """Return a literal of the text's UTF-8 bytes that is plain ASCII, and safe in a comment."""
+    return '"' + "".join(map(_escape, text.encode("utf-8", "backslashreplace"))) + '"'
+
+
+def _escape(byte: int) -> str:
+    character = chr(byte)
+    if character in '"\\?':  # Two question marks would begin a trigraph.
+        return "\\" + character
+    if " " <= character <= "~" and character != "*":
+        return character
+    return f"\\{byte:03o}"  # Unlike a hexadecimal escape, this cannot swallow what follows.
+
+
+def _initialiser(values: NDArray[Any], depth: int) -> str:
+    outer, inner = _INDENT * depth, _INDENT * (depth + 1)
+    if values.ndim > 1:
+        lines = [f"{inner}{_initialiser(row, depth + 1)}," for row in values]
+    else:
+        items = ", ".join(map(c_float if values.dtype.kind == "f" else _c_integer, values))
+        if depth and len(outer + items) + len("{},") <= _COLUMNS:
+            return "{" + items + "}"
+        lines = textwrap.wrap(
+            items + ",",
+            _COLUMNS,
+            initial_indent=inner,
+            subsequent_indent=inner,
+            break_on_hyphens=False,
+        )
+    return "\n".join(["{", *lines, outer + "}"])
+
+
+def _c_integer(value: int) -> str:
+    return "INT32_MIN" if value == -(2**31) else str(int(value))
