@@ -1,0 +1,1 @@
+"""Exact instruction counts and modelled cycles of Cortex-M4 code."""
