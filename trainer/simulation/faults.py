@@ -85,7 +85,7 @@ def _impact(rng: np.random.Generator) -> tuple[Floats, float]:
 
     Half of the impacts begin with a jump, as a blow between two samples does.
     """
-    modes = rng.integers(1, 4)
+    modes = int(rng.integers(1, 4))
     # Cycles a sample: every octave gets its share, but the fast ones, most like faults, get more.
     frequencies = np.where(
         rng.random(modes) < 0.5, _log_uniform(rng, 0.01, 0.48, modes), rng.uniform(0.1, 0.48, modes)
