@@ -11,6 +11,7 @@ import numpy as np
 from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.frontends import front_end_class
+from vpsvm.trainer.limits import MAX_MODEL_BYTES, require_within
 from vpsvm.trainer.model import Arithmetic, Model
 from vpsvm.trainer.outputs import write_file
 from vpsvm.trainer.svm.bases import BASES, Features
@@ -21,7 +22,6 @@ from vpsvm.trainer.svm.layout import Layout
 
 _FORMAT = "vpsvm-model"
 _VERSION = 1
-_MAX_BYTES = 64 * 2**20
 
 
 class _StoredClassifier(msgspec.Struct, forbid_unknown_fields=True):
@@ -96,10 +96,8 @@ def decode_model(text: bytes) -> Model:
 def read_model(path: Path) -> Model:
     """Read a model file. Any failure names it."""
     require(path.is_file(), f"{path}: no such model file. Make one with: vpsvm train")
-    require(
-        path.stat().st_size <= _MAX_BYTES,
-        f"{path} is larger than the {_MAX_BYTES >> 20} MiB that a model file may have.",
-    )
+    size = path.stat().st_size
+    require_within(size, MAX_MODEL_BYTES, f"{path} has {{}} bytes", "Is it a model file?")
     try:
         return decode_model(path.read_bytes())
     except InputError as error:
@@ -109,11 +107,7 @@ def read_model(path: Path) -> Model:
 def write_model(model: Model, path: Path) -> None:
     """Write a model file, replacing nothing but another model."""
     text = encode_model(model)
-    require(
-        len(text) <= _MAX_BYTES,
-        f"{path} would be larger than the {_MAX_BYTES >> 20} MiB that a model file may have. "
-        "Train with fewer --centers.",
-    )
+    require_within(len(text), MAX_MODEL_BYTES, f"{path} needs {{}} bytes", "Use fewer --centers.")
     write_file(path, text, ours=is_model_file)
 
 

@@ -33,9 +33,14 @@ class Windows(FrontEnd[Dataset]):
         return Layout(self.length, self.channels, self.extras)
 
     def windows(self, source: Dataset) -> Dataset:
-        found = source.windows.shape[1]
-        require(
-            found == self.layout.inputs,
-            f"{source.name} has {found} values a row, but the model takes {self.layout.inputs}.",
-        )
-        return source
+        return checked_rows(source, self.layout)
+
+
+def checked_rows(table: Dataset, layout: Layout) -> Dataset:
+    """Return the table, if its rows have the length that `layout` needs."""
+    found = table.windows.shape[1]
+    require(
+        found == layout.inputs,
+        f"{table.name} has {found} values a row, but the model takes {layout.inputs}.",
+    )
+    return table

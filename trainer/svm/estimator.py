@@ -1,27 +1,25 @@
 """The scikit-learn face of the VP-SVM."""
 
 from dataclasses import fields
-from numbers import Integral, Real
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import check_random_state
-from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 from threadpoolctl import threadpool_limits
 
 from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.errors import require
-from vpsvm.trainer.svm.bases import BASES, MAX_BASIS_SIZE, Features
+from vpsvm.trainer.svm.bases import Features
 from vpsvm.trainer.svm.classifier import decide
 from vpsvm.trainer.svm.fitting import SOLVERS, Settings, fit_classifier
-from vpsvm.trainer.svm.kernels import KERNELS, MAX_DEGREE, Kernel
+from vpsvm.trainer.svm.kernels import KERNELS, Kernel
 from vpsvm.trainer.svm.layout import Layout
-from vpsvm.trainer.svm.objective import MAX_COUPLED_CENTERS
+from vpsvm.trainer.svm.parameters import check_parameters
 
 _PRECISIONS = [np.float64, np.float32]
 
@@ -74,29 +72,6 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         The most steps that the solver was allowed.
     """
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "n_basis": [Interval(Integral, 1, MAX_BASIS_SIZE, closed="both"), None],
-        "n_centers": [
-            Interval(Integral, 1, MAX_COUPLED_CENTERS, closed="both"),
-            StrOptions({"all"}),
-        ],
-        "basis": [StrOptions(set(BASES))],
-        "kernel": [StrOptions(set(KERNELS))],
-        "features": [StrOptions({"coefficients", "lowpass", "highpass"})],
-        "solver": [StrOptions(set(SOLVERS))],
-        "C": [Interval(Real, 0, None, closed="neither"), None],
-        "gamma": [Interval(Real, 0, None, closed="neither"), None],
-        "degree": [Interval(Integral, 1, MAX_DEGREE, closed="both")],
-        "coef0": [Interval(Real, 0, None, closed="left")],
-        "alpha": [Interval(Real, 0, None, closed="left")],
-        "relevance": [Interval(Real, 0, None, closed="left")],
-        "n_channels": [Interval(Integral, 1, None, closed="left")],
-        "n_extras": [Interval(Integral, 0, None, closed="left")],
-        "class_weight": [dict, StrOptions({"balanced"}), None],
-        "max_iter": [Interval(Integral, 1, None, closed="left"), None],
-        "random_state": ["random_state"],
-    }
-
     def __init__(
         self,
         n_basis: int | None = None,
@@ -138,13 +113,17 @@ class VPSVC(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Learn from windows `X`, of shape (rows, inputs), and their labels `y`."""
-        self._validate_params()
+        check_parameters(self.get_params())
         windows, labels = validate_data(self, X, y, dtype=_PRECISIONS)
         check_classification_targets(labels)
         self.classes_, classes = np.unique(labels, return_inverse=True)
         require(len(self.classes_) > 1, "training needs two or more classes, but got 1 class")
 
-        weights = _check_sample_weight(sample_weight, windows, np.float64, ensure_non_negative=True)
+        weights = np.ones(len(windows)) if sample_weight is None else np.asarray(sample_weight)
+        require(
+            weights.shape == classes.shape and np.all((weights >= 0) & (weights < np.inf)),
+            "sample_weight must hold one finite, non-negative number for each row",
+        )
         by_class = compute_class_weight(self.class_weight, classes=self.classes_, y=labels)
         weights = weights * by_class[classes]
         require(
@@ -156,8 +135,8 @@ class VPSVC(ClassifierMixin, BaseEstimator):
 
         self.n_iter_ = self.max_iter or SOLVERS[self.solver].DEFAULT_ITERATIONS
         settings = Settings(
-            layout=Layout.of(windows.shape[1], self.n_channels, self.n_extras),
-            n_basis=self.n_basis,
+            layout=Layout.of(windows.shape[1], int(self.n_channels), int(self.n_extras)),
+            n_basis=self.n_basis and int(self.n_basis),
             n_centers=self.n_centers,
             basis=self.basis,
             features=self.features,

@@ -1,0 +1,40 @@
+"""What a model costs on the chip, and what it may cost."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.model import Model
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Modelled cycles for the dearest window, and bytes of flash for the whole firmware."""
+
+    cycles: int
+    flash_bytes: int
+
+    def __str__(self) -> str:
+        return f"{self.cycles:,} modelled cycles and {self.flash_bytes:,} bytes of flash"
+
+
+class CostFunction(Protocol):
+    """Compiles a model and runs it on sample windows. Unless `exact`, flash may be estimated."""
+
+    def __call__(self, model: Model, windows: Floats, *, exact: bool) -> Cost: ...
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Limits on a `Cost`. None is no limit."""
+
+    max_cycles: int | None = None
+    max_flash: int | None = None
+
+    def __bool__(self) -> bool:
+        return self.max_cycles is not None or self.max_flash is not None
+
+    def load(self, cost: Cost) -> float:
+        """Return the larger share of a limit that `cost` uses: it fits up to 1."""
+        pairs = (cost.cycles, self.max_cycles), (cost.flash_bytes, self.max_flash)
+        return max((used / max(limit, 1) for used, limit in pairs if limit is not None), default=0)

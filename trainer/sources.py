@@ -1,0 +1,94 @@
+"""Reads users' files in the form that a recipe takes."""
+
+from collections.abc import Iterator, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.reading import ReadOptions, holds_windows, read_recordings, read_tables
+from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.data.resampling import resample
+from vpsvm.trainer.errors import require
+from vpsvm.trainer.frontends import front_end_class
+from vpsvm.trainer.frontends.base import FrontEnd, RecordingFrontEnd
+from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats
+from vpsvm.trainer.model import Model
+from vpsvm.trainer.progress import log
+
+Sources = Sequence[Dataset | Recording]
+Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
+
+_DEFAULTS = ReadOptions()
+
+
+def read_for_training(
+    paths: Paths, recipe: str | None = None, options: ReadOptions = _DEFAULTS
+) -> Sources:
+    """Read tables or recordings: what `recipe` takes, or without one, what the files hold."""
+    files = _listed(paths)
+    if recipe is None:
+        if holds_windows(files, options):
+            return read_tables(files, options)
+        recordings = read_recordings(files, options)
+        recipe = default_recipe(recordings)
+        if not _takes_all_channels(recipe):
+            return recordings
+    if not issubclass(front_end_class(recipe), RecordingFrontEnd):
+        return read_tables(files, options)
+    return read_recordings(files, options, multichannel=_takes_all_channels(recipe))
+
+
+def read_for_model(model: Model, paths: Paths, options: ReadOptions = _DEFAULTS) -> Sources:
+    """Read data to run `model` on. Any model takes a table of windows that are already cut."""
+    files, front_end = _listed(paths), model.front_end
+    if isinstance(front_end, RecordingFrontEnd) and not holds_windows(files, options):
+        return read_recordings(
+            files, options, preferred=front_end.channels, multichannel=front_end.multichannel
+        )
+    return read_tables(files, options, inputs=front_end.layout.inputs)
+
+
+def default_recipe(sources: Sources) -> str:
+    """Return `windows` for tables, `ecg` for annotated heartbeats, and otherwise `sliding`."""
+    first = sources[0]
+    if isinstance(first, Dataset):
+        return "windows"
+    beats = annotated_beats(first, VEB_CLASSES)
+    return "ecg" if beats and first.events and first.events.ends is None else "sliding"
+
+
+def conformed(front_end: FrontEnd[Any], sources: Sources) -> Iterator[Dataset | Recording]:
+    """Yield each source as the front end takes it, with recordings at its rate."""
+    if isinstance(front_end, RecordingFrontEnd):
+        note_resampling(front_end, [s.rate for s in sources if isinstance(s, Recording)])
+    for source in sources:
+        if isinstance(source, Dataset):
+            yield source
+            continue
+        require(
+            isinstance(front_end, RecordingFrontEnd),
+            f"{source.name} is a recording, but the recipe {front_end.recipe} takes a table.",
+        )
+        assert isinstance(front_end, RecordingFrontEnd)
+        require(
+            len(source.channels) == len(front_end.channels),
+            f"{source.name} has {len(source.channels)} channels, but the model takes "
+            f"{len(front_end.channels)} ({', '.join(front_end.channels)}). Pick with --channel.",
+        )
+        yield resample(source, front_end.rate)
+
+
+def note_resampling(front_end: RecordingFrontEnd, rates: Sequence[float]) -> None:
+    """Say so if recordings at these rates have to be resampled."""
+    if others := sorted(set(rates) - {front_end.rate}):
+        listed = ", ".join(f"{rate:g}" for rate in others)
+        log.info(f"Resampling from {listed} Hz to the model's {front_end.rate:g} Hz")
+
+
+def _takes_all_channels(recipe: str) -> bool:
+    return getattr(front_end_class(recipe), "multichannel", False)
+
+
+def _listed(paths: Paths) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]

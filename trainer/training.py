@@ -1,0 +1,56 @@
+"""From data to a `Model`, in one call."""
+
+from dataclasses import asdict, replace
+from typing import Any, get_args
+
+from vpsvm.trainer.errors import require
+from vpsvm.trainer.frontends.base import RecipeOptions
+from vpsvm.trainer.model import Arithmetic, Model
+from vpsvm.trainer.problem import pose_problem
+from vpsvm.trainer.protocols import Protocol
+from vpsvm.trainer.provenance import describe_sources, library_versions
+from vpsvm.trainer.search.tuning import Search, tune
+from vpsvm.trainer.sources import Sources
+from vpsvm.trainer.svm.parameters import check_parameters
+from vpsvm.trainer.threshold import RateTarget, meet_target
+
+_NO_OPTIONS = RecipeOptions()
+
+
+def train(
+    sources: Sources,
+    recipe: str | None = None,
+    *,
+    options: RecipeOptions = _NO_OPTIONS,
+    protocol: Protocol = "veb",
+    augment: str | None = None,
+    search: Search | None = None,
+    target: RateTarget | None = None,
+    arithmetic: Arithmetic = "f32",
+    seed: int = 0,
+    **parameters: Any,
+) -> Model:
+    """Train on tables or recordings. Further keywords are parameters of `VPSVC`.
+
+    Without a `recipe`, tables get `windows`, annotated heartbeats `ecg` and other recordings
+    `sliding`. `augment` is "bernstein" or "nlpca". The same arguments give the same model.
+    """
+    check_parameters(parameters)
+    require(arithmetic in get_args(Arithmetic), f"unknown arithmetic {arithmetic!r}")
+    problem = pose_problem(sources, recipe, options, protocol, seed)
+    problem = replace(problem, augment=augment, arithmetic=arithmetic)
+
+    model = problem.fit(parameters) if search is None else tune(problem, parameters, search)
+    if target is not None:
+        model = meet_target(model, problem, model.provenance["parameters"], target)
+
+    provenance = {
+        "seed": seed,
+        "options": {name: value for name, value in asdict(options).items() if value is not None},
+        "protocol": protocol,
+        "augment": augment,
+        **model.provenance,
+        "sources": describe_sources(sources),
+        "versions": library_versions(),
+    }
+    return replace(model, provenance=provenance)
