@@ -51,7 +51,7 @@ def warn_of_overlap(provenance: Mapping[str, Any], sources: Sources) -> None:
     if shared:
         listed = ", ".join(shared[:_NAMES_SHOWN]) + (", ..." if shared[_NAMES_SHOWN:] else "")
         log.warning(f"The training and test sets share {listed}, so the scores are optimistic.")
-    elif any(_SAME_PERSON == {str(name), source.name} for name in names for source in sources):
+    elif any({str(name), source.name} == _SAME_PERSON for name in names for source in sources):
         log.info("In MIT-BIH, records 201 and 202 are one person")
 
 

@@ -76,12 +76,12 @@ def conformed(front_end: FrontEnd[Any], sources: Sources) -> Iterator[Dataset | 
             f"{source.name} has {len(source.channels)} channels, but the model takes "
             f"{len(front_end.channels)} ({', '.join(front_end.channels)}). Pick with --channel.",
         )
-        yield resample(source, front_end.rate)
+        yield resample(source, front_end.rate) if front_end.resamples else source
 
 
 def note_resampling(front_end: RecordingFrontEnd, rates: Sequence[float]) -> None:
     """Say so if recordings at these rates have to be resampled."""
-    if others := sorted(set(rates) - {front_end.rate}):
+    if front_end.resamples and (others := sorted(set(rates) - {front_end.rate})):
         listed = ", ".join(f"{rate:g}" for rate in others)
         log.info(f"Resampling from {listed} Hz to the model's {front_end.rate:g} Hz")
 

@@ -24,6 +24,10 @@ ArithmeticChoice = Annotated[
     Literal["f32", "q15"] | None,
     typer.Option(help="Floating point, or integers only. A model keeps its default."),
 ]
+ProtocolChoice = Annotated[
+    Literal["veb", "balanced"],
+    typer.Option(help="Heartbeats: every beat, or the V beats and as many random normal ones."),
+]
 TargetChoice = Annotated[
     str,
     typer.Option(

@@ -81,6 +81,8 @@ class RecordingFrontEnd(FrontEnd[Recording]):
 
     multichannel: ClassVar[bool] = False
     """Whether the recipe takes every channel of a recording, unless told which."""
+    resamples: ClassVar[bool] = True
+    """False for a recipe that counts in samples, and takes recordings at their own rate."""
 
     rate: float
     channels: tuple[str, ...]

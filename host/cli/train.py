@@ -1,0 +1,39 @@
+"""vpsvm train"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vpsvm.host.cli.console import show, show_json
+from vpsvm.host.cli.data_options import DataOptions
+from vpsvm.host.cli.options import DataPaths, Json
+from vpsvm.host.cli.training_options import TrainingOptions
+
+
+def train(
+    data: DataPaths,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="MODEL.json", help="The model file to write.")
+    ],
+    reading: DataOptions,
+    training: TrainingOptions,
+    as_json: Json = False,
+) -> None:
+    """Train a model on labelled windows or recordings.
+
+    Example: vpsvm train data/mitdb --records ds1 -o model.json
+    """
+    from vpsvm.host.cli.results import model_summary, show_model
+    from vpsvm.trainer.model_file import is_model_file
+    from vpsvm.trainer.outputs import check_file
+    from vpsvm.trainer.sources import read_for_training
+
+    check_file(output, ours=is_model_file)
+    model = training.train(read_for_training(data, training.recipe, reading.read_options()), output)
+    model.save(output)
+    if as_json:
+        show_json(model_summary(model))
+    else:
+        show_model(model)
+        show(f"\nWrote {output}")

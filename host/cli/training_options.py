@@ -1,0 +1,190 @@
+"""The options that `train` and `deploy` share."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from vpsvm.host.cli.options import ArithmeticChoice, ProtocolChoice, Seed
+from vpsvm.trainer.errors import InputError, require
+
+if TYPE_CHECKING:
+    from vpsvm.trainer.model import Model
+    from vpsvm.trainer.search.tuning import Search
+    from vpsvm.trainer.sources import Sources
+    from vpsvm.trainer.threshold import RateTarget
+
+
+def _in(panel: str) -> Any:
+    return lambda description, *flags, **settings: typer.Option(
+        *flags, help=description, rich_help_panel=panel, **settings
+    )
+
+
+_recipe, _model, _tuning = _in("Recipe"), _in("Classifier"), _in("Search and budgets")
+
+
+@dataclass(frozen=True)
+class TrainingOptions:
+    """Everything that decides which model is trained."""
+
+    recipe: Annotated[
+        Literal["windows", "qrs", "ecg", "spikes", "sliding"] | None,
+        _recipe("By default: windows for a table, ecg for annotated beats, else sliding."),
+    ] = None
+    classes: Annotated[
+        str | None, _recipe("ecg, qrs: the classes to tell apart.", metavar="N,V|N,S,V")
+    ] = None
+    model_rate: Annotated[
+        float | None, _recipe("The rate that the device will sample at.", metavar="HZ")
+    ] = None
+    window: Annotated[float | None, _recipe("sliding: a window's length.", metavar="S")] = None
+    hop: Annotated[float | None, _recipe("sliding: the step between windows.", metavar="S")] = None
+    smoothing: Annotated[
+        int | None, _recipe("sliding: smooth over this many decisions.", metavar="N")
+    ] = None
+    trigger: Annotated[
+        float | None, _recipe("spikes: the height that makes a peak.", metavar="LEVEL")
+    ] = None
+    window_channels: Annotated[
+        int | None, _recipe("windows: channels in a row, one after another.", metavar="N", min=1)
+    ] = None
+    extras: Annotated[
+        int | None, _recipe("windows: scalar features that end a row.", metavar="N", min=0)
+    ] = None
+    augment: Annotated[
+        Literal["bernstein", "nlpca"] | None, _recipe("Also train on generated rows.")
+    ] = None
+
+    n_basis: Annotated[
+        int | None, _model("Hermite functions a channel.", metavar="N", min=1, max=64)
+    ] = None
+    centers: Annotated[
+        str | None, _model("Kernel centres to learn, or every window.", metavar="N|all")
+    ] = None
+    basis: Annotated[
+        Literal["sampled", "discrete"] | None, _model("discrete is faster on the chip.")
+    ] = None
+    kernel: Annotated[Literal["rbf", "linear", "poly"] | None, _model("By default rbf.")] = None
+    features: Annotated[
+        Literal["coefficients", "lowpass", "highpass"] | None, _model("What the kernel sees.")
+    ] = None
+    solver: Annotated[
+        Literal["lbfgs", "sgd"] | None, _model("Quasi-Newton, or the paper's subgradients.")
+    ] = None
+    cost: Annotated[float | None, _model("The SVM's C: more fits closer.", metavar="C")] = None
+    gamma: Annotated[float | None, _model("The kernel's inverse width.", metavar="G")] = None
+    balance: Annotated[bool, _model("Weigh all classes equally.", "--balance")] = False
+    sensitivity: Annotated[
+        str | None, _model("Set the threshold to reach this.", metavar="[LABEL=]0.95")
+    ] = None
+    precision: Annotated[
+        str | None, _model("Set the threshold to reach this.", metavar="[LABEL=]0.95")
+    ] = None
+
+    search: Annotated[bool, _tuning("Tune by cross-validation over records.", "--search")] = False
+    max_flash: Annotated[
+        str | None, _tuning("Flash for the whole firmware, as 12000 or 12K.", metavar="BYTES")
+    ] = None
+    max_cycles: Annotated[
+        int | None, _tuning("Modelled cycles for one window.", metavar="N", min=1)
+    ] = None
+    jobs: Annotated[int, _tuning("Fits at a time; -1 is one a core.", metavar="N", min=-1)] = -1
+    scheduler: Annotated[str | None, _tuning("Search on this Dask cluster.", metavar="ADDRESS")] = (
+        None
+    )
+
+    arithmetic: ArithmeticChoice = None
+    protocol: ProtocolChoice = "veb"
+    seed: Seed = 0
+
+    def train(self, sources: "Sources", output: Path) -> "Model":
+        """Train as these options say. A search keeps its journal beside `output`."""
+        from vpsvm.trainer.frontends.base import RecipeOptions
+        from vpsvm.trainer.training import train
+
+        parameters = {
+            "n_basis": self.n_basis,
+            "n_centers": _centers(self.centers),
+            "basis": self.basis,
+            "kernel": self.kernel,
+            "features": self.features,
+            "solver": self.solver,
+            "C": self.cost,
+            "gamma": self.gamma,
+            "class_weight": "balanced" if self.balance else None,
+        }
+        given: dict[str, Any] = {key: v for key, v in parameters.items() if v is not None}
+        return train(
+            sources,
+            self.recipe,
+            options=RecipeOptions(
+                classes=tuple(self.classes.replace(" ", "").split(",")) if self.classes else None,
+                model_rate=self.model_rate,
+                window=self.window,
+                hop=self.hop,
+                smoothing=self.smoothing,
+                trigger=self.trigger,
+                window_channels=self.window_channels,
+                extras=self.extras,
+            ),
+            protocol=self.protocol,
+            augment=self.augment,
+            search=self._search(output.resolve()),
+            target=self._target(),
+            arithmetic=self.arithmetic or "f32",
+            seed=self.seed,
+            **given,
+        )
+
+    def _search(self, output: Path) -> "Search | None":
+        from vpsvm.trainer.search.budget import Budget
+        from vpsvm.trainer.search.tuning import Search
+
+        budget = Budget(self.max_cycles, _bytes(self.max_flash))
+        if not (self.search or budget):
+            require(self.scheduler is None, "--scheduler needs --search or a budget.")
+            return None
+        require(self.jobs, "--jobs must be 1 or more, or -1 for one a core.")
+        from vpsvm.host.pricing import CompiledCost
+
+        return Search(
+            budget=budget,
+            cost=CompiledCost(),
+            tune_kernel=self.search,
+            jobs=self.jobs,
+            scheduler=self.scheduler,
+            journal=output.with_name(output.name + ".search"),
+        )
+
+    def _target(self) -> "RateTarget | None":
+        from vpsvm.trainer.threshold import RateTarget
+
+        require(
+            self.sensitivity is None or self.precision is None,
+            "One threshold meets one target: give --sensitivity or --precision, not both.",
+        )
+        text = self.precision if self.sensitivity is None else self.sensitivity
+        if text is None:
+            return None
+        label, _, number = text.rpartition("=")
+        try:
+            least = float(number[:-1]) / 100 if number.endswith("%") else float(number)
+        except ValueError:
+            raise InputError(f"{text!r} is no target. Write it as 0.95 or V=0.95.") from None
+        rate: Any = "precision" if self.sensitivity is None else "sensitivity"
+        return RateTarget(rate, least, label or None)
+
+
+def _centers(text: str | None) -> int | str | None:
+    return int(text) if text and text.isdecimal() else text
+
+
+def _bytes(text: str | None) -> int | None:
+    if text is None:
+        return None
+    number = text.upper().removesuffix("B").removesuffix("I")
+    digits = number.removesuffix("K").strip()
+    require(digits.isdecimal(), f"--max-flash takes bytes, as 12000 or 12K, not {text!r}.")
+    return int(digits) * (1024 if number.endswith("K") else 1)
