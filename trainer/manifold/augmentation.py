@@ -7,14 +7,13 @@ import numpy as np
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.errors import require
+from vpsvm.trainer.manifold.synthesis.classes import share_out, split_classes, thin_out
 from vpsvm.trainer.manifold.synthesis.frames import generate_frames
 from vpsvm.trainer.manifold.synthesis.nlpca import copy_windows
 from vpsvm.trainer.manifold.synthesis.scaling import Scaling
 from vpsvm.trainer.manifold.synthesis.settings import DEFAULTS, MOST_VALUES, GeneratorOptions
 from vpsvm.trainer.progress import track
 from vpsvm.trainer.svm.layout import Layout
-
-_MOST_PARENTS = 2000  # Of one class. The cost of a generated row grows with their number.
 
 
 def generate_rows(
@@ -43,7 +42,7 @@ def generate_rows(
         f"{dataset.name} has {dataset.windows.shape[1]} values a row, not {layout.inputs}.",
     )
     classes = split_classes(dataset)
-    shares = _share_out(np.array([len(rows) for rows in classes.values()]), count, balance)
+    shares = share_out(np.array([len(rows) for rows in classes.values()]), count, balance)
     require(
         int(shares.sum()) * layout.inputs <= MOST_VALUES,
         f"{shares.sum():,} rows would not fit in memory. Lower --count.",
@@ -57,50 +56,6 @@ def generate_rows(
             parts.append(replace(real.take(parents), windows=windows))
     made = Dataset.join(parts)
     return replace(made, synthetic=np.ones(len(made), bool), name=f"rows made from {dataset.name}")
-
-
-def split_classes(dataset: Dataset) -> dict[str, Dataset]:
-    """Return the rows of each class, named for messages. Unlabelled rows are the class ""."""
-    require(len(dataset), f"{dataset.name} has no rows to learn from.")
-    if dataset.labels is None:
-        return {"": dataset}
-    return {
-        label: replace(
-            dataset.take(dataset.labels == label), name=f"class {label!r} of {dataset.name}"
-        )
-        for label in np.unique(dataset.labels).tolist()
-    }
-
-
-def thin_out(members: Dataset, rng: np.random.Generator) -> Dataset:
-    """Return the rows of a class that a generator should learn from, or say why none can."""
-    rows = members.windows
-    require(len(rows) >= 2, f"{members.name} has only one row; a generator needs at least 2.")
-    require(np.isfinite(rows).all(), f"{members.name} has missing values. Remove those rows.")
-    differing = np.flatnonzero(np.any(rows != rows[0], axis=1))
-    require(
-        len(differing),
-        f"{members.name} is flat or repeats one row, so it has no variation to learn from.",
-    )
-    if len(rows) > _MOST_PARENTS:
-        sample = rng.choice(len(rows), _MOST_PARENTS, replace=False)
-        members = members.take(np.union1d(sample, [0, differing[0]]))
-    return replace(members, windows=members.windows.astype(float))
-
-
-def _share_out(sizes: Ints, count: int | None, balance: bool) -> Ints:
-    """Return how many rows each class gets."""
-    if count is None:
-        return sizes.max() - sizes if balance else sizes
-    require(1 <= count <= MOST_VALUES, f"--count must be from 1 to {MOST_VALUES:,}.")
-    if balance:
-        level = np.min((np.sort(sizes).cumsum() + count) / np.arange(1, len(sizes) + 1))
-        exact = np.maximum(level - sizes, 0)
-    else:
-        exact = count * sizes / sizes.sum()
-    shares = exact.astype(int)
-    shares[np.argsort(shares - exact, kind="stable")[: count - shares.sum()]] += 1
-    return shares
 
 
 def _generate_class(

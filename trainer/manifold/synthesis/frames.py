@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.manifold.synthesis.bernstein import BernsteinRegression
-from vpsvm.trainer.manifold.synthesis.scaling import principal_axes
+from vpsvm.trainer.manifold.synthesis.scaling import count_axes, principal_axes
 from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
 
 _PAPER_DIMENSION = 20
@@ -32,7 +32,7 @@ def generate_frames(
     mean = rows.mean(axis=0)
     axes, shares = principal_axes(rows - mean, options.dimension or _PAPER_DIMENSION)
     if options.dimension is None:
-        axes = axes[: np.searchsorted(shares.cumsum(), _EXPLAINED_VARIANCE) + 1]
+        axes = axes[: count_axes(shares, _EXPLAINED_VARIANCE)]
     coordinates = (rows - mean) @ axes.T
     rest = BernsteinRegression.fit(
         coordinates, rows - coordinates @ axes, options.order, isotropic=True

@@ -8,10 +8,11 @@ from scipy.optimize import minimize
 
 from vpsvm.trainer.arrays import Floats
 
+PAPER_COMPONENTS = 2
 _HIDDEN = 6
 _WEIGHT_DECAY = 0.001
 _REMAINDER_WEIGHT = 0.01
-_LINEAR_RANGE = 0.2  # Inputs this small pass through tanh almost unchanged.
+_LINEAR_RANGE = 0.3  # Inputs this small pass through tanh almost unchanged.
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +25,10 @@ class Network:
     def fit(
         cls,
         points: Floats,
+        components: int,
+        iterations: int,
         rng: np.random.Generator,
         *,
-        components: int = 2,
-        iterations: int = 200,
         inputs: Floats | None = None,
     ) -> Self:
         """Learn to reproduce standardised `points` from themselves, or from damaged `inputs`."""

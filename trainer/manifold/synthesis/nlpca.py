@@ -7,10 +7,13 @@ from scipy.ndimage import gaussian_filter1d
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.manifold.synthesis.frames import draw_evenly
-from vpsvm.trainer.manifold.synthesis.network import Network
+from vpsvm.trainer.manifold.synthesis.network import PAPER_COMPONENTS, Network
+from vpsvm.trainer.manifold.synthesis.scaling import count_axes, principal_axes
 from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
 from vpsvm.trainer.svm.layout import Layout
 
+_MOST_COMPONENTS = 8
+_EXPLAINED_VARIANCE = 0.95
 _WINDOW_EMBEDDING = 4
 _WINDOW_NOISE = 0.3
 _WINDOW_POINTS = 2000
@@ -20,6 +23,23 @@ _WINDOW_ITERATIONS = 60
 def delay_embed(series: Floats, embedding: int, lag: int) -> Floats:
     """Return the trajectory matrix along the last axis: column j is the series j lags later."""
     return sliding_window_view(series, (embedding - 1) * lag + 1, axis=-1)[..., ::lag]
+
+
+def count_components(points: Floats, options: GeneratorOptions) -> int:
+    """Return the width of the network's middle layer.
+
+    The paper's two components drop much of a broadband signal, so by default there are as many as
+    linear PCA needs for most of the variance.
+    """
+    embedding = points.shape[1]
+    if options.dimension:
+        require(options.dimension <= embedding, f"--dimension exceeds the embedding, {embedding}.")
+        return options.dimension
+    if options.paper:
+        return PAPER_COMPONENTS
+    _, shares = principal_axes(points - points.mean(axis=0), _MOST_COMPONENTS)
+    wanted = max(count_axes(shares, _EXPLAINED_VARIANCE), PAPER_COMPONENTS)
+    return min(wanted, 2 * embedding // 3)  # Any wider, and a column could pass unchanged.
 
 
 def copy_windows(
@@ -41,19 +61,20 @@ def copy_windows(
     for channel in range(layout.channels):
         padded = np.pad(signals[:, channel], ((0, 0), (reach, reach)), mode="edge")
         points = delay_embed(padded, embedding, lag)
-        chosen = [rng.integers(size, size=_WINDOW_POINTS) for size in points.shape[:2]]
-        network = Network.fit(points[chosen[0], chosen[1]], rng, iterations=_WINDOW_ITERATIONS)
+        sample = points[tuple(rng.integers(size, size=_WINDOW_POINTS) for size in points.shape[:2])]
+        network = Network.fit(sample, count_components(sample, options), _WINDOW_ITERATIONS, rng)
         codes = network.encode(points)
         spread = noise * codes.std(axis=0)
         copies = np.empty((count, layout.length))
         for copy, parent, column in zip(copies, parents, columns, strict=True):
-            moved = codes[parent] + spread * _smooth_noise(spread.shape, reach, rng)
+            moved = codes[parent] + spread * smooth_noise(spread.shape, reach, rng)
             start = reach if options.paper else reach - column * lag
             copy[:] = network.decode(moved[start : start + layout.length])[:, column]
         made.append(copies)
     return np.hstack([*made, extras[parents]]), parents
 
 
-def _smooth_noise(shape: tuple[int, ...], width: int, rng: np.random.Generator) -> Floats:
+def smooth_noise(shape: tuple[int, ...], width: int, rng: np.random.Generator) -> Floats:
+    """Return noise of unit variance that changes over `width` samples of the first axis."""
     noise = gaussian_filter1d(rng.normal(size=shape), width, axis=0, mode="wrap")
     return noise * np.sqrt(2 * np.sqrt(np.pi) * width)

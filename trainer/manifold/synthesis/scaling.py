@@ -45,8 +45,13 @@ class Scaling:
         return values * self.unit + self.offset
 
 
+def count_axes(shares: Floats, explained: float) -> int:
+    """Return how many of the axes with these `shares` it takes to explain that much variance."""
+    return min(int(np.searchsorted(shares.cumsum(), explained)) + 1, len(shares))
+
+
 def principal_axes(centred: Floats, most: int) -> tuple[Floats, Floats]:
     """Return up to `most` axes along which rows vary, as rows, and their shares of the variance."""
     _, sizes, axes = randomized_svd(centred, min(most, *centred.shape), random_state=0)
     real = sizes > 1e-9 * sizes[0]
-    return axes[real], sizes[real] ** 2 / np.sum(centred**2)
+    return axes[real], sizes[real] ** 2 / (np.sum(centred**2) or 1.0)

@@ -18,7 +18,7 @@ class GeneratorOptions:
     noise: float | None = None
     """From 0 to 1: how far a generated row strays from the real ones."""
     dimension: int | None = None
-    """bernstein: the number of coordinates that the rest of a row is regressed on."""
+    """The coordinates that the rest of a row is regressed on, or the network's components."""
     order: float | None = None
     """bernstein: the order of the polynomials. A higher one averages fewer rows."""
     embedding: int | None = None
@@ -35,7 +35,7 @@ class GeneratorOptions:
 
     def check_for(self, method: str) -> None:
         """Refuse an unknown method, and choices that belong to the other one."""
-        foreign = {"bernstein": ("embedding", "lag"), "nlpca": ("dimension", "order")}
+        foreign = {"bernstein": ("embedding", "lag"), "nlpca": ("order",)}
         require(method in foreign, f"there is no method {method!r}; use bernstein or nlpca.")
         for name in foreign[method]:
             require(getattr(self, name) is None, f"--{name} does not apply to --method {method}.")

@@ -1,0 +1,157 @@
+"""The five tasks of vpsvm augment. Each reads, generates, writes, and says what it did."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vpsvm.host.cli.augment import Request
+from vpsvm.host.reporting import augment_page as pages
+from vpsvm.trainer.data.channels import choose_channels
+from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.reading import ReadOptions, holds_windows
+from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.manifold.augmentation import generate_rows
+from vpsvm.trainer.manifold.synthesis import files
+from vpsvm.trainer.manifold.synthesis.classes import split_classes, summarise_classes
+from vpsvm.trainer.manifold.synthesis.dimension import estimate_dimension
+from vpsvm.trainer.manifold.synthesis.gaps import fill_gaps
+from vpsvm.trainer.manifold.synthesis.rhythm import Fundamental, cut_cycles, generate_signal
+from vpsvm.trainer.manifold.synthesis.series import copy_series
+from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
+from vpsvm.trainer.svm.layout import Layout
+
+Outcome = tuple[dict[str, Any], pages.Account]
+"""The result for --json, and for people."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of the command."""
+
+    paths: Sequence[Path]
+    reading: ReadOptions
+    request: Request
+    seed: int
+
+    @property
+    def output(self) -> Path:
+        assert self.request.output
+        return self.request.output
+
+    @property
+    def options(self) -> GeneratorOptions:
+        names = (field.name for field in fields(GeneratorOptions))
+        return GeneratorOptions(**{name: getattr(self.request, name) for name in names})
+
+    def read_windows(self) -> tuple[Dataset, Layout]:
+        rows = files.read_windows(self.paths, self.reading)
+        channels, extras = self.request.window_channels or 1, self.request.extras or 0
+        return rows, Layout.of(rows.windows.shape[1], channels, extras)
+
+
+def _make_rows(job: Job) -> Outcome:
+    request, options, method = job.request, job.options, job.request.method or "bernstein"
+    real, layout = job.read_windows()
+    made = generate_rows(
+        real,
+        method,
+        request.count,
+        job.seed,
+        balance=request.balance,
+        layout=layout,
+        options=options,
+    )
+    require(len(made), f"the classes of {real.name} are already equal. Ask for rows with --count.")
+    classes = summarise_classes(real, made, layout)
+    files.write_rows(job.output, made)
+    summaries = {label: asdict(summary) for label, summary in classes.items()}
+    result = {"method": method, "n": len(made), "classes": summaries}
+    return result, pages.describe_rows(real, made, classes, method)
+
+
+def _report_dimension(job: Job) -> Outcome:
+    real, layout = job.read_windows()
+    classes = {
+        label: estimate_dimension(
+            rows.windows, layout=layout, paper=job.request.paper, name=rows.name
+        )
+        for label, rows in split_classes(real).items()
+    }
+    result = {"classes": {label: asdict(estimate) for label, estimate in classes.items()}}
+    return result, pages.describe_dimensions(real.name, classes)
+
+
+def _make_signal(job: Job) -> Outcome:
+    request, options, rate = job.request, job.options, job.reading.rate
+    as_table = replace(job.reading, rate=None)
+    if holds_windows(job.paths, as_table):
+        cycles = files.read_windows(job.paths, as_table)
+    else:
+        recording = files.read_recording(job.paths, job.reading)
+        cycles, rate = cut_cycles(recording), recording.rate
+    length, frequency = cycles.windows.shape[1], request.fundamental
+    if frequency is None:
+        frequency = rate / length if rate else 1.0
+    fundamental = Fundamental(frequency, request.swing or 0.0)
+    if request.swing_period is not None:
+        fundamental = replace(fundamental, period=request.swing_period)
+    assert request.seconds is not None
+    rate = rate or length * frequency
+    made = generate_signal(
+        cycles, request.seconds, rate, fundamental, job.seed, label=request.label, options=options
+    )
+    assert made.events
+    files.write_signals(job.output, rate, {"signal": made.signal[:, 0]})
+    result = {"n": len(made), "rate": rate, "cycle_starts": made.events.samples}
+    return result, pages.describe_signal(made, fundamental)
+
+
+def _make_copies(job: Job) -> Outcome:
+    options, real = job.options, files.read_recording(job.paths, job.reading)
+    made = copy_series(
+        real.signal[:, 0], job.request.copies, job.seed, options=options, name=real.name
+    )
+    columns = {f"copy{index}": copy for index, copy in enumerate(made.copies.T, 1)}
+    files.write_signals(job.output, real.rate, columns)
+    names = ("embedding", "lag", "components", "distance_correlations", "linear_correlations")
+    result = {"n": len(real), "copies": len(columns)} | {
+        name: getattr(made, name) for name in names
+    }
+    return result, pages.describe_copies(real, made)
+
+
+def _fill(job: Job) -> Outcome:
+    gap = _parse_gap(job.request.gap)
+    real = files.read_recording(job.paths, job.reading, multichannel=True)
+    channel, *more = choose_channels(real.channels, job.request.fill, (), False, real.name)
+    require(not more, "--fill takes one channel.")
+    made = fill_gaps(real, channel, gap, job.seed, paper=job.request.paper)
+    name = real.channels[channel]
+    columns: dict[str, Any] = dict(zip(real.channels, real.signal.T, strict=True))
+    columns |= {name: made.signal, f"{name} filled": made.filled.astype(int)}
+    files.write_signals(job.output, real.rate, columns)
+    count = np.count_nonzero(made.filled)
+    result = {"channel": name, "filled": count, "expected_correlation": made.expected_correlation}
+    return result, pages.describe_filling(real, channel, made)
+
+
+def _parse_gap(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        start, end = map(float, text.split(":"))
+    except ValueError:
+        raise InputError(f"--gap is {text!r}. Give START:END in seconds, as 20:25.") from None
+    return start, end
+
+
+TASKS: dict[str, Callable[[Job], Outcome]] = {
+    "count": _make_rows,
+    "intrinsic_dimension": _report_dimension,
+    "seconds": _make_signal,
+    "copies": _make_copies,
+    "fill": _fill,
+}

@@ -1,0 +1,149 @@
+"""Fills the gaps of one channel from the channels recorded beside it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+from sklearn.linear_model import RidgeCV
+
+from vpsvm.trainer.arrays import Bools, Floats, Ints
+from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.errors import require
+from vpsvm.trainer.manifold.synthesis.network import PAPER_COMPONENTS, Network
+from vpsvm.trainer.manifold.synthesis.scaling import Scaling
+from vpsvm.trainer.progress import log, track
+
+_CONTEXT = 4000  # The known samples nearest to a gap, from which it is learned.
+_FEWEST_KNOWN = 50
+_CHECKED_SHARE = 0.2
+_PARTNERS = 4
+_ITERATIONS = 100
+_TRUSTED_CORRELATION = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class FilledChannel:
+    """A channel whose gaps hold estimates."""
+
+    signal: Floats
+    filled: Bools
+    """Which samples are estimates."""
+    linear: Floats
+    """The same channel, filled by linear regression instead."""
+    expected_correlation: float
+    """With the truth, over known samples beside the gaps that were hidden for a trial."""
+
+
+def fill_gaps(
+    recording: Recording,
+    channel: int,
+    gap: tuple[float, float] | None = None,
+    seed: int = 0,
+    *,
+    paper: bool = False,
+) -> FilledChannel:
+    """Estimate the missing samples of `channel`, and those from `gap[0]` to `gap[1]` seconds.
+
+    The paper's network learns all channels through two components, which cannot hold an EEG. By
+    default the network sees a few related channels, and a linear estimate in place of the missing
+    one, so that it starts where linear regression ends. Where every other channel is missing too,
+    samples stay missing.
+    """
+    require(len(recording.channels) >= 2, f"{recording.name} has no other channel to fill from.")
+    require(0 <= channel < len(recording.channels), f"{recording.name} has no channel {channel}.")
+    name = f"channel {recording.channels[channel]} of {recording.name}"
+    target, others = (
+        recording.signal[:, channel].astype(float),
+        np.delete(recording.signal, channel, 1),
+    )
+    if gap is not None:
+        target[_span(recording, gap)] = np.nan
+    missing = ~np.isfinite(target)
+    require(missing.any(), f"{name} has no missing samples. Name a stretch with --gap START:END.")
+
+    rng = np.random.default_rng(seed)
+    signal, linear, trials = target.copy(), target.copy(), []
+    for rows, helpers in track(_group_gaps(missing, np.isfinite(others)), "Filling"):
+        known = np.flatnonzero(~missing & np.isfinite(others[:, helpers]).all(axis=1))
+        if len(known) < _FEWEST_KNOWN or not helpers.any():
+            continue
+        known = known[np.argsort(np.abs(known - np.median(rows)), kind="stable")[:_CONTEXT]]
+        require(np.ptp(target[known]), f"{name} is flat around its gap: there is nothing to learn.")
+        hidden, rest = np.split(known, [round(_CHECKED_SHARE * len(known))])
+        usable = others[:, helpers]
+        trial, _ = _estimate(usable[rest], target[rest], usable[hidden], paper, rng)
+        trials.append(correlation(trial, target[hidden]))
+        signal[rows], linear[rows] = _estimate(
+            usable[known], target[known], usable[rows], paper, rng
+        )
+    require(
+        trials,
+        f"{name} cannot be filled: another channel must cover the gap, "
+        f"and at least {_FEWEST_KNOWN} samples outside it.",
+    )
+    if left := np.count_nonzero(~np.isfinite(signal)):
+        log.warning("%d samples stay missing: no other channel covers them.", left)
+    expected = float(np.mean(trials))
+    if expected < _TRUSTED_CORRELATION:
+        log.warning("the other channels explain %s poorly (correlation %.2f).", name, expected)
+    return FilledChannel(signal, missing & np.isfinite(signal), linear, expected)
+
+
+def correlation(x: Floats, y: Floats) -> float:
+    """Return Pearson's correlation, or 0 if either series is flat."""
+    pair = np.column_stack([x, y])
+    return float(np.mean(Scaling.of_columns(pair).apply(pair).prod(axis=1)))
+
+
+def _span(recording: Recording, gap: tuple[float, float]) -> slice:
+    seconds = len(recording) / recording.rate
+    require(
+        0 <= gap[0] < gap[1] <= seconds,
+        f"--gap must be START:END within the {seconds:g} s of {recording.name}.",
+    )
+    return slice(round(gap[0] * recording.rate), round(gap[1] * recording.rate))
+
+
+def _group_gaps(missing: Bools, present: Bools) -> list[tuple[Ints, Bools]]:
+    """Return missing samples that can share a model, and the channels present at all of them."""
+    rows = np.flatnonzero(missing)
+    groups = []
+    for stretch in np.split(rows, np.flatnonzero(np.diff(rows) > _CONTEXT) + 1):
+        patterns, which = np.unique(present[stretch], axis=0, return_inverse=True)
+        groups += [(stretch[which == index], pattern) for index, pattern in enumerate(patterns)]
+    return groups
+
+
+def _estimate(
+    others: Floats, target: Floats, queries: Floats, paper: bool, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Return the network's and the linear estimate of the target at each row of `queries`."""
+    across, along = Scaling.of_columns(others.astype(float)), Scaling.of_columns(target)
+    others, queries, target = across.apply(others), across.apply(queries), along.apply(target)
+    ridge = RidgeCV(alphas=np.logspace(-3, 3, 7)).fit(others, target)
+    linear = ridge.predict(queries)
+    if paper:
+        network = Network.fit(np.column_stack([target, others]), PAPER_COMPONENTS, _ITERATIONS, rng)
+        codes = _match_codes(network, queries)
+    else:
+        fitted = ridge.predict(others)
+        partners = np.argsort(-np.abs(target @ others))[:_PARTNERS]
+        points, inputs = (np.column_stack([own, others[:, partners]]) for own in (target, fitted))
+        network = Network.fit(points, points.shape[1], _ITERATIONS, rng, inputs=inputs)
+        codes = network.encode(np.column_stack([linear, queries[:, partners]]))
+    return along.undo(network.decode(codes)[:, 0]), along.undo(linear)
+
+
+def _match_codes(network: Network, observed: Floats) -> Floats:
+    """Return the components whose reconstruction best matches all channels but the first."""
+    start = network.encode(np.pad(observed, ((0, 0), (1, 0))))
+    *_, expand, output = network.layers
+
+    def mismatch(flat: Floats) -> tuple[float, Floats]:
+        hidden = np.tanh(flat.reshape(start.shape) @ expand[:-1] + expand[-1])
+        error = hidden @ output[:-1, 1:] + output[-1, 1:] - observed
+        gradient = (error @ output[:-1, 1:].T * (1 - hidden**2)) @ expand[:-1].T
+        return float(np.vdot(error, error)) / 2, gradient.ravel()
+
+    found = minimize(mismatch, start.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": 100})
+    return found.x.reshape(start.shape)
