@@ -17,11 +17,11 @@ from vpsvm.trainer.errors import CheckFailed, InputError, require
 OPTIMISATION = ("-O2", "-ffp-contract=off", "-fno-math-errno")
 
 _ARM_GCC = "arm-none-eabi-gcc"
-_ARM_TARGETS = {
+ARM_TARGETS = {
     "gcc": ("-mcpu=cortex-m4", "-mthumb", "-mfpu=fpv4-sp-d16", "-mfloat-abi=hard"),
     "zig": ("-target", "thumb-freestanding-eabihf", "-mcpu=cortex_m4+vfp4d16sp"),
 }
-_ARM_LIBRARIES = {"gcc": ("-nostdlib", "-lgcc"), "zig": ()}
+ARM_LIBRARIES = {"gcc": ("-nostdlib", "-lgcc"), "zig": ()}
 _LIBRARY_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 
 
@@ -61,7 +61,7 @@ class Toolchain:
 def arm_toolchain(choice: str = "auto") -> Toolchain:
     """Return `gcc` or `zig` for the Cortex-M4F. `auto` is GCC if it is on PATH, else Zig."""
     require(
-        choice in ("auto", *_ARM_TARGETS),
+        choice in ("auto", *ARM_TARGETS),
         f"There is no toolchain {choice!r}; use auto, gcc or zig.",
     )
     gcc = None if choice == "zig" else shutil.which(_ARM_GCC)
@@ -70,7 +70,7 @@ def arm_toolchain(choice: str = "auto") -> Toolchain:
         f"{_ARM_GCC} is not on PATH. Install the Arm GNU toolchain, or use --toolchain zig.",
     )
     name, command = ("gcc", (gcc,)) if gcc else ("zig", _zig_command())
-    return Toolchain(name, command, _ARM_TARGETS[name], _ARM_LIBRARIES[name])
+    return Toolchain(name, command, ARM_TARGETS[name], ARM_LIBRARIES[name])
 
 
 def host_toolchain() -> Toolchain:

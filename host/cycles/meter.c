@@ -104,8 +104,7 @@ static void on_block(void *engine, uint64_t address, uint32_t size, void *contex
 static void on_exception(void *engine, uint32_t number, void *context)
 {
     struct meter *meter = context;
-    (void)number;
-    meter->raised = true;
+    meter->raised = number;
     meter->unicorn.emu_stop(engine);
 }
 
@@ -122,7 +121,7 @@ int meter_attach(struct meter *meter)
 int meter_run(struct meter *meter, uint32_t address)
 {
     meter->stop = STOP_NONE;
-    meter->raised = false;
+    meter->raised = 0;
     const int error = meter->unicorn.emu_start(meter->unicorn.engine, address | 1, 0, 0, 0);
     if (meter->running)
         charge(meter, meter_register(meter, UC_ARM_REG_PC));

@@ -58,7 +58,7 @@ struct meter {
     struct block *running; /* Entered, and not yet charged. */
     bool stack_moved;
     enum stop_reason stop;
-    bool raised; /* The processor raised an exception of its own. */
+    uint32_t raised; /* QEMU's number for an exception that the processor raised, or 0. */
 };
 
 /* Hook the meter into its engine. Returns Unicorn's error code. */

@@ -34,11 +34,11 @@ class Processor:
         engine.ctl_set_cpu_model(arm_const.UC_CPU_ARM_CORTEX_M4)
         engine.ctl_set_tcg_buffer_size(_TRANSLATION_BYTES)
         engine.ctl_exits_enabled(True)
-        self._flash = image.flash.ljust(len(FLASH), b"\xff")
+        self.flash = image.flash.ljust(len(FLASH), b"\xff")
         # Flash also shows at address 0, so reading through a null pointer does not fault.
         for start, executable in ((FLASH.start, unicorn.UC_PROT_EXEC), (0, 0)):
             engine.mem_map(start, len(FLASH), unicorn.UC_PROT_READ | executable)
-            engine.mem_write(start, self._flash)
+            engine.mem_write(start, self.flash)
         ram_address = int(self.ffi.cast("uintptr_t", self.ram))
         engine.mem_map_ptr(RAM.start, len(RAM), unicorn.UC_PROT_ALL, ram_address)
 
@@ -49,7 +49,12 @@ class Processor:
         meter.flash_start, meter.flash_size = FLASH.start, len(FLASH)
         meter.branch_cycles = TAKEN_BRANCH
         meter.stack_limit, meter.lowest_stack = RAM.start, RAM.stop
-        if error := self.lib.meter_attach(meter):
+        self.confirm(self.lib.meter_attach(meter))
+
+    @staticmethod
+    def confirm(error: int) -> None:
+        """Raise the error code that Unicorn gave to C, unless it is 0."""
+        if error:
             raise UcError(error)
 
     @property
@@ -91,7 +96,7 @@ class Processor:
         return CheckFailed(f"{self.image.path}, emulated, in {place}: {cause}.")
 
     def _price(self, address: int, size: int) -> Any:
-        block = Block.at(self._flash, address - FLASH.start, address, size)
+        block = Block.at(self.flash, address - FLASH.start, address, size)
         instructions, target = block.instructions, block.branch_target
         fields = {
             "address": address,

@@ -1,0 +1,1 @@
+"""Stand-ins for a board: a strict emulator of the STM32F401RE, and QEMU."""
