@@ -1,0 +1,34 @@
+/* The Nucleo-F401RE: clock, tick, sleep, watchdog and LED. */
+#ifndef BOARD_H
+#define BOARD_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define BOARD_TICK_HZ 20u
+
+/* Starts the 84 MHz clock, the tick, the cycle counter and a watchdog of about two seconds. */
+void board_init(void);
+
+/* The processor clock obtained, which the timers share: 16 MHz if the PLL did not lock. */
+uint32_t board_clock_hz(void);
+
+/* The clock of the bus that USART2 is on. */
+uint32_t board_apb1_hz(void);
+
+/* Ticks since reset, modulo 2^32. */
+uint32_t board_ticks(void);
+
+/* Called by interrupt handlers that leave work for the main loop. Every tick does. */
+void board_wake(void);
+
+/* Sleeps until board_wake is called, or not at all if it was called since the last return. */
+void board_sleep(void);
+
+void board_feed_watchdog(void);
+
+void board_set_led(bool on);
+
+void SysTick_Handler(void);
+
+#endif

@@ -1,0 +1,37 @@
+/* Why the chip last restarted, and how deep its stack has been. */
+#ifndef HEALTH_H
+#define HEALTH_H
+
+#include <stdint.h>
+
+/* The host reads these numbers. */
+enum reset_cause {
+    RESET_UNKNOWN = 0,
+    RESET_POWER = 1,
+    RESET_PIN = 2,
+    RESET_SOFTWARE = 3,
+    RESET_WATCHDOG = 4,
+    RESET_FAULT = 5
+};
+
+typedef struct {
+    uint32_t cause;
+    uint32_t fault_address; /* Of the instruction; 0 if the stack had overflowed. */
+    uint32_t fault_status;  /* The CFSR register. */
+} reset_report;
+
+/* Takes the report of the last reset and marks the unused stack. Call it first. */
+void health_init(void);
+
+reset_report health_last_reset(void);
+
+/* The high-water mark of the stack since reset, in bytes. */
+uint32_t health_stack_used(void);
+
+/* Restarts the chip by a real fault, by starving the watchdog, or for any other cause plainly. */
+void health_restart(uint32_t cause);
+
+/* Records a fault or an unexpected interrupt for the next report, and restarts. */
+void Fault_Handler(void);
+
+#endif

@@ -1,0 +1,164 @@
+#include "standalone.h"
+
+#include "settings.h"
+
+#if STANDALONE
+
+#include "board.h"
+#include "inference.h"
+#include "uart.h"
+
+#define BLINK_TICKS 3u
+
+/* Small enough that the sampler cannot overwrite a batch while it is being classified. */
+#define BATCH_SAMPLES (SAMPLER_QUEUE_LENGTH / 8u / MODEL_STREAM_CHANNELS)
+
+static bool running;
+static bool blinking;
+static uint32_t blink_start;
+static uint64_t samples_lost;
+
+/* A label may hold anything, but must not break the line or pass for a frame. */
+static void print_text(const char *text)
+{
+    for (; *text; text++) {
+        uart_write((uint8_t)*text < ' ' ? '?' : (uint8_t)*text);
+    }
+}
+
+static void print_number(uint64_t number)
+{
+    uint8_t digits[20];
+    uint32_t count = 0;
+    for (; number > UINT32_MAX; number /= 10u) {
+        digits[count++] = (uint8_t)(number % 10u);
+    }
+    uint32_t rest = (uint32_t)number; /* Narrow division is a single instruction. */
+    do {
+        digits[count++] = (uint8_t)(rest % 10u);
+        rest /= 10u;
+    } while (rest);
+    while (count) {
+        uart_write((uint8_t)('0' + digits[--count]));
+    }
+}
+
+static void end_line(void)
+{
+    uart_write('\r');
+    uart_write('\n');
+    uart_send();
+}
+
+static void start(void)
+{
+    static const uint8_t pins[MODEL_STREAM_CHANNELS] = ADC_PINS;
+    static bool started_before;
+    const uint32_t cause = started_before ? RESET_UNKNOWN : health_last_reset().cause;
+
+    model_stream_init(&inference_stream);
+    samples_lost = 0;
+    running = started_before = true;
+    const bool sampling = sampler_start(pins, MODEL_STREAM_CHANNELS, MODEL_STREAM_MILLIHERTZ);
+
+    print_text(sampling ? "# vpsvm: sampling at " : "# vpsvm: cannot sample at ");
+    print_number(MODEL_STREAM_RATE);
+    print_text(" Hz");
+    print_text(cause == RESET_WATCHDOG ? ", after a watchdog reset" : "");
+    print_text(cause == RESET_FAULT ? ", after a fault" : "");
+    end_line();
+}
+
+static model_input_t to_input(uint16_t count)
+{
+    const float value = ((float)count - ADC_OFFSET) * ADC_GAIN;
+#if MODEL_ARITHMETIC_Q15
+    /* The build made sure that this fits 32 bits. The lowest value would mean a missing sample. */
+    const int32_t rounded = (int32_t)(value + (value < 0.0f ? -0.5f : 0.5f));
+    return (int16_t)(rounded > INT16_MAX ? INT16_MAX : rounded < -INT16_MAX ? -INT16_MAX : rounded);
+#else
+    return value;
+#endif
+}
+
+__attribute__((noinline)) static void report(const model_event *event)
+{
+    const bool readable = event->label >= 0;
+    print_number(event->sample + samples_lost);
+    uart_write('\t');
+    print_text(readable ? model_labels[event->label] : "unreadable");
+    end_line();
+    if (readable && event->label != NORMAL_CLASS) {
+        board_set_led(true);
+        blinking = true;
+        blink_start = board_ticks();
+    }
+    board_feed_watchdog();
+}
+
+static void report_loss(uint32_t samples)
+{
+    samples_lost += samples;
+    print_text("# lost ");
+    print_number(samples);
+    print_text(" samples");
+    end_line();
+}
+
+static void classify(sampler_batch batch)
+{
+    static model_event event;
+    uint32_t next = batch.first;
+    for (uint32_t left = batch.samples; left; left--) {
+        model_input_t sample[MODEL_STREAM_CHANNELS];
+        for (uint32_t channel = 0; channel < MODEL_STREAM_CHANNELS; channel++) {
+            sample[channel] = to_input(batch.counts[next++ % SAMPLER_QUEUE_LENGTH]);
+        }
+        if (model_stream_push(&inference_stream, sample, &event) > 0) {
+            report(&event);
+        }
+    }
+}
+
+static void end_blink(void)
+{
+    board_set_led(false);
+    blinking = false;
+}
+
+void standalone_run(void)
+{
+    if (!running) {
+        start();
+    }
+    if (blinking && board_ticks() - blink_start >= BLINK_TICKS) {
+        end_blink();
+    }
+    const sampler_batch batch = sampler_take(BATCH_SAMPLES);
+    if (batch.lost) {
+        report_loss(batch.lost);
+    }
+    classify(batch);
+    if (batch.samples == BATCH_SAMPLES) {
+        board_wake(); /* More may wait, but the host gets a turn first. */
+    }
+}
+
+void standalone_stop(void)
+{
+    sampler_stop();
+    end_blink();
+    running = false;
+}
+
+#else
+
+void standalone_run(void)
+{
+}
+
+void standalone_stop(void)
+{
+}
+
+#endif

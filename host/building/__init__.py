@@ -1,0 +1,1 @@
+"""A model in, a PlatformIO project with its firmware out."""

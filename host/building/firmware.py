@@ -1,0 +1,103 @@
+"""Turns a model into a build folder."""
+
+from dataclasses import replace
+from importlib.metadata import version
+from io import BytesIO
+from os import PathLike
+from pathlib import Path
+
+from elftools.elf.constants import E_FLAGS
+from elftools.elf.elffile import ELFFile
+
+from vpsvm.codegen.generation import generate
+from vpsvm.host.building import folder as layout
+from vpsvm.host.building.folder import Build
+from vpsvm.host.building.memory import plan_memory
+from vpsvm.host.building.options import DEFAULT_BAUD, BuildOptions, Standalone
+from vpsvm.host.building.platformio import compile_project
+from vpsvm.host.building.project import HEADER, SOURCE, project_files, write_files
+from vpsvm.host.toolchains import arm_toolchain
+from vpsvm.trainer.errors import CheckFailed
+from vpsvm.trainer.model import Arithmetic, Model
+from vpsvm.trainer.outputs import check_folder, staged_folder
+from vpsvm.trainer.progress import task
+
+_DESCRIBE_EARLIER_BUILD = ("report.html", "results.json")
+
+
+def build_firmware(
+    model: Model,
+    folder: str | PathLike[str],
+    *,
+    arithmetic: Arithmetic | None = None,
+    toolchain: str = "auto",
+    baud: int = DEFAULT_BAUD,
+    tables_in_ram: bool = False,
+    standalone: Standalone | None = None,
+) -> Build:
+    """Write a PlatformIO project for the Nucleo-F401RE, with its firmware, into `folder`.
+
+    The folder changes whole or not at all, and only files that vpsvm wrote are replaced.
+    `toolchain` is `gcc`, `zig`, `auto` for the first of those found, or `platformio` for the stock
+    platform, which alone needs the network. A model too large for the chip raises `InputError`.
+    """
+    options = BuildOptions(
+        arithmetic=arithmetic,
+        toolchain=toolchain,
+        baud=baud,
+        tables_in_ram=tables_in_ram,
+        standalone=standalone,
+    )
+    check_build_folder(Path(folder))
+    with staged_folder(Path(folder), obsolete=_DESCRIBE_EARLIER_BUILD) as staging:
+        write_build(model, staging, options)
+    return Build.open(folder)
+
+
+def check_build_folder(folder: Path) -> None:
+    """Refuse now, before long work, a folder in which a build would overwrite a user's file."""
+    check_folder(folder, ["platformio.ini", layout.RECORD, layout.ELF, HEADER, SOURCE])
+
+
+def write_build(model: Model, staging: Path, options: BuildOptions) -> Build:
+    """Like `build_firmware`, but straight into an empty folder, such as a staged one."""
+    stock = options.toolchain == "platformio"
+    local = arm_toolchain("auto" if stock else options.toolchain)
+    code = generate(model, arithmetic=options.arithmetic, tables_in_ram=options.tables_in_ram)
+    standalone = options.standalone and options.standalone.completed(code.interface, model.labels)
+    options = replace(
+        options,
+        arithmetic=code.interface.arithmetic,
+        toolchain=options.toolchain if stock else local.name,
+        standalone=standalone,
+    )
+    with task("Building the firmware"):
+        plan = plan_memory(code, local, standalone is not None)
+        project, build_id = project_files(code, model.labels, options, plan)
+        products = compile_project(project, None if stock else local)
+    _check_float_abi(products[layout.ELF])
+
+    model_file = model.to_json().encode()
+    record = layout.Record(
+        vpsvm=version("vpsvm"),
+        toolchain=options.toolchain,
+        compiler="the stock platform's gcc" if stock else str(local),
+        baud=options.baud,
+        tables_in_ram=options.tables_in_ram,
+        standalone=standalone,
+        interface=code.interface,
+        build_id=build_id,
+        model_digest=layout.model_digest(model_file),
+        binary_digest=layout.binary_digest(products[layout.BINARY]),
+    )
+    described = {layout.MODEL: model_file, layout.RECORD: record.encode()}
+    write_files(staging, project | products | described)
+    return Build.open(staging)
+
+
+def _check_float_abi(elf: bytes) -> None:
+    if not ELFFile(BytesIO(elf))["e_flags"] & E_FLAGS.EF_ARM_ABI_FLOAT_HARD:
+        raise CheckFailed(
+            "The firmware was not linked for the hard-float ABI, so it would not use the FPU. "
+            "Try another --toolchain."
+        )

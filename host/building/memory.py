@@ -1,0 +1,95 @@
+"""Sizes the firmware's stack and queues from the model, and refuses what cannot fit the chip."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from elftools.dwarf.callframe import FDE
+from elftools.elf.constants import SH_FLAGS
+from elftools.elf.elffile import ELFFile
+
+from vpsvm.codegen.generation import GeneratedCode
+from vpsvm.host.cycles.image import FLASH, RAM
+from vpsvm.host.link.protocol import CHUNK_BYTES
+from vpsvm.host.toolchains import Toolchain
+from vpsvm.trainer.errors import InputError, require
+
+# The firmware around the model takes at least this much; the linker has the last word.
+_OWN_FLASH = 3500
+_OWN_RAM = 1000
+_OWN_STACK = 512
+"""Its deepest calls, and on top of them an interrupt that saves the FPU's registers."""
+
+_QUEUE_SECONDS = 0.25
+_QUEUE_LENGTHS = (512, 1024, 2048, 4096, 8192)
+
+_REMEDIES = {
+    "flash": "Train with fewer --centers or a smaller --n-basis, or build with --arithmetic q15.",
+    "RAM": "Use a shorter window or --arithmetic q15, and leave the tables in flash.",
+}
+_CAPACITIES = {"flash": len(FLASH), "RAM": len(RAM)}
+
+
+@dataclass(frozen=True)
+class MemoryPlan:
+    stack_bytes: int
+    queue_length: int
+    """ADC counts that may wait to be read."""
+
+
+def plan_memory(code: GeneratedCode, toolchain: Toolchain, standalone: bool) -> MemoryPlan:
+    """Compile the model alone to learn its needs. Raises `InputError` if they exceed the chip."""
+    interface = code.interface
+    value_bytes = interface.input_dtype().itemsize
+    require(
+        interface.stream_channels * value_bytes <= CHUNK_BYTES,
+        f"The model has {interface.stream_channels} channels, but the firmware's link carries "
+        f"{CHUNK_BYTES // value_bytes} at most. Choose fewer with --channel.",
+    )
+    flash, ram, frames = _compiled_sizes(code, toolchain)
+    waiting = standalone * interface.stream_channels * interface.stream_rate * _QUEUE_SECONDS
+    plan = MemoryPlan(
+        # An eighth to spare, for another release of the compiler.
+        stack_bytes=_OWN_STACK + 64 * math.ceil(frames * 1.125 / 64),
+        queue_length=next((n for n in _QUEUE_LENGTHS if n >= waiting), _QUEUE_LENGTHS[-1]),
+    )
+    buffers = interface.input_length * value_bytes + 2 * plan.queue_length
+    needs = {"flash": _OWN_FLASH + flash, "RAM": _OWN_RAM + ram + buffers + plan.stack_bytes}
+    for memory, needed in needs.items():
+        if needed > _CAPACITIES[memory]:
+            raise too_large(memory, needed - _CAPACITIES[memory])
+    return plan
+
+
+def too_large(memory: str, excess: int) -> InputError:
+    """Return the refusal of a firmware that overflows `flash` or `RAM` by `excess` bytes."""
+    capacity = _CAPACITIES[memory]
+    return InputError(
+        f"The firmware needs at least {capacity + excess:,} bytes of {memory}, but the STM32F401RE "
+        f"has {capacity:,}. {_REMEDIES[memory]}"
+    )
+
+
+def _compiled_sizes(code: GeneratedCode, toolchain: Toolchain) -> tuple[int, int, int]:
+    """Return the bytes of flash, of RAM with the stream's state, and of all stack frames."""
+    name = code.interface.name
+    state = f"\n{name}_stream sized_stream = {{0}};\n" if code.interface.stream_channels else ""
+    with TemporaryDirectory(prefix="vpsvm-") as scratch:
+        source = Path(scratch, f"{name}.c")
+        source.write_text(code.source + state, encoding="utf-8")
+        source.with_suffix(".h").write_text(code.header, encoding="utf-8")
+        flags = ("-c", "-g", "-fomit-frame-pointer")
+        with toolchain.compile([source], source.with_suffix(".o"), *flags).open("rb") as file:
+            elf = ELFFile(file)
+            loaded = [s for s in elf.iter_sections() if s["sh_flags"] & SH_FLAGS.SHF_ALLOC]
+            flash = sum(s["sh_size"] for s in loaded if s["sh_type"] == "SHT_PROGBITS")
+            ram = sum(s["sh_size"] for s in loaded if s["sh_flags"] & SH_FLAGS.SHF_WRITE)
+            return flash, ram, _frame_bytes(elf)
+
+
+def _frame_bytes(elf: ELFFile) -> int:
+    """Add up the frame of every function, which bounds the stack of code that never recurses."""
+    entries = elf.get_dwarf_info(relocate_dwarf_sections=False).CFI_entries()
+    tables = (entry.get_decoded().table for entry in entries if isinstance(entry, FDE))
+    return sum(max(row["cfa"].offset or 0 for row in table) for table in tables)

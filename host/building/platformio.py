@@ -1,0 +1,97 @@
+"""Runs PlatformIO on a copy of a project, so that its scratch files never reach the user."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from vpsvm.host.building.memory import too_large
+from vpsvm.host.building.project import ENVIRONMENTS, write_files
+from vpsvm.host.toolchains import Toolchain
+from vpsvm.trainer.errors import CheckFailed, VpsvmError
+
+_PRODUCTS = ("firmware.elf", "firmware.bin")
+_TIMEOUT_SECONDS = 1800
+_QUIET = {
+    "PLATFORMIO_DISABLE_UPGRADE_CHECK": "true",
+    "PLATFORMIO_NO_ANSI": "true",
+    "PLATFORMIO_SETTING_ENABLE_TELEMETRY": "no",
+    "PYTHONIOENCODING": "utf-8",
+}
+
+# PlatformIO would download SCons. This describes the one from PyPI as already installed.
+_SCONS = {"name": "tool-scons", "version": "4.41101.0"}
+_SCONS_OWNER = {"owner": "platformio", "id": None, "requirements": None, "uri": None}
+_SCONS_PACKAGE = {
+    "package.json": json.dumps(_SCONS),
+    ".piopm": json.dumps(
+        {"type": "tool", **_SCONS, "spec": {"name": "tool-scons", **_SCONS_OWNER}}
+    ),
+    "scons.py": "from SCons.Script import main\n\nmain()\n",
+}
+
+_OVERFLOW = re.compile(r"region .(FLASH|RAM).:? overflowed by (\d+) bytes")
+_CAUSE = re.compile(r"error|undefined|not found|No such file", re.IGNORECASE)
+
+
+def compile_project(project: Mapping[str, bytes], toolchain: Toolchain | None) -> dict[str, bytes]:
+    """Return firmware.elf and firmware.bin.
+
+    With a `toolchain` the build is offline. Without, it uses the stock platform in the user's own
+    PlatformIO folder, which downloads what it lacks.
+    """
+    section = ENVIRONMENTS[toolchain.name if toolchain else "platformio"]
+    with TemporaryDirectory(prefix="vpsvm-", ignore_cleanup_errors=True) as scratch:
+        folder, products = Path(scratch, "project"), Path(scratch, "project", ".pio", "build")
+        write_files(folder, project)
+        variables = offline_variables(Path(scratch, "core"), toolchain) if toolchain else os.environ
+        _run(folder, section, {**variables, **_QUIET, "PLATFORMIO_BUILD_DIR": str(products)})
+        return {name: (products / section / name).read_bytes() for name in _PRODUCTS}
+
+
+def offline_variables(core: Path, toolchain: Toolchain) -> dict[str, str]:
+    """Make `core` a private PlatformIO folder, and return the environment that selects it."""
+    package = {name: text.encode() for name, text in _SCONS_PACKAGE.items()}
+    write_files(core / "packages" / "tool-scons", package)
+    kept = {name: text for name, text in os.environ.items() if not name.startswith("PLATFORMIO_")}
+    search = [str(Path(toolchain.command[0]).parent), *os.get_exec_path(), os.defpath]
+    return {**kept, **_QUIET, "PLATFORMIO_CORE_DIR": str(core), "PATH": os.pathsep.join(search)}
+
+
+def _run(folder: Path, section: str, variables: Mapping[str, str]) -> None:
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", "-m", "platformio", "run", "--silent", "-e", section],
+            cwd=folder,
+            env=variables,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            timeout=_TIMEOUT_SECONDS,
+        )
+    except subprocess.TimeoutExpired:
+        raise CheckFailed(f"PlatformIO did not finish in {_TIMEOUT_SECONDS} s.") from None
+    if done.returncode:
+        failure = _explain(done.stdout, section)
+        failure.add_note(done.stdout)
+        raise failure
+
+
+def _explain(output: str, section: str) -> VpsvmError:
+    if overflows := _OVERFLOW.findall(output):
+        region, excess = max(overflows, key=lambda overflow: int(overflow[1]))
+        return too_large("flash" if region == "FLASH" else "RAM", int(excess))
+    lines = output.strip().splitlines() or ["it gave no reason"]
+    cause = next(filter(_CAUSE.search, lines), lines[-1]).strip().rstrip(".:")
+    remedy = (
+        "The stock platform needs the network once; --toolchain auto needs none."
+        if section == ENVIRONMENTS["platformio"]
+        else "Check the tools with `vpsvm doctor`, or try another --toolchain."
+    )
+    return CheckFailed(f"PlatformIO failed: {cause}. {remedy}")

@@ -1,0 +1,49 @@
+"""Chooses where a build runs."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from serial import SerialBase
+
+from vpsvm.host.building.folder import Build
+from vpsvm.host.link.client import Client
+from vpsvm.host.link.ports import open_port
+from vpsvm.host.targets.base import Target
+from vpsvm.host.targets.device import SerialTarget
+
+_NAMES = {"emulator": "the emulator", "qemu": "QEMU"}
+
+
+def open_target(build: Build, target: str = "emulator") -> Target:
+    """Start a build on `host`, `emulator` or `qemu`, or reach it on a port or pyserial URL.
+
+    Firmware that was built from another model raises `CheckFailed`.
+    """
+    if target == "host":
+        from vpsvm.host.targets.library import HostTarget
+
+        return HostTarget(build.code)
+    interface = build.code.interface
+    with ExitStack() as resources:
+        port = resources.enter_context(device_port(build, target))
+        client = Client(port, interface.fingerprint, _NAMES.get(target, target))
+        source = "modelled" if target == "emulator" else "measured"
+        return SerialTarget(client, interface, source, resources.pop_all())
+
+
+@contextmanager
+def device_port(build: Build, target: str) -> Iterator[SerialBase]:
+    """Yield the serial port of a fresh `emulator` or `qemu` that runs the build, or of a board."""
+    if target == "emulator":
+        from vpsvm.host.emulator.port import EmulatedPort
+
+        with EmulatedPort(build.elf, build.baud) as port:
+            yield port
+    elif target == "qemu":
+        from vpsvm.host.emulator.qemu import qemu_port
+
+        with qemu_port(build.elf) as url, open_port(url, build.baud) as port:
+            yield port
+    else:
+        with open_port(target, build.baud) as port:
+            yield port
