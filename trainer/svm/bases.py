@@ -20,7 +20,7 @@ MAX_BASIS_SIZE = 64
 
 # Damps the pseudo-inverse. Where the basis leaves the window its gain would otherwise grow
 # without limit, and amplify rounding on the device.
-_DAMPING = 1e-4
+DAMPING = 1e-4
 
 
 def jet_product(left: Floats, right: Floats) -> Floats:
@@ -49,7 +49,7 @@ class Basis(ABC):
 
     def functions(self) -> Floats:
         """Return the sampled functions, in shape (length, size)."""
-        return self.functions_jet()[0]
+        return np.sqrt(self.dilation) * hermite_functions(self._arguments(), self.size)
 
     def transform(self, features: Features) -> Floats:
         """Return the matrix, in shape (features, length), from a channel to its features.
@@ -61,8 +61,7 @@ class Basis(ABC):
 
     def functions_jet(self) -> Floats:
         """Return the jet of `functions`."""
-        x = self.dilation * (np.arange(self.length) - self.shift)
-        phi = np.sqrt(self.dilation) * hermite_functions(x, self.size)
+        x, phi = self._arguments(), self.functions()
         slopes = hermite_slopes(x, phi)
         return np.stack([phi, 0.5 * phi + x[:, None] * slopes, -self.dilation * slopes])
 
@@ -73,6 +72,9 @@ class Basis(ABC):
     @abstractmethod
     def transform_jet(self, features: Features) -> Floats:
         """Return the jet of `transform`."""
+
+    def _arguments(self) -> Floats:
+        return self.dilation * (np.arange(self.length) - self.shift)
 
 
 @dataclass(frozen=True)
@@ -146,6 +148,6 @@ BASES: dict[str, type[SampledBasis | DiscreteBasis]] = {
 def _inverse_cholesky_jet(gram: Floats) -> Floats:
     """Return the jet of W, the inverse Cholesky factor of the damped `gram`."""
     identity = np.eye(gram.shape[1])
-    inverse = np.linalg.inv(np.linalg.cholesky(gram[0] + _DAMPING * identity))
+    inverse = np.linalg.inv(np.linalg.cholesky(gram[0] + DAMPING * identity))
     lower_half = np.tril(inverse @ gram[1:] @ inverse.T) * (1 - 0.5 * identity)
     return np.concatenate([inverse[None], -lower_half @ inverse])

@@ -1,14 +1,15 @@
 """Where in a window a basis may sit, and where it should start."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
 
 from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.svm.bases import MAX_BASIS_SIZE, Basis, DiscreteBasis, SampledBasis
+from vpsvm.trainer.svm.bases import DAMPING, MAX_BASIS_SIZE, Basis, DiscreteBasis, SampledBasis
 
 _SIZES = (4, 6, 8, 12, 16, 24, 32, 48, MAX_BASIS_SIZE)
-_LOST_VARIANCE = 0.02
+_LOST_VARIANCE = 0.05
 _COVERS = np.geomspace(1, 0.05, 14)
 
 
@@ -43,17 +44,18 @@ class Placement:
         return np.array([[-1, 0], [-pose[1] * cover * half, (1 - cover) * half]])
 
     def best_pose(self, shapes: Floats) -> tuple[Floats, float]:
-        """Return the pose on a grid that fits the rows of `shapes` best, and the share it loses."""
-        sampled = Placement(SampledBasis, self.length, self.size)
+        """Return a pose that fits the rows of `shapes` well, and the share of them that it loses."""
+        energy = np.square(shapes).sum(axis=0)
+        if not energy.any():
+            return np.zeros(2), 0.0
         poses = [
             np.array([np.log(cover), position])
             for cover in _COVERS[np.log(_COVERS) >= self.bounds[0][0]]
-            for position in np.linspace(-1, 1, 2 * int(np.ceil(2 / cover - 2)) + 1)
+            for position in _likely_positions(energy, cover)
         ]
-        kept = [np.square(shapes @ sampled.basis(p).transform("lowpass").T).sum() for p in poses]
-        total = np.square(shapes).sum()
+        kept = [_energy_in_span(self.basis(pose).functions(), shapes) for pose in poses]
         best = int(np.argmax(kept))
-        return poses[best], float(1 - kept[best] / total) if total else 0.0
+        return poses[best], float(1 - kept[best] / energy.sum())
 
     @property
     def _turning_point(self) -> float:
@@ -86,4 +88,23 @@ def choose_size(shapes: Floats) -> int:
         return Placement(SampledBasis, length, size).best_pose(shapes)[1]
 
     tolerated = lost(largest) + _LOST_VARIANCE
-    return next((size for size in _SIZES if size < largest and lost(size) <= tolerated), largest)
+    sizes = [size for size in _SIZES if size < largest]
+    return [*sizes, largest][bisect_left(sizes, True, key=lambda size: lost(size) <= tolerated)]
+
+
+def _likely_positions(energy: Floats, cover: float) -> list[float]:
+    """Return the position that covers the most energy, and the one over its centre of mass."""
+    length = len(energy)
+    width = max(round(cover * length), 1)
+    if width == length:
+        return [0.0]
+    running = np.concatenate([[0], np.cumsum(energy)])
+    richest = np.argmax(running[width:] - running[:-width])
+    balanced = np.average(np.arange(length), weights=energy) - (width - 1) / 2
+    return [np.clip(2 * start / (length - width) - 1, -1, 1) for start in (richest, balanced)]
+
+
+def _energy_in_span(functions: Floats, shapes: Floats) -> float:
+    products = shapes @ functions
+    gram = functions.T @ functions + DAMPING * np.eye(functions.shape[1])
+    return float(np.trace(np.linalg.solve(gram, products.T @ products)))
