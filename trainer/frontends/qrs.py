@@ -1,7 +1,7 @@
 """Recipe `qrs`: the paper's heartbeat classifier, which sees shape alone."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -12,7 +12,11 @@ from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.frontends.base import RecipeOptions, RecordingFrontEnd
 from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats, beat_classes
+from vpsvm.trainer.progress import track
 from vpsvm.trainer.svm.layout import Layout
+
+# Keeps a record's lone beat of some class from counting for very much.
+_FEW_BEATS = 40
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +57,47 @@ class Qrs(RecordingFrontEnd):
             samples=beats.samples,
             name=source.name,
         )
+
+    def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
+        """Add a distorted copy of each beat, and keep one person's many beats from dominating."""
+        parts = [self.windows(source) for source in track(sources, "Cutting windows")]
+        copies = [
+            replace(part, windows=_distorted(part.windows, rng), synthetic=np.ones(len(part), bool))
+            for part in parts
+        ]
+        rows = Dataset.join(parts + copies)
+        return replace(rows, weights=_record_weights(rows))
+
+
+def _distorted(windows: Floats, rng: np.random.Generator) -> Floats:
+    """Vary what differs between people and electrodes: timing, gain and baseline."""
+    count, length = windows.shape
+    lags = np.arange(length) - length // 2
+
+    def draw(spread: float) -> Floats:
+        return rng.normal(0, spread, (count, 1))
+
+    times = np.clip(length // 2 + lags * np.exp(draw(0.08)) + draw(2), 0, length - 1)
+    warped = np.interp(
+        times + length * np.arange(count)[:, None], np.arange(windows.size), windows.ravel()
+    )
+    level = np.median(windows, axis=1, keepdims=True)
+    height = np.median(np.ptp(windows, axis=1))
+    baseline = level + height * (draw(0.25) + draw(0.12) * lags / length)
+    return ((warped - level) * np.exp(draw(0.3)) + baseline).astype(windows.dtype)
+
+
+def _record_weights(rows: Dataset) -> Floats:
+    """Within a class, weigh each record by the root of its count. Classes keep their shares."""
+    labels, weights = rows.required_labels(), np.empty(len(rows))
+    for label in np.unique(labels):
+        members = labels == label
+        _, record, counts = np.unique(
+            np.asarray(rows.groups)[members], return_inverse=True, return_counts=True
+        )
+        damped = (counts[record] + _FEW_BEATS) ** -0.5
+        weights[members] = damped / damped.mean()
+    return weights
 
 
 def _without_gaps(recording: Recording) -> Floats:
