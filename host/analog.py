@@ -54,7 +54,7 @@ class AnalogInput:
         """Return this input with a pin for each channel, if the ADC can sample them at `rate`."""
         require(
             channels <= len(_PINS),
-            f"The model has {channels} channels, but the firmware samples {len(_PINS)} pins at most.",
+            f"The model has {channels} channels, but only {len(_PINS)} analog pins are free.",
         )
         require(
             len(self.pins) in (0, channels),

@@ -1,6 +1,7 @@
 """A session with the firmware, over any pyserial port."""
 
 from contextlib import suppress
+from typing import Self
 
 from serial import SerialBase
 
@@ -24,13 +25,15 @@ class Restarted(CheckFailed):
 class Client:
     """Shakes hands with the firmware behind `port`, which the caller keeps and closes.
 
-    With a `fingerprint`, firmware built from any other model raises `CheckFailed`.
+    With a `fingerprint`, firmware built from any other model raises `CheckFailed`. As a context
+    manager, it says goodbye at the end.
     """
 
     def __init__(
         self, port: SerialBase, fingerprint: int | None = None, name: str | None = None
     ) -> None:
         self.name = name or str(port.port)
+        self.baud = port.baudrate
         self._transport = Transport(port, self.name)
         self._fingerprint = fingerprint
         self._greet()
@@ -66,6 +69,12 @@ class Client:
         """End the session if the device still listens, so that stand-alone mode resumes."""
         with suppress(VpsvmError):
             self._transport.exchange(Command.GOODBYE, patience=_GOODBYE_SECONDS)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.goodbye()
 
     def _greet(self) -> None:
         self.greeting = Greeting.decode(self.request(Command.HELLO))

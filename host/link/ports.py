@@ -16,13 +16,13 @@ _ST_LINK_PRODUCT_IDS = (0x374B, 0x374E, 0x374F, 0x3752, 0x3753, 0x3754)
 PERMISSION_REMEDY = "Join the group that owns it (often dialout), and log in again."
 
 
-def find_boards() -> list[str]:
-    """Return the serial port of each ST-Link that is plugged in."""
-    return sorted(
-        port.device
-        for port in list_ports.comports()
+def find_boards() -> dict[str, str | None]:
+    """Return the serial port of each ST-Link that is plugged in, with its USB serial number."""
+    return {
+        port.device: port.serial_number
+        for port in sorted(list_ports.comports(), key=lambda port: port.device)
         if port.vid == _ST_VENDOR_ID and port.pid in _ST_LINK_PRODUCT_IDS
-    )
+    }
 
 
 def only_board() -> str:
@@ -30,7 +30,7 @@ def only_board() -> str:
     boards = find_boards()
     require(boards, "No Nucleo board was found. Plug one in, or name its port with --port.")
     require(len(boards) == 1, f"Several boards were found: {', '.join(boards)}. Use --port.")
-    return boards[0]
+    return next(iter(boards))
 
 
 def open_port(url: str, baud: int) -> serial.SerialBase:

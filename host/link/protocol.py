@@ -14,6 +14,7 @@ from vpsvm.host.targets.base import Raw
 
 VERSION = 1
 CHUNK_BYTES = 224
+TICK_HZ = 20
 
 HEADER = struct.Struct("<BBH")
 """Version, command or outcome, and sequence number."""
@@ -129,7 +130,7 @@ def window_chunks(window: Raw) -> Iterator[bytes]:
 
 def predict_wire_bytes(interface: Interface) -> int:
     """Return the bytes, both ways, that one prediction puts on a clean line."""
-    requests = list(window_chunks(np.zeros(interface.input_length, interface.input_dtype)))
+    requests = list(window_chunks(interface.encode_windows(np.zeros(interface.input_length))))
     replies = [b""] * (len(requests) - 1) + [bytes(prediction_type(interface).itemsize)]
     return sum(len(encode_frame(bytes(HEADER.size) + body)) for body in requests + replies)
 

@@ -3,6 +3,7 @@
 import secrets
 import time
 from dataclasses import dataclass
+from typing import Any
 
 from serial import SerialBase
 
@@ -36,7 +37,7 @@ class Transport:
     def __init__(self, port: SerialBase, name: str) -> None:
         self.name = name
         self.retries = 0
-        self._port = port
+        self._port: Any = port  # The stubs give `in_waiting` only to its subclasses.
         self._reader = FrameReader()
         self._heard = _Heard()
         # Random, so that a reply left over from an earlier connection cannot pass for ours.

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -27,14 +27,16 @@ class SerialTarget(Target):
         self,
         client: Client,
         interface: Interface,
-        cycles_source: Literal["modelled", "measured"] = "measured",
+        *,
+        modelled: bool = False,
         resources: ExitStack | None = None,
     ) -> None:
         self.client = client
-        self.cycles_source = cycles_source if client.greeting.counts_cycles else None
+        if client.greeting.counts_cycles:
+            self.cycles_source = "modelled" if modelled else "measured"
         self._interface = interface
         self._resources = resources or ExitStack()
-        self._resources.callback(client.goodbye)
+        self._resources.enter_context(client)
         self._position: int | None = None
         self._stream_lost: Restarted | None = None
         if client.greeting.crashed:

@@ -27,8 +27,8 @@ def open_target(build: Build, target: str = "emulator") -> Target:
     with ExitStack() as resources:
         port = resources.enter_context(device_port(build, target))
         client = Client(port, interface.fingerprint, _NAMES.get(target, target))
-        source = "modelled" if target == "emulator" else "measured"
-        return SerialTarget(client, interface, source, resources.pop_all())
+        modelled = target == "emulator"
+        return SerialTarget(client, interface, modelled=modelled, resources=resources.pop_all())
 
 
 @contextmanager

@@ -1,0 +1,77 @@
+"""`vpsvm capture`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vpsvm.host.analog import AnalogInput
+from vpsvm.host.building.options import DEFAULT_BAUD, check_baud
+from vpsvm.host.cli.build import AdcGain, AdcOffset, AdcPins, analog_input
+from vpsvm.host.cli.console import show_facts, show_json
+from vpsvm.host.cli.flash import BoardPort
+from vpsvm.host.cli.options import Json
+from vpsvm.trainer.errors import InputError
+
+
+def capture(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE.csv", help="The recording to write.")
+    ],
+    folder: Annotated[
+        Path | None,
+        typer.Argument(metavar="DIR", help="The build on the board, which sets the defaults."),
+    ] = None,
+    seconds: Annotated[float, typer.Option(help="How long to record.")] = 60,
+    rate: Annotated[float | None, typer.Option(help="Samples per second.")] = None,
+    port: BoardPort = None,
+    baud: Annotated[int | None, typer.Option(help="That of the firmware on the board.")] = None,
+    adc_pins: AdcPins = None,
+    adc_gain: AdcGain = None,
+    adc_offset: AdcOffset = None,
+    json: Json = False,
+) -> None:
+    """Record the board's analog pins to a file that train reads. Any vpsvm firmware can.
+
+    Example: vpsvm capture -o idle.csv --seconds 60 --rate 1000
+    """
+    import numpy as np
+
+    from vpsvm.host.building.folder import Build
+    from vpsvm.host.capturing import capture_signal, write_capture
+    from vpsvm.host.link.client import Client
+    from vpsvm.host.link.ports import only_board, open_port
+    from vpsvm.host.targets.opening import device_port
+    from vpsvm.trainer.outputs import check_file
+
+    build = Build.open(folder) if folder else None
+    built_in = build.standalone.analog if build and build.standalone else AnalogInput()
+    analog = analog_input(built_in, adc_pins, adc_gain, adc_offset)
+    rate = getattr(build and build.model.front_end, "rate", None) if rate is None else rate
+    if rate is None:
+        raise InputError("Give the samples per second with --rate.")
+    baud = (build.baud if build else DEFAULT_BAUD) if baud is None else baud
+    check_baud(baud)
+    check_file(output)
+
+    port = port or only_board()
+    opened = device_port(replace(build, baud=baud), port) if build else open_port(port, baud)
+    with opened as line, Client(line, name=port) as client:
+        recording = capture_signal(client, seconds, rate, analog)
+    write_capture(recording, output)
+
+    missing = int(np.isnan(recording.signal[:, 0]).sum())
+    if json:
+        facts = {"samples": len(recording), "rate": recording.rate, "missing": missing}
+        show_json({"file": str(output), "channels": recording.channels, **facts})
+        return
+    show_facts(
+        f"Wrote {output}",
+        {
+            "samples": f"{len(recording):,} at {recording.rate:g} Hz",
+            "pins": ", ".join(recording.channels),
+            "range": f"{np.nanmin(recording.signal):.4g} to {np.nanmax(recording.signal):.4g}",
+            "missing": f"{missing:,}" if missing else None,
+        },
+    )
