@@ -84,7 +84,7 @@ class Processor:
             excess = meter.stack_limit - meter.lowest_stack
             raise self.failure(f"the stack overflowed, to {excess} bytes below its limit")
         if meter.stop == lib.STOP_FPU_OFF:
-            raise self.failure("the FPU is used while SCB_CPACR has it off")
+            raise self.failure("the FPU is used while SCB_CPACR has it off, or before an ISB")
         if meter.stop == lib.STOP_UNALIGNED:
             raise self.failure("a multi-word or float access is not aligned to four bytes")
 
