@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.errors import InputError, require
@@ -44,9 +45,9 @@ def scored_windows(
     return rows
 
 
-def score_windows(model: Model, rows: Dataset) -> Evaluation:
-    """Score the model on labelled windows."""
-    predicted = model.predict(rows.windows)
+def score_windows(model: Model, rows: Dataset, scores: Floats | None = None) -> Evaluation:
+    """Score the model, or `scores` obtained elsewhere, on labelled windows."""
+    predicted = model.predict(rows.windows) if scores is None else model.label(scores)
     return score_labels(rows.required_labels(), predicted, model.labels, rows.groups)
 
 

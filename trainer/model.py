@@ -42,7 +42,9 @@ class Model:
         require(
             ranges.feature_peaks.shape == self.classifier.scale.shape
             and ranges.input_levels.shape == (layout.channels + layout.extras,)
-            and ranges.input_spreads.shape == ranges.input_levels.shape,
+            and ranges.input_spreads.shape == ranges.input_levels.shape
+            and min(ranges.input_peak, ranges.score_peak, *ranges.feature_peaks) >= 0
+            and ranges.input_spreads.min() >= 0,
             "the calibration does not fit the classifier",
         )
 

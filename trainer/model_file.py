@@ -14,6 +14,7 @@ from vpsvm.trainer.frontends import front_end_class
 from vpsvm.trainer.limits import MAX_MODEL_BYTES, require_within
 from vpsvm.trainer.model import Arithmetic, Model
 from vpsvm.trainer.outputs import write_file
+from vpsvm.trainer.provenance import Provenance
 from vpsvm.trainer.svm.bases import BASES, Features
 from vpsvm.trainer.svm.calibration import Calibration
 from vpsvm.trainer.svm.classifier import Classifier
@@ -88,8 +89,9 @@ def decode_model(text: bytes) -> Model:
         "Upgrade vpsvm",
     )
     try:
+        json.dumps(document, ensure_ascii=False).encode()  # Refuses half a surrogate pair.
         return _assemble(msgspec.convert(document, _StoredModel))
-    except (msgspec.ValidationError, ValueError, OverflowError) as error:
+    except (msgspec.ValidationError, ValueError, OverflowError, RecursionError) as error:
         raise InputError(f"is a damaged model: {error}") from None
 
 
@@ -118,6 +120,7 @@ def is_model_file(path: Path) -> bool:
 
 
 def _assemble(stored: _StoredModel) -> Model:
+    msgspec.convert(stored.provenance, Provenance)
     front_end = front_end_class(str(stored.front_end.get("recipe")))
     classifier = stored.classifier
     return Model(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+import msgspec
 import numpy as np
 
 from vpsvm.trainer.arrays import Floats
@@ -15,7 +16,7 @@ from vpsvm.trainer.frontends import front_end_class
 from vpsvm.trainer.frontends.base import FrontEnd, RecipeOptions, RecordingFrontEnd
 from vpsvm.trainer.limits import MAX_CLASSES, MAX_WINDOW_LENGTH, require_within
 from vpsvm.trainer.model import Arithmetic, Model
-from vpsvm.trainer.progress import listening
+from vpsvm.trainer.progress import listening, track
 from vpsvm.trainer.protocols import Protocol, select
 from vpsvm.trainer.sources import Sources, conformed, default_recipe
 from vpsvm.trainer.svm.calibration import calibrate
@@ -35,6 +36,24 @@ class Problem:
     seed: int = 0
     augment: str | None = None
     arithmetic: Arithmetic = "f32"
+
+    @staticmethod
+    def of(front_end: FrontEnd[Any], sources: Sources, protocol: Protocol, seed: int) -> "Problem":
+        """Cut the training windows that the protocol counts."""
+        ready, rng = list(conformed(front_end, sources)), np.random.default_rng(seed)
+        name = sources[0].name if len(sources) == 1 else "the training data"
+        rows = replace(front_end.training_windows(ready, rng), name=name)
+        rows = select(rows, ready, protocol, rng, training=True)
+
+        labels = _ordered(np.unique(rows.required_labels()).tolist())
+        require(
+            len(labels) > 1,
+            f"{name} has {f'only one class, {labels[0]!r}' if labels else 'no labelled window'}. "
+            "Training needs examples of two or more classes.",
+        )
+        remedy = "Is the right column taken as the label?"
+        require_within(len(labels), MAX_CLASSES, f"{name} has {{}} classes", remedy)
+        return Problem(front_end, rows, labels, seed)
 
     def fit(self, parameters: Parameters) -> Model:
         """Train on all rows. The recipe's own defaults fill in for missing parameters."""
@@ -58,7 +77,10 @@ class Problem:
             labels=self.labels,
             calibration=calibrate(classifier, rows.windows),
             arithmetic=self.arithmetic,
-            provenance={"parameters": chosen, "rows": len(rows)},
+            provenance={
+                "parameters": msgspec.to_builtins(chosen, enc_hook=np.generic.item),
+                "rows": len(rows),
+            },
         )
 
     def folds(self) -> list[Fold]:
@@ -71,6 +93,14 @@ class Problem:
         with listening(None):
             model = replace(self, rows=self.rows.take(fold.training)).fit(parameters)
         return model.scores(self.rows.windows[fold.validation])
+
+    def cross_validate(self, parameters: Parameters) -> tuple[Dataset, Floats]:
+        """Return every real row, and its scores from a model that never saw it."""
+        folds = self.folds()
+        scores = [self.held_out_scores(parameters, fold) for fold in track(folds, "Validating")]
+        held_out = np.concatenate([fold.validation for fold in folds])
+        order = np.argsort(held_out)
+        return self.rows.take(held_out[order]), np.concatenate(scores)[order]
 
     def _augmented_rows(self) -> Dataset:
         if self.augment is None:
@@ -101,20 +131,7 @@ def pose_problem(
     front_end = kind.design(sources, options)
     inputs = front_end.layout.inputs
     require_within(inputs, MAX_WINDOW_LENGTH, "A window has {} values", "Use shorter windows.")
-    ready, rng = list(conformed(front_end, sources)), np.random.default_rng(seed)
-    name = sources[0].name if len(sources) == 1 else "the training data"
-    rows = replace(front_end.training_windows(ready, rng), name=name)
-    rows = select(rows, ready, protocol, rng, training=True)
-
-    labels = _ordered(np.unique(rows.required_labels()).tolist())
-    require(
-        len(labels) > 1,
-        f"{name} has {f'only one class, {labels[0]!r}' if labels else 'no labelled window'}. "
-        "Training needs examples of two or more classes.",
-    )
-    remedy = "Is the right column taken as the label?"
-    require_within(len(labels), MAX_CLASSES, f"{name} has {{}} classes", remedy)
-    return Problem(front_end, rows, labels, seed)
+    return Problem.of(front_end, sources, protocol, seed)
 
 
 def _ordered(labels: list[str]) -> tuple[str, ...]:

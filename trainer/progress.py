@@ -31,6 +31,16 @@ def listening(listener: Listener | None) -> Iterator[None]:
 
 
 @contextmanager
+def muted() -> Iterator[None]:
+    """Hide the notes and warnings of a step that will be done again in the open."""
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = was_disabled
+
+
+@contextmanager
 def task(description: str, total: int | None = None) -> Iterator[Advance]:
     """Announce work of `total` steps, and yield the function that counts finished ones."""
     listener = _listener.get()

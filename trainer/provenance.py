@@ -1,23 +1,59 @@
-"""What a model remembers of the data that it was trained on."""
+"""What a model remembers of its training."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Literal, NotRequired, TypedDict
 
 import numpy as np
 
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.progress import log
-from vpsvm.trainer.sources import Sources
 
 _NAMES_SHOWN = 8
 _SAME_PERSON = {"201", "202"}
 
 
-def describe_sources(sources: Sources) -> list[dict[str, Any]]:
+class _Source(TypedDict):
+    name: str
+    digest: str
+    groups: NotRequired[list[str]]
+
+
+class _Trial(TypedDict):
+    parameters: dict[str, Any]
+    macro_f1: float
+    accuracy: float
+    cycles: NotRequired[int]
+    flash_bytes: NotRequired[int]
+
+
+class _Search(TypedDict):
+    front: list[_Trial]
+
+
+class _Threshold(TypedDict):
+    bias_change: list[float]
+
+
+class Provenance(TypedDict, total=False):
+    """The keys that are read again, and so are checked when a model file is opened."""
+
+    seed: int
+    options: dict[str, Any]
+    protocol: Literal["veb", "balanced"]
+    augment: str | None
+    parameters: dict[str, Any]
+    rows: int
+    search: _Search
+    threshold: _Threshold
+    sources: list[_Source]
+    versions: dict[str, str]
+
+
+def describe_sources(sources: Sequence[Dataset | Recording]) -> list[dict[str, Any]]:
     """Return the name and digest of each source, and the groups of a table."""
     return [_describe(source) for source in sources]
 
@@ -27,20 +63,11 @@ def library_versions() -> dict[str, str]:
     return {name: version(name) for name in ("vpsvm", "numpy", "scipy", "scikit-learn")}
 
 
-def warn_of_overlap(provenance: Mapping[str, Any], sources: Sources) -> None:
+def warn_of_overlap(provenance: Mapping[str, Any], sources: Sequence[Dataset | Recording]) -> None:
     """Warn where test data shares a record or a group with the training data."""
-    trained = provenance.get("sources")
-    trained = (
-        [entry for entry in trained if isinstance(entry, dict)] if isinstance(trained, list) else []
-    )
-    digests = [entry.get("digest") for entry in trained]
-    names = [entry.get("name") for entry in trained]
-    groups = {
-        str(name)
-        for entry in trained
-        if isinstance(entry.get("groups"), list)
-        for name in entry["groups"]
-    }
+    trained = provenance.get("sources", ())
+    digests, names = ({entry[key] for entry in trained} for key in ("digest", "name"))
+    groups = {name for entry in trained for name in entry.get("groups", ())}
 
     shared: list[str] = []
     for source, entry in zip(sources, describe_sources(sources), strict=True):
@@ -51,7 +78,7 @@ def warn_of_overlap(provenance: Mapping[str, Any], sources: Sources) -> None:
     if shared:
         listed = ", ".join(shared[:_NAMES_SHOWN]) + (", ..." if shared[_NAMES_SHOWN:] else "")
         log.warning(f"The training and test sets share {listed}, so the scores are optimistic.")
-    elif any({str(name), source.name} == _SAME_PERSON for name in names for source in sources):
+    elif any({name, source.name} == _SAME_PERSON for name in names for source in sources):
         log.info("In MIT-BIH, records 201 and 202 are one person")
 
 

@@ -87,6 +87,14 @@ class Evaluation:
             else {}
         )
 
+    @staticmethod
+    def from_dict(stored: Mapping[str, Any]) -> "Evaluation":
+        """Undo `to_dict`."""
+        records = {name: Evaluation.from_dict(r) for name, r in stored.get("records", {}).items()}
+        labels = tuple(stored["classes"])
+        confusion = np.array(stored["confusion"], np.int64).reshape(len(labels), len(labels))
+        return Evaluation(labels, confusion, records)
+
 
 def score_labels(
     truth: Texts, predicted: Texts, labels: Sequence[str], groups: Texts | None = None

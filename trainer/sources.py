@@ -1,12 +1,19 @@
 """Reads users' files in the form that a recipe takes."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from vpsvm.trainer.data.dataset import Dataset
-from vpsvm.trainer.data.reading import ReadOptions, holds_windows, read_recordings, read_tables
+from vpsvm.trainer.data.reading import (
+    ReadOptions,
+    holds_windows,
+    open_recordings,
+    read_recordings,
+    read_tables,
+)
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.resampling import resample
 from vpsvm.trainer.errors import require
@@ -14,7 +21,7 @@ from vpsvm.trainer.frontends import front_end_class
 from vpsvm.trainer.frontends.base import FrontEnd, RecordingFrontEnd
 from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats
 from vpsvm.trainer.model import Model
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.progress import log, muted
 
 Sources = Sequence[Dataset | Recording]
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
@@ -37,6 +44,28 @@ def read_for_training(
     if not issubclass(front_end_class(recipe), RecordingFrontEnd):
         return read_tables(files, options)
     return read_recordings(files, options, multichannel=_takes_all_channels(recipe))
+
+
+def read_training_part(
+    paths: Paths, recipe: str | None, options: ReadOptions, reserved: str | None, test: Paths
+) -> Sources:
+    """Like `read_for_training`, but first refuse test data that is not there.
+
+    Unless `options` picks records, all are read but the `reserved` ones.
+    """
+    for path in _listed(test):
+        found = path.exists() or path.with_name(path.name + ".hea").exists()
+        require(found, f"{path}: no such file, folder or record to test on.")
+    if reserved is None:
+        return read_for_training(paths, recipe, options)
+    with muted():
+        held = open_recordings(_listed(paths), replace(options, records=reserved))
+    sources = read_for_training(paths, recipe, options)
+    if options.records is None:
+        names = {recording.name for recording in held}
+        sources = [source for source in sources if source.name not in names]
+        log.info(f"Training on {len(sources)} of them, and keeping {len(names)} for the test")
+    return sources
 
 
 def read_for_model(model: Model, paths: Paths, options: ReadOptions = _DEFAULTS) -> Sources:

@@ -3,15 +3,17 @@
 from dataclasses import asdict, replace
 from typing import Any, get_args
 
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends.base import RecipeOptions
 from vpsvm.trainer.model import Arithmetic, Model
-from vpsvm.trainer.problem import pose_problem
+from vpsvm.trainer.problem import Problem, pose_problem
 from vpsvm.trainer.protocols import Protocol
 from vpsvm.trainer.provenance import describe_sources, library_versions
 from vpsvm.trainer.search.tuning import Search, tune
 from vpsvm.trainer.sources import Sources
-from vpsvm.trainer.svm.parameters import check_parameters
+from vpsvm.trainer.svm.settings import check_parameters
 from vpsvm.trainer.threshold import RateTarget, meet_target
 
 _NO_OPTIONS = RecipeOptions()
@@ -42,7 +44,7 @@ def train(
 
     model = problem.fit(parameters) if search is None else tune(problem, parameters, search)
     if target is not None:
-        model = meet_target(model, problem, model.provenance["parameters"], target)
+        model = meet_target(model, problem, target)
 
     provenance = {
         "seed": seed,
@@ -54,3 +56,11 @@ def train(
         "versions": library_versions(),
     }
     return replace(model, provenance=provenance)
+
+
+def cross_validate(model: Model, sources: Sources) -> tuple[Dataset, Floats]:
+    """Repeat the training of `model` on folds of its own data; return held-out rows and scores."""
+    made = model.provenance
+    problem = Problem.of(model.front_end, sources, made["protocol"], made["seed"])
+    rows, scores = replace(problem, augment=made["augment"]).cross_validate(made["parameters"])
+    return rows, scores + made.get("threshold", {}).get("bias_change", 0)

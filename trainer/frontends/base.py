@@ -62,6 +62,11 @@ class FrontEnd(ABC, Generic[Source]):
         """Counts per unit of fixed-point windows, where the front end itself makes them."""
         return None
 
+    @property
+    def window_rate(self) -> float | None:
+        """Samples per second within a window, where that is known."""
+        return None
+
     @abstractmethod
     def windows(self, source: Source) -> Dataset:
         """Return the windows to score: at a recording's annotated positions, if it has any."""
@@ -88,6 +93,10 @@ class RecordingFrontEnd(FrontEnd[Recording]):
     channels: tuple[str, ...]
 
     @property
+    def window_rate(self) -> float | None:
+        return self.rate
+
+    @property
     def span(self) -> int:
         """The distance in samples below which two windows share signal."""
         return self.layout.length
@@ -111,6 +120,16 @@ class StreamingFrontEnd(RecordingFrontEnd):
     @abstractmethod
     def latency(self) -> int:
         """The most samples that the device takes in between an event and its report."""
+
+    @property
+    def flush_length(self) -> int:
+        """How often to repeat a recording's last sample so that its last event is reported."""
+        return self.latency
+
+    @property
+    def background(self) -> str | None:
+        """The class that annotations leave out, whose events are therefore never scored."""
+        return None
 
     @abstractmethod
     def detect(self, recording: Recording) -> Dataset:

@@ -18,7 +18,7 @@ from vpsvm.trainer.scoring import Evaluation
 from vpsvm.trainer.search.budget import Budget, Cost, CostFunction
 from vpsvm.trainer.search.journal import Journal
 from vpsvm.trainer.search.workers import Runner, workers
-from vpsvm.trainer.svm.estimator import default_cost
+from vpsvm.trainer.svm.start import default_cost
 
 _CENTER_COUNTS = (4, 8, 16, 32, 64)
 _PROBE_ROWS = 600

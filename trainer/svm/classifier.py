@@ -25,6 +25,13 @@ def decide(scores: Floats) -> Ints:
     return (scores[:, 0] > 0).astype(np.int64) if scores.shape[1] == 1 else scores.argmax(axis=1)
 
 
+def leads(scores: Floats, index: int) -> Floats:
+    """Return how far one class is ahead of its best rival in each row."""
+    if scores.shape[1] == 1:
+        return scores[:, 0] if index else -scores[:, 0]
+    return scores[:, index] - np.delete(scores, index, axis=1).max(axis=1)
+
+
 @dataclass(frozen=True, eq=False)
 class Classifier:
     """scores = kernel((project(x) - offset) * scale, centers) @ weights + bias

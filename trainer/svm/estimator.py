@@ -1,6 +1,5 @@
 """The scikit-learn face of the VP-SVM."""
 
-from dataclasses import fields
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -16,10 +15,8 @@ from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.svm.bases import Features
 from vpsvm.trainer.svm.classifier import decide
-from vpsvm.trainer.svm.fitting import SOLVERS, Settings, fit_classifier
-from vpsvm.trainer.svm.kernels import KERNELS, Kernel
-from vpsvm.trainer.svm.layout import Layout
-from vpsvm.trainer.svm.parameters import check_parameters
+from vpsvm.trainer.svm.fitting import fit_classifier
+from vpsvm.trainer.svm.settings import Settings, check_parameters
 
 _PRECISIONS = [np.float64, np.float32]
 
@@ -27,13 +24,14 @@ _PRECISIONS = [np.float64, np.float32]
 class VPSVC(ClassifierMixin, BaseEstimator):
     """A support vector classifier on Hermite functions whose dilation and shift it learns.
 
-    Windows are centred and scaled inside the model, so they need no scaler in front.
+    Windows are centred and scaled inside the model, so they need no scaler in front. Where
+    `n_basis`, `C` or `gamma` is None, it is chosen from the data: by leave-one-out on up to 400
+    rows, and otherwise from the windows' variance and their number.
 
     Parameters
     ----------
     n_basis : int or None
         Hermite functions per channel: at most 64, and never more than a window has samples.
-        None takes the fewest that keep nearly all of the variation between windows.
     n_centers : int or "all"
         The budget of kernel centres, shared by all classes and learned. With "all", or with no
         more rows than the budget, every training window is a centre.
@@ -45,9 +43,9 @@ class VPSVC(ClassifierMixin, BaseEstimator):
     solver : "lbfgs" or "sgd"
         Quasi-Newton on the squared hinge, or stochastic subgradients of the hinge.
     C : float or None
-        The cost of a margin error. None picks one from the number of rows.
+        The cost of a margin error.
     gamma : float or None
-        The kernel's inverse width, for features whose variances sum to 1. None means 1.
+        The kernel's inverse width, for features whose variances sum to 1.
     degree, coef0 : int, float
         Of the polynomial kernel.
     alpha : float
@@ -119,7 +117,9 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         self.classes_, classes = np.unique(labels, return_inverse=True)
         require(len(self.classes_) > 1, "training needs two or more classes, but got 1 class")
 
-        weights = np.ones(len(windows)) if sample_weight is None else np.asarray(sample_weight)
+        weights = (
+            np.ones(len(windows)) if sample_weight is None else np.asarray(sample_weight, float)
+        )
         require(
             weights.shape == classes.shape and np.all((weights >= 0) & (weights < np.inf)),
             "sample_weight must hold one finite, non-negative number for each row",
@@ -133,24 +133,12 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         if not weights.all():
             windows, classes, weights = (a[weights > 0] for a in (windows, classes, weights))
 
-        self.n_iter_ = self.max_iter or SOLVERS[self.solver].DEFAULT_ITERATIONS
-        settings = Settings(
-            layout=Layout.of(windows.shape[1], int(self.n_channels), int(self.n_extras)),
-            n_basis=self.n_basis and int(self.n_basis),
-            n_centers=self.n_centers,
-            basis=self.basis,
-            features=self.features,
-            kernel=self._kernel(),
-            solver=self.solver,
-            alpha=self.alpha,
-            relevance=self.relevance,
-            iterations=self.n_iter_,
-        )
-        costs = weights * (self.C or default_cost(len(windows)))
+        settings = Settings.of(self.get_params(), windows.shape[1])
+        self.n_iter_ = settings.iterations
         rng = np.random.default_rng(check_random_state(self.random_state).randint(2**31 - 1))
         # The matrices are small: more threads would be slower, and would change the rounding.
         with threadpool_limits(1):
-            self.classifier_ = fit_classifier(windows, classes, costs, settings, rng)
+            self.classifier_ = fit_classifier(windows, classes, weights, settings, rng)
         return self
 
     def decision_function(self, X: ArrayLike) -> Floats:
@@ -166,17 +154,3 @@ class VPSVC(ClassifierMixin, BaseEstimator):
     def _scores(self, X: ArrayLike) -> Floats:
         check_is_fitted(self)
         return self.classifier_.scores(validate_data(self, X, dtype=_PRECISIONS, reset=False))
-
-    def _kernel(self) -> Kernel:
-        offered: dict[str, Any] = {
-            "gamma": float(self.gamma or 1),
-            "degree": int(self.degree),
-            "coef0": float(self.coef0),
-        }
-        kernel = KERNELS[self.kernel]
-        return kernel(**{field.name: offered[field.name] for field in fields(kernel)})
-
-
-def default_cost(rows: int) -> float:
-    """Return the default `C`. Few rows need a firm margin; many need little cost each."""
-    return float(np.clip(30 / np.sqrt(rows), 0.1, 10))

@@ -18,7 +18,7 @@ from vpsvm.trainer.svm.layout import Layout
 from vpsvm.trainer.svm.placement import Placement
 
 # Discourages large weights that cancel, which fixed-point arithmetic could not reproduce.
-_RIDGE = 0.01
+RIDGE = 0.01
 # Beyond this many centres K is left out of the penalty, as in the paper's stochastic objective.
 MAX_COUPLED_CENTERS = 1024
 _MAX_LOG_SCALE = 3.0
@@ -112,7 +112,7 @@ class Evaluation:
     @cached_property
     def penalty(self) -> Floats:
         """The matrix K + ridge I of the weights' penalty."""
-        return self._gram + _RIDGE * np.eye(len(self._gram))
+        return self._gram + RIDGE * np.eye(len(self._gram))
 
     def value_and_gradient(
         self, rows: Rows, points: Floats, similarities: Floats, weights: Floats, squared: bool

@@ -44,7 +44,7 @@ class Placement:
         return np.array([[-1, 0], [-pose[1] * cover * half, (1 - cover) * half]])
 
     def best_pose(self, shapes: Floats) -> tuple[Floats, float]:
-        """Return a pose that fits the rows of `shapes` well, and the share of them that it loses."""
+        """Return a pose that fits the rows of `shapes` well, and the share that it loses."""
         energy = np.square(shapes).sum(axis=0)
         if not energy.any():
             return np.zeros(2), 0.0
@@ -78,18 +78,30 @@ def principal_shapes(signals: Floats, limit: int = 64) -> Floats:
     return np.linalg.eigh(signals @ signals.T)[1].T[-limit:] @ signals
 
 
+def usable_sizes(length: int) -> list[int]:
+    """Return the basis sizes worth trying on windows of this length, smallest first."""
+    # Past four fifths of the length the sampled functions start to depend on each other.
+    largest = min(MAX_BASIS_SIZE, length if length <= 12 else length * 4 // 5)
+    return [*(size for size in _SIZES if size < largest), largest]
+
+
 def choose_size(shapes: Floats) -> int:
     """Return the fewest functions that keep nearly all that the most functions would."""
     length = shapes.shape[1]
-    # Past four fifths of the length the sampled functions start to depend on each other.
-    largest = min(MAX_BASIS_SIZE, length if length <= 12 else length * 4 // 5)
+    *sizes, largest = usable_sizes(length)
 
     def lost(size: int) -> float:
         return Placement(SampledBasis, length, size).best_pose(shapes)[1]
 
-    tolerated = lost(largest) + _LOST_VARIANCE
-    sizes = [size for size in _SIZES if size < largest]
-    return [*sizes, largest][bisect_left(sizes, True, key=lambda size: lost(size) <= tolerated)]
+    # What even the largest basis loses is taken for white noise, which any function gains from.
+    floor = lost(largest)
+    noise = floor / max(length - largest, 1)
+    tolerated = floor + _LOST_VARIANCE * max(1 - noise * length, _LOST_VARIANCE)
+
+    def suffices(size: int) -> bool:
+        return lost(size) - noise * (largest - size) <= tolerated
+
+    return [*sizes, largest][bisect_left(sizes, True, key=suffices)]
 
 
 def _likely_positions(energy: Floats, cover: float) -> list[float]:
