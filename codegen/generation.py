@@ -68,3 +68,10 @@ def generate(
     context.update(stream=stream, matrix=matrix * classifier.scale[:, None], c=classifier)
     header, source = (templates().get_template(f"model.{x}.j2").render(context) for x in "hc")
     return GeneratedCode(interface, header, source)
+
+
+def stage_of(function_name: str, name: str) -> str:
+    """Return the stage that a function of the generated C belongs to, from its symbol."""
+    own = function_name.partition(".")[0].removeprefix(f"{name}_")
+    stages = {"project": "projection", "score": "kernel", "predict": "decision"}
+    return stages.get(own.partition("_")[0], "front end")
