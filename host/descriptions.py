@@ -1,9 +1,15 @@
 """Models and scores in words, shared by the console and the report."""
 
-from collections.abc import Sequence
+from __future__ import annotations
 
-from vpsvm.trainer.model import Model
-from vpsvm.trainer.scoring import Evaluation
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from vpsvm.host.results import Results
+    from vpsvm.host.validation import Validation
+    from vpsvm.trainer.model import Model
+    from vpsvm.trainer.scoring import Evaluation
 
 Table = tuple[Sequence[str], list[Sequence[object]]]
 """A header and its rows."""
@@ -43,8 +49,8 @@ def front_table(model: Model) -> Table | None:
         rows.append(
             [
                 chosen.get("basis", "sampled"),
-                chosen["n_basis"],
-                "linear" if chosen.get("kernel") == "linear" else chosen["n_centers"],
+                chosen.get("n_basis"),
+                "linear" if chosen.get("kernel") == "linear" else chosen.get("n_centers"),
                 percent(trial["macro_f1"]),
                 percent(trial["accuracy"]),
                 *(f"{trial[key]:,}" if key in trial else "-" for key in ("cycles", "flash_bytes")),
@@ -84,3 +90,58 @@ def record_table(evaluation: Evaluation) -> Table:
             ]
         rows.append(cells)
     return ("record", "windows", "accuracy", *header), rows
+
+
+def scored_on(results: Results) -> str:
+    """Name the data that was scored."""
+    return f"simulated {results.scored_on}" if results.simulated else results.scored_on
+
+
+def where(validation: Validation) -> str:
+    """Name the place where the validation ran."""
+    names = {"host": "on the host", "emulator": "on the emulated chip", "qemu": "in QEMU"}
+    return names.get(validation.target, f"on {validation.target}")
+
+
+def agreement_facts(validation: Validation) -> dict[str, object]:
+    """Return how Python, the host's C and the firmware compare. None is for what is unknown."""
+
+    def sameness(identical: bool | None, count: int | None, things: str) -> str | None:
+        verdict = "bit for bit the same" if identical else "DIFFERENT"
+        return None if identical is None else f"{verdict} on {count:,} {things}"
+
+    stream, lost = validation.stream, validation.accuracy_lost
+    return {
+        "C and Python": f"the same label on {percent(validation.label_agreement)} of "
+        f"{validation.n:,} windows, scores within {validation.max_score_error:.1e}",
+        "firmware and C": sameness(validation.bit_identical, validation.n_device, "windows"),
+        "lost to q15": None
+        if lost is None or validation.arithmetic != "q15"
+        else f"{lost:.2%} of accuracy, at most {validation.f1_lost:.4f} of a class's F1",
+        "stream, C and Python": stream
+        and f"the same on {percent(stream.event_agreement)} of {stream.events:,} events",
+        "stream, firmware and C": stream
+        and sameness(stream.bit_identical, stream.device_samples, "samples"),
+    }
+
+
+def cost_facts(validation: Validation) -> dict[str, object]:
+    """Return the memory and time that the firmware takes. None is for what is unknown."""
+    from vpsvm.host.cycles.image import FLASH, RAM
+    from vpsvm.host.cycles.timing import CLOCK_HZ
+
+    stack, cycles, stream = validation.stack_bytes, validation.cycles, validation.stream
+    unit = f"{validation.cycles_source} cycles"
+    stages = (validation.stage_cycles or {}).items()
+    return {
+        "flash": f"{validation.flash_bytes:,} bytes of {len(FLASH):,}",
+        "RAM": f"{validation.ram_bytes:,} bytes of {len(RAM):,}, stack included",
+        "stack": stack and f"{stack:,} bytes used",
+        "one window": cycles
+        and f"{cycles:,} {unit}, {cycles / CLOCK_HZ * 1e6:,.0f} us at {CLOCK_HZ / 1e6:g} MHz",
+        "by stage": ", ".join(f"{stage} {count:,}" for stage, count in stages) or None,
+        "instructions": validation.instructions and f"{validation.instructions:,} a window",
+        "one sample": f"{stream.cycles_per_sample:,.0f} {unit}, at worst {stream.worst_cycles:,}"
+        if stream and stream.cycles_per_sample
+        else None,
+    }

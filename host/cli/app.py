@@ -65,7 +65,7 @@ def run(arguments: list[str]) -> int:
     """Run one command line, and return its exit status."""
     try:
         with reporting():
-            _create_app()(arguments, prog_name="vpsvm")
+            _create_app()(arguments, prog_name="vpsvm", obj=arguments)
     except SystemExit as stop:
         return int(stop.code or 0)
     except VpsvmError as error:

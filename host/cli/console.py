@@ -51,11 +51,6 @@ def show_error(message: str) -> None:
     _err.print(f"error: {message}", style="red")
 
 
-def percent(fraction: float | None) -> str:
-    """Format a rate; one with no cases behind it is a dash."""
-    return "-" if fraction is None else f"{fraction:.2%}"
-
-
 @contextmanager
 def reporting() -> Iterator[None]:
     """Show the library's notes, warnings and progress while a command runs."""

@@ -1,4 +1,4 @@
-"""vpsvm evaluate"""
+"""`vpsvm evaluate`"""
 
 from vpsvm.host.cli.console import show_json
 from vpsvm.host.cli.data_options import DataOptions
@@ -11,7 +11,7 @@ def evaluate(
     reading: DataOptions,
     protocol: ProtocolChoice = "veb",
     seed: Seed = 0,
-    as_json: Json = False,
+    json: Json = False,
 ) -> None:
     """Score a model on labelled data; recordings at their annotated positions.
 
@@ -25,7 +25,7 @@ def evaluate(
     model = Model.load(model_path)
     sources = read_for_model(model, data, reading.read_options())
     evaluation = evaluate(model, sources, protocol, seed)
-    if as_json:
+    if json:
         show_json(evaluation.to_dict())
     else:
         show_evaluation(evaluation)

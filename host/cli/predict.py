@@ -1,4 +1,4 @@
-"""vpsvm predict"""
+"""`vpsvm predict`"""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,7 +17,7 @@ def predict(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE.csv", help="Write CSV here.")
     ] = None,
-    as_json: Json = False,
+    json: Json = False,
 ) -> None:
     """Label each window, in Python.
 
@@ -41,7 +41,7 @@ def predict(
     if output:
         write_csv(output, header, zip(*places.values(), labels, *scores.T, strict=True))
 
-    if as_json:
+    if json:
         where = {} if rows.samples is None else {"records": rows.groups, "samples": rows.samples}
         show_json({"labels": labels, "scores": scores, **where})
     elif output:

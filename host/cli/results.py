@@ -1,11 +1,29 @@
 """Prints the results that several commands share."""
 
-from typing import Any
+from __future__ import annotations
 
-from vpsvm.host.cli.console import percent, show, show_facts, show_table
-from vpsvm.host.descriptions import class_table, front_table, model_facts, record_table
-from vpsvm.trainer.model import Model
-from vpsvm.trainer.scoring import Evaluation
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vpsvm.host.cli.console import show, show_facts, show_json, show_table
+from vpsvm.host.descriptions import (
+    agreement_facts,
+    class_table,
+    cost_facts,
+    front_table,
+    model_facts,
+    percent,
+    record_table,
+    scored_on,
+    where,
+)
+from vpsvm.trainer.errors import CheckFailed
+
+if TYPE_CHECKING:
+    from vpsvm.host.results import Results
+    from vpsvm.host.validation import Validation
+    from vpsvm.trainer.model import Model
+    from vpsvm.trainer.scoring import Evaluation
 
 
 def model_summary(model: Model) -> dict[str, Any]:
@@ -30,9 +48,9 @@ def show_model(model: Model) -> None:
     show_facts("Model", model_facts(model))
 
 
-def show_evaluation(evaluation: Evaluation, where: str = "") -> None:
+def show_evaluation(evaluation: Evaluation, origin: str = "") -> None:
     """Print the accuracy and the rates of each class."""
-    show(f"Accuracy {percent(evaluation.accuracy)} on {evaluation.n:,} windows{where}", "bold")
+    show(f"Accuracy {percent(evaluation.accuracy)} on {evaluation.n:,} windows{origin}", "bold")
     show_table(*class_table(evaluation))
 
 
@@ -41,3 +59,31 @@ def show_records(evaluation: Evaluation) -> None:
     if len(evaluation.records) > 1:
         show()
         show_table(*record_table(evaluation))
+
+
+def show_validation(validation: Validation) -> None:
+    """Print the verdict, the comparisons behind it, and the cost on the chip."""
+    title = f"Validation {'passed' if validation.passed else 'FAILED'} {where(validation)}"
+    show_facts(title, agreement_facts(validation))
+    show()
+    show_facts(f"On the STM32F401RE, {validation.arithmetic}", cost_facts(validation))
+
+
+def require_passed(validation: Validation) -> None:
+    """End the command with status 1 unless the validation passed."""
+    if not validation.passed:
+        raise CheckFailed(" ".join(validation.failures))
+
+
+def finish_deployment(model: Model, results: Results, folder: Path, json: bool) -> None:
+    """Print all that `deploy` found, and fail if its validation did."""
+    if json:
+        show_json(results.to_dict())
+    else:
+        show_model(model)
+        show()
+        show_evaluation(results.evaluation, f" of {scored_on(results)}")
+        show()
+        show_validation(results.validation)
+        show(f"\nWrote {folder / 'firmware.bin'} and {folder / 'report.html'}")
+    require_passed(results.validation)

@@ -1,4 +1,4 @@
-"""vpsvm train"""
+"""`vpsvm train`"""
 
 from pathlib import Path
 from typing import Annotated
@@ -18,7 +18,7 @@ def train(
     ],
     reading: DataOptions,
     training: TrainingOptions,
-    as_json: Json = False,
+    json: Json = False,
 ) -> None:
     """Train a model on labelled windows or recordings.
 
@@ -32,7 +32,7 @@ def train(
     check_file(output, ours=is_model_file)
     model = training.train(read_for_training(data, training.recipe, reading.read_options()), output)
     model.save(output)
-    if as_json:
+    if json:
         show_json(model_summary(model))
     else:
         show_model(model)

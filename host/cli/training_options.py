@@ -99,7 +99,7 @@ class TrainingOptions:
     protocol: ProtocolChoice = "veb"
     seed: Seed = 0
 
-    def train(self, sources: "Sources", output: Path) -> "Model":
+    def train(self, sources: "Sources", output: Path, **build_options: Any) -> "Model":
         """Train as these options say. A search keeps its journal beside `output`."""
         from vpsvm.trainer.frontends.base import RecipeOptions
         from vpsvm.trainer.training import train
@@ -131,14 +131,14 @@ class TrainingOptions:
             ),
             protocol=self.protocol,
             augment=self.augment,
-            search=self._search(output.resolve()),
+            search=self._search(output.resolve(), build_options),
             target=self._target(),
             arithmetic=self.arithmetic or "f32",
             seed=self.seed,
             **given,
         )
 
-    def _search(self, output: Path) -> "Search | None":
+    def _search(self, output: Path, build_options: dict[str, Any]) -> "Search | None":
         from vpsvm.trainer.search.budget import Budget
         from vpsvm.trainer.search.tuning import Search
 
@@ -151,7 +151,7 @@ class TrainingOptions:
 
         return Search(
             budget=budget,
-            cost=CompiledCost(),
+            cost=CompiledCost(**build_options),
             tune_kernel=self.search,
             jobs=self.jobs,
             scheduler=self.scheduler,

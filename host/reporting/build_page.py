@@ -1,0 +1,127 @@
+"""report.html: whether a build can be trusted, what its model learned, and how to repeat it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from vpsvm.host import descriptions as words
+from vpsvm.host.building.folder import Build
+from vpsvm.host.reporting import model_plots, result_plots
+from vpsvm.host.reporting.page import Code, Facts, Page, Section, Table
+from vpsvm.host.results import Results
+
+_MOST_SOURCES = 60
+
+
+def build_page(build: Build, results: Results | None) -> Page:
+    """Return the page. Without results it shows the model and the firmware's size alone."""
+    sizes = {"flash": _kilobytes(build.flash_bytes), "RAM": _kilobytes(build.ram_bytes)}
+    title = f"{build.model.front_end.recipe} model for the STM32F401RE"
+    if results is None:
+        return Page(
+            title=title,
+            verdict="This build has not been tested yet.",
+            tone="warning",
+            detail="To score and validate it, give labelled data: vpsvm report DIR DATA",
+            highlights=sizes,
+            sections=[
+                _model(build, None),
+                Section("On the chip", [result_plots.limits_plot(build, None)]),
+                _repeating(build, ""),
+            ],
+        )
+
+    validation, evaluation = results.validation, results.evaluation
+    rarest = min(evaluation.classes.items(), key=lambda item: item[1].support or float("inf"))
+    cycles = validation.cycles and f"{validation.cycles:,}"
+    return Page(
+        title=title,
+        verdict=f"Passed {words.where(validation)}: the C computes what was trained."
+        if validation.passed
+        else f"Failed {words.where(validation)}: do not use this firmware.",
+        tone="good" if validation.passed else "bad",
+        detail=" ".join([*validation.failures, _caveats(results)]),
+        highlights={
+            "accuracy": words.percent(evaluation.accuracy),
+            f"F1 of {rarest[0]}": words.percent(rarest[1].f1),
+            **sizes,
+            f"{validation.cycles_source} cycles a window": cycles,
+        },
+        sections=[
+            _model(build, results),
+            _accuracy(build, results),
+            Section(
+                "On the chip",
+                [
+                    Facts(words.agreement_facts(validation), "C against Python"),
+                    Facts(words.cost_facts(validation), f"Cost in {validation.arithmetic}"),
+                    result_plots.agreement_plot(results),
+                    result_plots.limits_plot(build, validation),
+                ],
+            ),
+            _repeating(build, results.command),
+        ],
+    )
+
+
+def _caveats(results: Results) -> str:
+    scored = f"Accuracy is that on {results.evaluation.n:,} windows of {words.scored_on(results)}."
+    if results.validation.cycles_source == "modelled":
+        return f"{scored} No physical board took part, and cycle counts are modelled."
+    return scored
+
+
+def _model(build: Build, results: Results | None) -> Section:
+    model, examples = build.model, results.examples if results else ()
+    front = words.front_table(model)
+    return Section(
+        "What the model learned",
+        [
+            Facts(words.model_facts(model)),
+            "The pictures show the first channel of each window."
+            if model.classifier.layout.channels > 1
+            else None,
+            model_plots.basis_plot(model, examples),
+            model_plots.reconstruction_plot(model, examples) if examples else None,
+            model_plots.feature_plot(model, examples) if examples else None,
+            model_plots.centers_plot(model) if model_plots.has_centers(model) else None,
+            front and Table(*front, "The search's front; the first row was chosen"),
+        ],
+    )
+
+
+def _accuracy(build: Build, results: Results) -> Section:
+    evaluation = results.evaluation
+    return Section(
+        f"Accuracy on {words.scored_on(results)}",
+        [
+            Table(*words.class_table(evaluation)),
+            result_plots.confusion_plot(evaluation),
+            result_plots.precision_recall_plot(results),
+            result_plots.mistakes_plot(build.model, results) if results.mistakes else None,
+            Table(*words.record_table(evaluation), "By record") if evaluation.records else None,
+        ],
+    )
+
+
+def _repeating(build: Build, command: str) -> Section:
+    made = build.model.provenance
+    sources = [f"{source['name']} ({source['digest'][:8]})" for source in made.get("sources", ())]
+    more = f", and {len(sources) - _MOST_SOURCES} more" if sources[_MOST_SOURCES:] else ""
+    facts = {
+        "seed": made.get("seed"),
+        "parameters": _listed({**made.get("options", {}), **made.get("parameters", {})}, "="),
+        "training rows": made.get("rows"),
+        "training data (digest)": ", ".join(sources[:_MOST_SOURCES]) + more or None,
+        "versions": _listed(made.get("versions", {}), " "),
+        "compiler": build.compiler,
+        "fingerprint": f"{build.code.interface.fingerprint:016x}",
+    }
+    return Section("To repeat this run", [Code(command) if command else None, Facts(facts)])
+
+
+def _listed(values: Mapping[str, Any], between: str) -> str | None:
+    return ", ".join(f"{name}{between}{value}" for name, value in values.items()) or None
+
+
+def _kilobytes(count: int) -> str:
+    return f"{count / 1024:.1f} KB"

@@ -1,0 +1,147 @@
+"""Pictures of what a model has learned."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from vpsvm.host.reporting.look import FAINT, GREY, INK, colour, plot
+from vpsvm.host.results import Example
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.model import Model
+from vpsvm.trainer.svm.classifier import decide
+
+MOST_CLASSES = 8
+_FUNCTIONS_DRAWN = 5
+_MOST_CENTERS = 64
+
+
+def time_axis(model: Model) -> tuple[Floats, str]:
+    """Return the position of each sample in a window, and its unit."""
+    positions = np.arange(model.classifier.layout.length, dtype=np.float64)
+    rate = model.front_end.window_rate
+    return (positions, "samples") if rate is None else (positions * 1000 / rate, "ms")
+
+
+def first_channel(model: Model, examples: Sequence[Example]) -> Floats:
+    """Return the examples' first channel, in shape (examples, samples)."""
+    return model.classifier.layout.split(np.array([e.window for e in examples]))[0][:, 0]
+
+
+@plot(height=4.2, wide=True)
+def basis_plot(figure: Figure, model: Model, examples: Sequence[Example]) -> str:
+    basis, (times, unit) = model.classifier.basis, time_axis(model)
+    *above, below = figure.subplots(1 + bool(examples), sharex=True, squeeze=False)[:, 0]
+    for axes in above:
+        for index, members in _by_class(examples).items():
+            low, median, high = np.percentile(first_channel(model, members), [25, 50, 75], axis=0)
+            axes.fill_between(times, low, high, color=colour(index), alpha=0.15, linewidth=0)
+            axes.plot(times, median, color=colour(index), label=model.labels[index])
+        axes.set_title("Typical windows")
+        _legend(axes)
+    for order, function in reversed(list(enumerate(basis.functions().T[:_FUNCTIONS_DRAWN]))):
+        below.plot(times, function, color=INK, alpha=0.6**order)
+    below.set(title="The learned basis", xlabel=unit, yticks=[], xlim=(0, max(times[-1], 1)))
+
+    step = times[1] if len(times) > 1 else 1
+    position, width = basis.shift * step, step / basis.dilation
+    for axes in (*above, below):
+        axes.axvspan(
+            position - width, position + width, color=FAINT, alpha=0.35, linewidth=0, zorder=0
+        )
+    return "Above, the median and quartiles of each class. " * bool(examples) + (
+        f"The first {min(basis.size, _FUNCTIONS_DRAWN)} of {basis.size} Hermite functions lie at "
+        f"{position:.1f} {unit}, with a width of {width:.1f} {unit} (shaded on either side)."
+    )
+
+
+@plot(height=2.3, wide=True)
+def reconstruction_plot(figure: Figure, model: Model, examples: Sequence[Example]) -> str:
+    basis, (times, unit) = model.classifier.basis, time_axis(model)
+    classes = list(_by_class(examples).items())[:4]
+    shown = [(i, e) for i, members in classes for e in members[: 4 // len(classes)]]
+    mean = first_channel(model, examples).mean(axis=0)
+    smoother = basis.functions() @ basis.transform("coefficients")
+    panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+    for axes, (index, example) in zip(panels, shown, strict=True):
+        window = first_channel(model, [example])[0]
+        axes.plot(times, window, color=GREY, linewidth=0.8)
+        axes.plot(times, mean + smoother @ (window - mean), color=colour(index))
+        axes.set(title=model.labels[index], xlabel=unit)
+    seen = "leaves out" if model.classifier.features == "highpass" else "keeps"
+    return (
+        "Windows (grey), and the mean window plus the Hermite expansion of their difference from "
+        f"it. The classifier sees what the expansion {seen}."
+    )
+
+
+@plot(height=3.6)
+def feature_plot(figure: Figure, model: Model, examples: Sequence[Example]) -> str:
+    classifier, axes = model.classifier, figure.subplots()
+    points = classifier.embed(np.array([example.window for example in examples]))
+    truth = np.array([example.truth for example in examples])
+    means = np.array([points[truth == index].mean(axis=0) for index in np.unique(truth)])
+    separation = means.var(axis=0) / (points.var(axis=0) + 1e-12)
+    per_channel = len(classifier.transform)
+    projected = classifier.layout.channels * per_channel
+    x, y = np.resize(np.argsort(-separation[:projected]), 2).tolist()
+
+    for index in _by_class(examples):
+        own = points[truth == index]
+        axes.scatter(own[:, x], own[:, y], 12, colour(index), alpha=0.6, label=model.labels[index])
+    if has_centers(model):
+        centers = classifier.centers[:_MOST_CENTERS]
+        axes.autoscale(False)
+        axes.scatter(centers[:, x], centers[:, y], 22, INK, marker="+", linewidths=0.8)
+
+    def name(feature: int) -> str:
+        channel, order = divmod(feature, per_channel)
+        kind = "residual" if classifier.features == "highpass" else "coefficient"
+        return f"{kind} {order}" + f" of channel {channel + 1}" * (classifier.layout.channels > 1)
+
+    axes.set(xlabel=name(x), ylabel=name(y))
+    _legend(axes)
+    crosses = " Crosses are kernel centres." * has_centers(model)
+    return f"The two scaled features of the window that part the classes best.{crosses}"
+
+
+@plot(height=3.6)
+def centers_plot(figure: Figure, model: Model) -> str:
+    classifier, (times, unit), axes = model.classifier, time_axis(model), figure.subplots()
+    strengths = np.abs(classifier.weights).max(axis=1)
+    shown = np.argsort(-strengths)[:_MOST_CENTERS]
+    count = len(classifier.transform)
+    scale = classifier.scale[:count]
+    features = classifier.centers[shown, :count] / np.where(scale > 0, scale, np.inf)
+    synthesis = np.linalg.pinv(classifier.transform, rtol=0.02)
+    if classifier.features != "highpass":
+        synthesis = classifier.basis.functions()
+        synthesis = synthesis @ np.linalg.pinv(classifier.transform @ synthesis, rtol=0.02)
+    waveforms = (features + classifier.offset[:count]) @ synthesis.T
+
+    owners = decide(classifier.weights[shown])
+    for waveform, owner, strength in zip(waveforms, owners, strengths[shown], strict=True):
+        weight = strength / (strengths.max() or 1)
+        axes.plot(times, waveform, color=colour(owner), alpha=0.2 + 0.7 * weight, linewidth=1)
+    axes.set_xlabel(unit)
+    return (
+        f"{len(shown)} kernel centres drawn back as waveforms, in the colour of the class that "
+        "each speaks for. Darker ones weigh more."
+    )
+
+
+def has_centers(model: Model) -> bool:
+    """Tell whether the model's centres stand for windows, as those of a linear one do not."""
+    return model.classifier.kernel.name != "linear"
+
+
+def _by_class(examples: Sequence[Example]) -> dict[int, list[Example]]:
+    indices = sorted({example.truth for example in examples})[:MOST_CLASSES]
+    return {index: [e for e in examples if e.truth == index] for index in indices}
+
+
+def _legend(axes: Axes) -> None:
+    # Given outright, because a label that starts with an underscore is otherwise left out.
+    marks = [m for m in (*axes.lines, *axes.collections) if "_child" not in str(m.get_label())]
+    axes.legend(marks, [str(mark.get_label()) for mark in marks], ncols=2)
