@@ -1,5 +1,7 @@
 """The largest inputs accepted. Each is far above real use, and checked before memory is spent."""
 
+from pathlib import Path
+
 from vpsvm.trainer.errors import InputError
 
 MAX_TEXT_BYTES = 2**32
@@ -8,7 +10,9 @@ MAX_LINE_CHARACTERS = 2**22
 MAX_WORKBOOK_BYTES = 2**30
 """Of an .xlsx file, once unpacked."""
 MAX_VALUES = 2**30
-"""Rows times columns, or samples times channels, held in memory for one file."""
+"""Rows times columns, or samples times channels, held in memory at once."""
+MAX_MAGNITUDE = 1e38
+"""Of any value: the device computes in single precision."""
 MAX_WINDOW_LENGTH = 2**14
 """Inputs of a model: every channel's samples and any scalar features."""
 MAX_CLASSES = 256
@@ -23,3 +27,13 @@ def require_within(amount: float, limit: float, what: str, remedy: str) -> None:
     if amount > limit:
         before, _, after = what.rpartition("{}")
         raise InputError(f"{before}{amount:,.0f}{after}; the limit is {limit:,.0f}. {remedy}")
+
+
+def require_window_length(length: int, source: Path) -> None:
+    """Refuse rows longer than any window."""
+    require_within(
+        length,
+        MAX_WINDOW_LENGTH,
+        f"{source} has rows of {{}} values",
+        "Put one window in each row, or a recording's samples in a column.",
+    )

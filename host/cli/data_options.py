@@ -8,9 +8,11 @@ import typer
 
 from vpsvm.trainer.data.options import ReadOptions
 
+_PANEL = "Reading data"
+
 
 def _option(metavar: str, description: str) -> Any:
-    return typer.Option(metavar=metavar, help=description, rich_help_panel="Reading data")
+    return typer.Option(metavar=metavar, help=description, rich_help_panel=_PANEL)
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,12 @@ class DataOptions:
     encoding: Annotated[
         str | None, _option("NAME", "The code page of text that is not Unicode, as cp1250.")
     ] = None
+    sort_times: Annotated[
+        bool,
+        typer.Option(
+            "--sort-times", help="Sort rows that are out of order.", rich_help_panel=_PANEL
+        ),
+    ] = False
 
     def read_options(self) -> ReadOptions:
         """Return these choices as the readers take them."""

@@ -1,14 +1,15 @@
-"""Which channels of a file are meant, and their units."""
+"""Which channels of a file are meant."""
 
 import re
 from collections.abc import Sequence
 
+from vpsvm.trainer.data.units import split_unit
+from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.errors import InputError
 
 _ECG_LEAD = re.compile(
     r"(.*[^a-z])?(ecg|ekg).*|(lead[ _]?|ml)?(i{1,3}|av[rlf]|v[1-9]?)|mcl\d?|c[cms][1-6]|ml[1-6]"
 )
-_MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
 
 
 def is_ecg_lead(name: str) -> bool:
@@ -27,9 +28,10 @@ def choose_channels(
             return [keys.index(_key(asked))]
         if _key(asked) == "all":
             return everything
-        return [_find(word, keys, names, file) for word in asked.split(",")]
-    if preferred and all(_key(name) in keys for name in preferred):
-        return [keys.index(_key(name)) for name in preferred]
+        return list(dict.fromkeys(_find(word, keys, names, file) for word in asked.split(",")))
+    wanted = [_key(name) for name in preferred]
+    if wanted and len(set(wanted) & set(keys)) == len(wanted):
+        return [keys.index(key) for key in wanted]
     if len(preferred) > 1 or (multichannel and not preferred):
         return everything
     if "mlii" in keys:
@@ -37,29 +39,15 @@ def choose_channels(
     return [next((index for index in everything if is_ecg_lead(names[index])), 0)]
 
 
-def in_millivolts(unit: str) -> tuple[str, float]:
-    """Return the unit to work in, and the factor that leads there: only voltages change."""
-    spelled = re.sub(r"volts?$", "v", unit.strip().casefold())
-    for word, letter in (("milli", "m"), ("micro", "u"), ("nano", "n"), ("μ", "u")):
-        spelled = spelled.replace(word, letter)
-    return ("mV", _MILLIVOLTS[spelled]) if spelled in _MILLIVOLTS else (unit, 1.0)
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """Join names for a message, cutting a long list short."""
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
-
-
 def _key(name: str) -> str:
-    return name.strip().rstrip(".").casefold()  # Some EDF writers pad names with dots.
+    return split_unit(name.strip())[0].rstrip(".").casefold()
 
 
 def _find(word: str, keys: list[str], names: Sequence[str], file: str) -> int:
     key = _key(word)
     if key in keys:
         return keys.index(key)
-    if key.isdecimal() and int(key) < len(keys):
+    if key.isdecimal() and int(key[:12]) < len(keys):
         return int(key)
     raise InputError(
         f"{file} has no channel {word.strip()!r}. Give --channel one of {listed(names)}, "

@@ -25,6 +25,8 @@ class ReadOptions:
     """The unit of channels for which the file gives none."""
     encoding: str | None = None
     """The code page of text that is not Unicode."""
+    sort_times: bool = False
+    """Whether to sort rows whose times are out of order, rather than refuse them."""
 
     def __post_init__(self) -> None:
         require(

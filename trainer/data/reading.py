@@ -1,45 +1,71 @@
-"""The one way in for users' files."""
+"""The one way in for users' files. Each reader logs one line of what it understood."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from vpsvm.trainer import limits
 from vpsvm.trainer.data.channels import choose_channels
 from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.event_files import find_events
+from vpsvm.trainer.data.finding import (
+    ARRAY_SUFFIXES,
+    SIGNAL_SUFFIXES,
+    Found,
+    choose_records,
+    find_files,
+)
+from vpsvm.trainer.data.formats.arrays import ArrayFile
+from vpsvm.trainer.data.formats.base import SignalFile
 from vpsvm.trainer.data.options import ReadOptions
-from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.data.parsing import fitting_in_memory
+from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.data.recordings import assemble, channel_names, open_file
+from vpsvm.trainer.data.shapes import is_table_of_windows
 from vpsvm.trainer.data.stored import StoredRecording
+from vpsvm.trainer.data.summaries import describe_recordings, describe_tables
+from vpsvm.trainer.data.tables.opening import open_table
+from vpsvm.trainer.data.windows import read_windows
+from vpsvm.trainer.errors import require
+from vpsvm.trainer.progress import log, track
 
 __all__ = ["ReadOptions", "holds_windows", "open_recordings", "read_recordings", "read_tables"]
 
 _DEFAULTS = ReadOptions()
-RECORD_SETS = {
-    "ds1": "101,106,108,109,112,114,115,116,118,119,122,124,201,203,205,207,208,209,215,220,223,230",
-    "ds2": "100,103,105,111,113,117,121,123,200,202,210,212,213,214,219,221,222,228,231,232,233,234",
-}
 
 
 def holds_windows(paths: Sequence[Path], options: ReadOptions = _DEFAULTS) -> bool:
-    return Path(paths[0]).suffix in (".csv", ".tsv", ".txt")
+    """Tell tables of windows from recordings, by the first file."""
+    first = find_files(paths, options)[0]
+    was_disabled, log.disabled = log.disabled, True  # The reading that follows gives the warnings.
+    try:
+        with fitting_in_memory(first.path):
+            return is_table_of_windows(first, options)
+    finally:
+        log.disabled = was_disabled
 
 
 def read_tables(
     paths: Sequence[Path], options: ReadOptions = _DEFAULTS, *, inputs: int | None = None
 ) -> list[Dataset]:
-    tables = []
-    for path in map(Path, paths):
-        cells = np.loadtxt(
-            path, dtype=str, delimiter="," if path.suffix == ".csv" else None, ndmin=2
+    """Read tables with one window in each row. `inputs` is the length that a model takes."""
+    files = find_files(paths, options)
+    require(
+        options.events is None or len(files) == 1,
+        f"{options.events} can label only one table. Give the others a column `label`.",
+    )
+    tables = [_read_table(found, options, inputs) for found in track(files, "Reading")]
+    if options.records is not None:
+        tables = _chosen_rows(files, tables, options.records, _title(paths))
+    for table in tables[1:]:
+        require(
+            table.windows.shape[1] == tables[0].windows.shape[1],
+            f"{table.name} has windows of {table.windows.shape[1]} values, but {tables[0].name} "
+            f"of {tables[0].windows.shape[1]}. Cut them to one length.",
         )
-        column = 0
-        if "label" in cells[0]:
-            column, cells = list(cells[0]).index("label"), cells[1:]
-        if cells.shape[1] == inputs:
-            tables.append(Dataset(cells.astype(float), name=str(path)))
-        else:
-            windows = np.delete(cells, column, 1).astype(float)
-            tables.append(Dataset(windows, cells[:, column], name=str(path)))
+    log.info(f"{_title(paths)}: {describe_tables(tables)}")
     return tables
 
 
@@ -50,8 +76,28 @@ def open_recordings(
     preferred: Sequence[str] = (),
     multichannel: bool = False,
 ) -> list[StoredRecording]:
-    recordings = read_recordings(paths, options, preferred=preferred, multichannel=multichannel)
-    return [StoredRecording.of(recording) for recording in recordings]
+    """Open recordings without reading their samples, where the format allows it.
+
+    Unless `options` names channels, they are the `preferred` ones, else all for `multichannel`,
+    else MLII, else the first ECG lead, else the first.
+    """
+    opened = _open_chosen(find_files(paths, options), options, _title(paths))
+    events = find_events([found for found, _ in opened], options)
+    recordings: list[StoredRecording] = []
+    for (found, file), own_events in zip(opened, events, strict=True):
+        # Later files follow the first, whatever the order of their columns.
+        wanted = preferred or (recordings[0].channels if recordings and multichannel else ())
+        names = channel_names(found, file)
+        chosen = choose_channels(names, options.channel, wanted, multichannel, str(found.path))
+        recordings.append(assemble(found, file, chosen, own_events, options))
+    if options.rate and (
+        others := [r for r in recordings if abs(r.rate / options.rate - 1) > 0.01]
+    ):
+        log.warning(
+            f"{others[0].path} states its own rate, {others[0].rate:g} Hz, so --rate is not used."
+        )
+    log.info(f"{_title(paths)}: {describe_recordings(recordings)}")
+    return recordings
 
 
 def read_recordings(
@@ -61,28 +107,67 @@ def read_recordings(
     preferred: Sequence[str] = (),
     multichannel: bool = False,
 ) -> list[Recording]:
-    import wfdb
+    """Read into memory the recordings that `open_recordings` opens."""
+    stored = open_recordings(paths, options, preferred=preferred, multichannel=multichannel)
+    limits.require_within(
+        sum(len(recording) * len(recording.channels) for recording in stored),
+        limits.MAX_VALUES,
+        f"{_title(paths)} has {{}} values",
+        "Choose fewer records or channels.",
+    )
+    with fitting_in_memory(_title(paths)):
+        return [recording.load() for recording in track(stored, "Reading")]
 
-    found = {}
-    for path in map(Path, paths):
-        for header in sorted(path.rglob("*.hea")) if path.is_dir() else [path]:
-            base = header.with_suffix("")
-            found[base.relative_to(path).as_posix() if path.is_dir() else base.name] = base
-    if options.records:
-        names = RECORD_SETS.get(options.records, options.records).split(",")
-        found = {name: found[name] for name in names}
-    recordings = []
-    for name, base in found.items():
-        names = wfdb.rdheader(str(base)).sig_name
-        chosen = choose_channels(names, options.channel, preferred, multichannel, name)
-        record = wfdb.rdrecord(str(base), channels=chosen, smooth_frames=False, return_res=32)
-        events = None
-        if base.with_suffix(".atr").exists():
-            notes = wfdb.rdann(str(base), "atr")
-            events = Events(notes.sample, np.array(notes.symbol))
-        rate = float(record.fs * record.samps_per_frame[0])
-        signal = np.column_stack(record.e_p_signal)
-        recordings.append(
-            Recording(name, signal, rate, tuple(record.sig_name), tuple(record.units), events)
-        )
-    return recordings
+
+def _title(paths: Sequence[Path]) -> str:
+    rest = f" and {len(paths) - 1:,} more" if len(paths) > 1 else ""
+    return f"{paths[0]}{rest}"
+
+
+def _read_table(found: Found, options: ReadOptions, inputs: int | None) -> Dataset:
+    require(
+        found.suffix not in SIGNAL_SUFFIXES,
+        f"{found.path} is a recording, but the recipe `windows` takes a table with one window in "
+        "each row. Give such a table, or use a recipe for recordings.",
+    )
+    with fitting_in_memory(found.path):
+        if found.suffix not in ARRAY_SUFFIXES:
+            return read_windows(open_table(found.path, options), options, inputs)
+        table = ArrayFile(found.path, options).table()
+        if table.header:  # The options named variables, which are now columns.
+            options = replace(options, label_column=None, group_column=None)
+        return read_windows(table, options, inputs)
+
+
+def _chosen_rows(
+    files: list[Found], tables: list[Dataset], asked: str, where: str
+) -> list[Dataset]:
+    """Apply --records: to the groups of tables that have them, else to the files."""
+    groups = [table.groups for table in tables if table.groups is not None]
+    if len(groups) < len(tables):
+        return [tables[at] for at in choose_records([file.name for file in files], asked, where)]
+    names = np.unique(np.concatenate(groups))
+    chosen = names[choose_records(names.tolist(), asked, where)]
+    parts = [table.take(np.isin(own, chosen)) for table, own in zip(tables, groups, strict=True)]
+    return [part for part in parts if len(part)]
+
+
+def _open_chosen(
+    files: list[Found], options: ReadOptions, where: str
+) -> list[tuple[Found, SignalFile]]:
+    """Open the files that --records asks for; in a single file it chooses among the groups."""
+    if options.records is not None and len(files) > 1:
+        files = [
+            files[at] for at in choose_records([f.name for f in files], options.records, where)
+        ]
+        options = replace(options, records=None)
+    opened = []
+    for found in track(files, "Opening"):
+        with fitting_in_memory(found.path):
+            for file in open_file(found, options):
+                name = found.name if file.part is None else f"{found.name}/{file.part}"
+                opened.append((Found(found.path, name), file))
+    if options.records is None:
+        return opened
+    names = [found.name for found, _ in opened]
+    return [opened[at] for at in choose_records(names, options.records, where)]

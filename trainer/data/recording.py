@@ -1,6 +1,7 @@
 """A sampled signal and what is known to happen in it."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from vpsvm.trainer.arrays import Floats, Ints, Texts
 
@@ -30,6 +31,8 @@ class Recording:
     channels: tuple[str, ...]
     units: tuple[str, ...]
     events: Events | None = None
+    path: Path | None = None
+    """The file that it was read from."""
 
     def __len__(self) -> int:
         return len(self.signal)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -24,6 +25,7 @@ class StoredRecording:
     channels: tuple[str, ...]
     units: tuple[str, ...]
     events: Events | None = None
+    path: Path | None = None
 
     def __len__(self) -> int:
         return self.length
@@ -39,6 +41,7 @@ class StoredRecording:
             recording.channels,
             recording.units,
             recording.events,
+            recording.path,
         )
 
     def blocks(self, size: int | None = None) -> Iterator[Floats]:
@@ -66,4 +69,6 @@ class StoredRecording:
                 signal = np.empty(shape, np.result_type(block, signal))
             signal[start : start + len(block)] = block
             start += len(block)
-        return Recording(self.name, signal, self.rate, self.channels, self.units, self.events)
+        return Recording(
+            self.name, signal, self.rate, self.channels, self.units, self.events, self.path
+        )

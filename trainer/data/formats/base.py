@@ -1,17 +1,15 @@
 """What every format's reader returns."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.errors import InputError, VpsvmError
+from vpsvm.trainer.data.annotations import Annotations
 
 
 @dataclass(frozen=True)
 class Channel:
-    """One signal as its file describes it."""
+    """One signal as its file describes it. Name and unit may be empty."""
 
     name: str
     unit: str
@@ -21,22 +19,15 @@ class Channel:
 
 @dataclass(frozen=True, eq=False)
 class SignalFile:
-    """The channels of a file, which may differ in rate, and a way to read them."""
+    """The channels of a recording, which may differ in rate, and a way to read them."""
 
-    channels: tuple[Channel, ...]
+    channels: Sequence[Channel]
     read: Callable[[Sequence[int], int, int], Floats]
     """Given indices of channels of one rate, `start` and `stop`: shape (samples, channels)."""
-
-
-@contextmanager
-def parsing(path: Path, kind: str) -> Iterator[None]:
-    """Blame the file for whatever a library raises on it; they promise no particular type."""
-    try:
-        yield
-    except (VpsvmError, MemoryError, PermissionError):
-        raise
-    except Exception as error:
-        cause = " ".join(str(error).split())[:120].rstrip(".") or type(error).__name__
-        raise InputError(
-            f"{path} is damaged, or is not {kind} ({cause}). Copy or export it again."
-        ) from error
+    events: Annotations | None = None
+    """Those in the file itself."""
+    frame_rate: float | None = None
+    elapsed: Callable[[Floats], Floats] | None = None
+    """As in `Timeline`."""
+    part: str | None = None
+    """Its name, in a file that holds several recordings."""

@@ -1,0 +1,122 @@
+"""Tables of events: times or samples, and perhaps ends, labels and records."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.data.annotations import UNNAMED_EVENT, Annotations, Scale
+from vpsvm.trainer.data.options import ReadOptions
+from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.labels import read_labels, read_names
+from vpsvm.trainer.data.tables.opening import open_table
+from vpsvm.trainer.data.tables.table import Columns, Request, Table
+from vpsvm.trainer.data.tables.times import parse_times
+from vpsvm.trainer.data.units import seconds_per, split_unit
+from vpsvm.trainer.errors import InputError, require
+
+_LABELS = ("symbol", "type", "trialtype", "annotation", "event", "state", "activity", "description")
+_RECORDS = frozenset({"record", "recordid", "recording", "file", "filename"})
+_STARTS = re.compile(
+    r"(start|onset|begin|from|first)(time|date|sample|index|)s?|(time|sample)start"
+)
+_ENDS = re.compile(r"(end|stop|offset|until|to)(time|date|sample|index|)s?|(time|sample)(end|stop)")
+
+
+def read_event_table(path: Path, options: ReadOptions) -> Annotations:
+    """Read a list of instants or ranges."""
+    table = open_table(path, options)
+    start, end = _position_columns(table)
+    duration = next(iter(table.named(frozenset({"duration"}))), None)
+    label = _label_column(table, options.label_column, {start, end, duration})
+    record = next(iter(table.named(_RECORDS)), None)
+    last = duration if end is None else end
+    positions = sorted({start} if last is None else {start, last})
+    numeric = [column for column in positions if table.kinds[column] != "time"]
+    texts = {*positions, label, record} - {*numeric}
+    columns = table.read(Request(numeric, [column for column in texts if column is not None]))
+
+    def position(column: int) -> Floats:
+        if column in numeric:
+            return columns.numbers[:, numeric.index(column)] * (_unit(table, column) or 1)
+        return parse_times(columns.texts[column], lambda at: table.place(columns.rows[at], column))
+
+    starts = position(start)
+    ends = None
+    if last is not None:
+        ends = position(last) + (starts if end is None else 0)
+        _require_forward(table, columns, last, ends - starts)
+    return Annotations(
+        path,
+        _scale(table, start),
+        starts,
+        np.full(len(starts), UNNAMED_EVENT)
+        if label is None
+        else read_labels(table, columns, label),
+        ends,
+        None if record is None else read_names(table, columns, record),
+        columns.rows,
+    )
+
+
+def _position_columns(table: Table) -> tuple[int, int | None]:
+    def matching(pattern: re.Pattern[str]) -> list[int]:
+        found = [column for column, key in enumerate(table.keys) if pattern.fullmatch(key)]
+        return sorted(found, key=lambda column: not _counts_samples(table, column))
+
+    valued = [column for column, kind in enumerate(table.kinds) if kind in ("number", "time")]
+    if table.header is None:
+        require(valued, f"{table.path} has no times or samples. Give one event in each row.")
+        start, end = valued[0], (valued[1] if len(valued) > 1 else None)
+        if end is not None and table.width == 2 and table.kinds[end] == "number":
+            spans = zip(table.values(start), table.values(end), strict=False)
+            are_labels = len(set(table.values(end))) < len(table.head)
+            end = None if are_labels or any(first >= last for first, last in spans) else end
+        return start, end
+    clocks = [column for column, name in enumerate(table.header) if names.is_time_name(name)]
+    unclaimed = [
+        column
+        for column in valued
+        if table.keys[column] not in {"", "duration", *names.LABEL, *names.INDEX, *_RECORDS}
+    ]
+    starts = [*matching(_STARTS), *table.named(names.SAMPLE), *clocks]
+    starts += unclaimed if len(unclaimed) == 1 else table.named(frozenset({"index", "idx"}))
+    require(
+        starts,
+        f"{table.path} has no column of positions. Name one `time` (seconds) or `sample`, "
+        "or two `start` and `end`.",
+    )
+    ends = [column for column in matching(_ENDS) if column != starts[0]]
+    return starts[0], next(iter(ends), None)
+
+
+def _label_column(table: Table, asked: str | None, taken: set[int | None]) -> int | None:
+    if asked is not None or table.named(names.LABEL):
+        return table.label_column(asked)
+    known = [column for name in _LABELS for column in table.named(frozenset({name}))]
+    taken = taken | {*table.named(_RECORDS)}
+    others = table.of_kind("text") + ([] if table.header else table.of_kind("number"))
+    return next((column for column in known + others if column not in taken), None)
+
+
+def _counts_samples(table: Table, column: int) -> bool:
+    return bool(table.header and re.search("sample|index|idx", table.header[column].casefold()))
+
+
+def _unit(table: Table, column: int) -> float | None:
+    name = table.header[column] if table.header else ""
+    return seconds_per(split_unit(name)[1] or name)
+
+
+def _scale(table: Table, column: int) -> Scale:
+    if _counts_samples(table, column):
+        return "samples"
+    is_time = table.kinds[column] == "time" or re.search("time|^t$", table.keys[column])
+    return "seconds" if is_time or _unit(table, column) else "unstated"
+
+
+def _require_forward(table: Table, columns: Columns, column: int, lengths: Floats) -> None:
+    if (lengths < 0).any():
+        place = table.place(columns.rows[np.argmax(lengths < 0)], column)
+        raise InputError(f"{place}: the range ends before it starts. Correct it.")

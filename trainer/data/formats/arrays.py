@@ -1,0 +1,229 @@
+"""Reads the arrays of a NumPy or MATLAB file as a recording, or as a table of windows."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from vpsvm.trainer import limits
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.data.annotations import UNNAMED_EVENT, Annotations, label_runs
+from vpsvm.trainer.data.formats.base import Channel, SignalFile
+from vpsvm.trainer.data.formats.variables import Array, read_variables
+from vpsvm.trainer.data.options import ReadOptions
+from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.cells import as_label
+from vpsvm.trainer.data.tables.table import HEAD_ROWS, Columns, Request, Table
+from vpsvm.trainer.data.timing import find_timing
+from vpsvm.trainer.data.units import split_unit
+from vpsvm.trainer.data.wording import listed
+from vpsvm.trainer.errors import InputError, require
+
+_RATES = {"fs", "sr", "rate", "srate", "sfreq", "samplerate", "samplingrate", "samplingfrequency"}
+_LABELS = {*names.LABEL, "y", "classes", "target", "targets"}
+_CHANNELS = {"channels", "channelnames", "chnames", "leads", "names"}
+_EVENTS = {"events", "peaks", "rpeaks", "beats"}
+_MAIN = {"x", "data", "signal", "signals", "windows", "val"}
+
+
+class ArrayFile:
+    """A file's variables, each of which plays the part that its name and shape suggest."""
+
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        self._path, self._options = path, options
+        self._variables = read_variables(path)
+        self._label = self._named(_LABELS, None if options.events else options.label_column)
+        self._group = self._named(names.GROUP, options.group_column)
+        self._time = self._named(names.TIME)
+        label = self._variables[self._label] if self._label else None
+        if label is not None and label.dtype.kind == "f" and (label % 1 != 0).mean() > 0.5:
+            self._label = None  # A signal named y.
+        parts = {self._label, self._group, self._time, self._named(_EVENTS)}
+        self._signals = {
+            name: array
+            for name, array in self._variables.items()
+            if name not in parts and array.size > 1 and array.dtype.kind != "U"
+        }
+        if self._label in ("y", "Y") and {"x", "z"} <= {name.lower() for name in self._signals}:
+            self._signals = dict(
+                sorted({**self._signals, "y": self._variables[self._label]}.items())
+            )
+            self._label = None  # An axis of an accelerometer.
+        require(self._signals, f"{path} holds no array of samples. Save the signal in it.")
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of the main array, without axes of one element."""
+        return self._main()[1].squeeze().shape
+
+    @property
+    def has_labels(self) -> bool:
+        """Whether a variable holds labels."""
+        return self._label is not None
+
+    @property
+    def has_timing(self) -> bool:
+        """Whether a variable gives the rate, or the time of each sample."""
+        return self._time is not None or self._named(_RATES) is not None
+
+    def table(self) -> Table:
+        """Return the main array's rows as windows, with any labels and groups as columns."""
+        array = self._main()[1]
+        extras = {
+            role: self._variables[name]
+            for role, name in (("label", self._label), ("group", self._group))
+            if name
+        }
+        texts = [[str(value) for value in extra.ravel().tolist()] for extra in extras.values()]
+        if array.ndim == 2 and texts and len(array) != len(texts[0]) == array.shape[1]:
+            array = array.T
+        if array.ndim == 3 and array.shape[2] < array.shape[1]:  # Channels last, as in Keras.
+            array = array.transpose(0, 2, 1)
+        rows = array.reshape(len(array) if array.ndim > 1 else 1, -1)
+        for role, cells in zip(extras, texts, strict=True):
+            require(
+                len(cells) == len(rows),
+                f"{self._path} has {len(rows):,} windows but {len(cells):,} {role}s. "
+                "Save one for each window.",
+            )
+        length = rows.shape[1]
+        limits.require_window_length(length, self._path)
+        limits.require_within(
+            rows.size, limits.MAX_VALUES, f"{self._path} has {{}} values", "Split it."
+        )
+
+        def read(request: Request) -> Columns:
+            numbers = rows[:, request.numbers].astype(float, copy=False)
+            _require_finite(self._path, numbers, request.numbers)
+            cells = {
+                at: texts[at - length] if at >= length else list(map(str, rows[:, at].tolist()))
+                for at in request.texts
+            }
+            return Columns(np.asarray(numbers), cells, np.arange(1, len(rows) + 1))
+
+        head = [
+            [*map(str, np.nan_to_num(row.astype(float)).tolist()), *(cells[at] for cells in texts)]
+            for at, row in enumerate(rows[: min(HEAD_ROWS, 2**18 // length)])
+        ]
+        header = (*(f"x{at}" for at in range(length)), *extras) if extras else None
+        return Table(self._path, header, head, length + len(extras), read)
+
+    def recording(self) -> SignalFile:
+        """Return the channels of the main array, or else every vector as a channel."""
+        name, main = self._main()
+        require(
+            main.squeeze().ndim <= 2,
+            f"{self._path} holds an array of shape {main.shape}. Save a recording as "
+            "(samples, channels), or use --recipe windows.",
+        )
+        length = max(main.shape)
+        vectors = {name: array for name, array in self._signals.items() if array.size == length}
+        headings = list(vectors) if name in vectors else self._texts(_CHANNELS, main.size // length)
+        rate, samples, elapsed = self._rate(), None, None
+        if self._time and (times := self._variables[self._time]).size == length:
+            require(
+                times.dtype.kind != "U" and np.isfinite(times).all(),
+                f"{self._path}: {self._time} does not hold times. Save them as seconds.",
+            )
+            timing = find_timing(
+                times.ravel().astype(float),
+                rate or self._options.rate,
+                lambda index: f"{self._path}, {self._time}[{index}]",
+            )
+            rate, samples, elapsed = timing.rate, timing.samples, timing.elapsed
+        path, sources = self._path, list(vectors) if name in vectors else [name]
+        # A .npy file is mapped afresh for each block, so that its pages do not pile up.
+        kept = None if isinstance(main, np.memmap) else self._variables
+
+        def read(indices: Sequence[int], start: int, stop: int) -> Floats:
+            variables = kept or read_variables(path)
+            columns = [column for source in sources for column in _as_rows(variables[source])]
+            first, last = (start, stop) if samples is None else samples.searchsorted([start, stop])
+            block = np.full((stop - start, len(indices)), np.nan, np.result_type(*columns, "f4"))
+            at = slice(None) if samples is None else samples[first:last] - start
+            block[at] = np.column_stack([columns[index][first:last] for index in indices])
+            return block
+
+        units = self._texts({"unit", "units"}, len(headings))
+        total = length if samples is None else int(samples[-1]) + 1
+        channels = [
+            Channel(name, unit or stated, rate, total)
+            for (name, unit), stated in zip(map(split_unit, headings), units, strict=True)
+        ]
+        return SignalFile(channels, read, self._events(length, samples), elapsed=elapsed)
+
+    def _named(self, keys: Collection[str], asked: str | None = None) -> str | None:
+        if asked in self._variables:
+            return asked
+        return next((name for name in self._variables if _key(name) in keys), None)
+
+    def _main(self) -> tuple[str, Array]:
+        largest = max(array.size for array in self._signals.values())
+        named = [name for name in self._signals if _key(name) in _MAIN]
+        found = named or [name for name, array in self._signals.items() if array.size == largest]
+        array = self._signals[found[0]]
+        matrices = [name for name, other in self._signals.items() if other.squeeze().ndim > 1]
+        require(
+            len(named) == 1 or len(matrices) < 2,
+            f"{self._path} holds several arrays: {listed(matrices)}. "
+            "Name the one to read `X` or `signal`, or save each in a file of its own.",
+        )
+        return found[0], array
+
+    def _rate(self) -> float | None:
+        name = self._named(_RATES)
+        if name is None:
+            return None
+        value = self._variables[name]
+        require(
+            value.size == 1 and value.dtype.kind != "U" and 0 < value.item() <= limits.MAX_RATE,
+            f"{self._path}: {name} is not a rate. Save it as one positive number.",
+        )
+        return float(value.item())
+
+    def _texts(self, keys: Collection[str], count: int) -> list[str]:
+        found = self._variables.get(self._named(keys) or "?", np.array(""))
+        found = found.ravel() if found.size in (1, count) and found.dtype.kind == "U" else ""
+        return [text.strip() for text in np.broadcast_to(found, count).tolist()]
+
+    def _events(self, length: int, samples: Array | None) -> Annotations | None:
+        labels = None
+        if self._label:
+            values, indices = np.unique(self._variables[self._label].ravel(), return_inverse=True)
+            limits.require_within(
+                len(values), limits.MAX_CLASSES, f"{self._path} has {{}} classes", "Check them."
+            )
+            labels = np.array([as_label(str(value)) for value in values.tolist()])[indices]
+        name = self._named(_EVENTS)
+        if name and (positions := self._variables[name].ravel()).dtype.kind != "U":
+            labels = np.full(len(positions), UNNAMED_EVENT) if labels is None else labels
+            require(
+                len(labels) == len(positions),
+                f"{self._path} has {len(positions):,} {name} but {len(labels):,} labels. "
+                "Save one for each.",
+            )
+            scale = "unstated" if positions.dtype.kind == "f" else "samples"
+            return Annotations(self._path, scale, positions.astype(float), labels)
+        if labels is None or len(labels) != length:
+            return None
+        return label_runs(self._path, labels, np.arange(length) if samples is None else samples)
+
+
+def _key(name: str) -> str:
+    return names.key(name.rpartition(".")[2])
+
+
+def _as_rows(array: Array) -> Array:
+    """Return a row for each channel, taking the longer axis for time."""
+    matrix = np.atleast_2d(array.squeeze())
+    return matrix.T if len(matrix) >= matrix.shape[1] else matrix
+
+
+def _require_finite(path: Path, numbers: Floats, columns: Sequence[int]) -> None:
+    usable = (numbers <= limits.MAX_MAGNITUDE) & (numbers >= -limits.MAX_MAGNITUDE)
+    if not usable.all():
+        row, at = divmod(int(np.argmin(usable)), numbers.shape[1])
+        raise InputError(
+            f"{path}, row {row + 1}, column {columns[at] + 1}: {numbers[row, at]} is not a usable "
+            "number. Put one in, or delete the row."
+        )

@@ -1,0 +1,57 @@
+"""Tells a table of windows from a recording, where the format could hold either."""
+
+from vpsvm.trainer.data.finding import ARRAY_SUFFIXES, SIGNAL_SUFFIXES, Found
+from vpsvm.trainer.data.formats.arrays import ArrayFile
+from vpsvm.trainer.data.formats.series import clock_columns, counter_columns
+from vpsvm.trainer.data.options import ReadOptions
+from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.opening import open_table
+from vpsvm.trainer.data.tables.table import Table
+from vpsvm.trainer.data.windows import could_be_labels
+
+_FEW_CHANNELS = 16
+"""More columns than this are taken for a window's samples, unless something says otherwise."""
+
+
+def is_table_of_windows(found: Found, options: ReadOptions) -> bool:
+    """Judge a file by its format, its columns and the options given for it."""
+    if found.suffix in SIGNAL_SUFFIXES or options.channel is not None:
+        return False
+    if found.suffix in ARRAY_SUFFIXES:
+        return _array_holds_windows(ArrayFile(found.path, options), options)
+    return _table_holds_windows(open_table(found.path, options), options)
+
+
+def _array_holds_windows(file: ArrayFile, options: ReadOptions) -> bool:
+    if len(file.shape) != 2:
+        return len(file.shape) > 2
+    is_timed = file.has_timing or options.rate is not None
+    rows, columns = file.shape
+    if file.has_labels:
+        return columns > _FEW_CHANNELS or not is_timed
+    if is_timed or (rows <= _FEW_CHANNELS and columns > 1000):
+        return False
+    return columns > _FEW_CHANNELS or options.events is not None or could_be_labels(file.table(), 0)
+
+
+def _table_holds_windows(table: Table, options: ReadOptions) -> bool:
+    clocks = clock_columns(table)
+    others = {*clocks, *counter_columns(table), *table.named(names.LABEL | names.GROUP)}
+    count = len({*table.of_kind("number")} - others)
+    is_labelled = bool(options.label_column or table.named(names.LABEL))
+    if count > _FEW_CHANNELS:
+        is_timed = bool(clocks) or options.rate is not None
+        is_labelled |= table.header is None and not clocks and could_be_labels(table, 0)
+        return not is_timed or (is_labelled and not (clocks and _names_channels(table)))
+    if options.rate is not None or count == 1 or (clocks and table.header):
+        return False
+    if table.header is None:
+        ends = (0, table.width - 1)
+        return not clocks and any(could_be_labels(table, column) for column in ends)
+    return is_labelled or options.events is not None or bool(table.of_kind("text")) or count > 8
+
+
+def _names_channels(table: Table) -> bool:
+    """Tell whether the columns have names of their own, as channels do, rather than numbers."""
+    stems = {table.keys[column].rstrip("0123456789") for column in table.of_kind("number")}
+    return len(stems) > 4 or bool(stems & {"ch", "channel"})

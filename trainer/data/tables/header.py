@@ -1,0 +1,187 @@
+"""Finds the header and the first row of data among titles, comments and units."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.cells import as_text, is_missing, is_value
+from vpsvm.trainer.data.tables.table import Row
+from vpsvm.trainer.data.units import in_millivolts, seconds_per
+from vpsvm.trainer.errors import require
+
+_COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|%|//|```)+ *")
+_OTHER_UNIT = re.compile(r"[(\[].*[)\]]|-*|g|m/s.*|mmHg|°?C|%|Hz|[hms:.]+|a\.?u\.?|counts?")
+_JUDGED_ROWS = 40
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a table's parts are."""
+
+    header: tuple[str, ...] | None
+    width: int
+    body: list[Row]
+    """The given rows that hold data."""
+    preamble: str
+
+
+def is_comment(cells: Sequence[str]) -> bool:
+    """Tell whether a row is a remark. A row of data whose label starts with # is none."""
+    return bool(_COMMENT.match(cells[0])) and (cells[0] == "#" or not any(map(is_value, cells[1:])))
+
+
+def used_width(cells: Sequence[str]) -> int:
+    """Return the number of cells, not counting empty ones at the end."""
+    return next((width for width in range(len(cells), 0, -1) if cells[width - 1]), 0)
+
+
+def find_layout(path: Path, top: Sequence[Row], delimiter: str, hints: Collection[str]) -> Layout:
+    """Lay out a table from its top rows. `hints` are column names that the user gave."""
+    rows = [row for row in top if any(row.cells)]
+    plain = [row for row in rows if not is_comment(row.cells)]
+    require(plain, f"{path} is empty. Check the export that made it.")
+    judged = [row.cells for row in plain[len(plain) // 2 :][-_JUDGED_ROWS:]]
+    widths = Counter(map(used_width, judged))
+    width = max(widths, key=lambda width: (widths[width], width))
+    start = _first_data_row(plain, judged, width, names.LABEL | set(map(names.key, hints)))
+    body = plain[start:]
+    above = [row for row in rows if not body or row.number < body[0].number]
+    header = _header(path, above, body, width, delimiter)
+    if header:
+        width = max(used_width(header), width if body else 0)
+        header = (header + [""] * width)[:width]
+    preamble = "\n".join(" ".join(row.cells) for row in above)
+    return Layout(tuple(header) if header else None, width, body, preamble)
+
+
+def _first_data_row(
+    rows: Sequence[Row], judged: Sequence[list[str]], width: int, label_names: frozenset[str]
+) -> int:
+    valued = [
+        column
+        for column in range(width)
+        if 2 * sum(map(is_value, cells := _present(judged, column))) >= max(len(cells), 1)
+    ]
+    if not valued:
+        return int(any(names.key(cell) in names.KNOWN | label_names for cell in rows[0].cells))
+
+    def share_of_values(index: int) -> float:
+        cells = rows[index].cells
+        below = [row.cells for row in rows[index + 1 : index + _JUDGED_ROWS]]
+        if _is_numbered_header(cells, below, label_names):
+            return 0
+        found = [cells[column] for column in valued if column < len(cells)]
+        values = sum(is_value(cell) or (cell != "" and is_missing(cell)) for cell in found)
+        return (
+            (values + found.count("")) / len(valued)
+            if values and any(found[-1:] + cells[1:])
+            else 0
+        )
+
+    def is_whole(index: int) -> bool:
+        cells = rows[index].cells
+        return share_of_values(index) == 1 and used_width(cells) == width
+
+    start = next(filter(is_whole, range(len(rows))), len(rows))
+    # Damaged rows just above the first whole one are data too, and will be refused as such.
+    while start and share_of_values(start - 1) and not _is_detail(rows[start - 1].cells, width):
+        start -= 1
+    return start
+
+
+def _present(rows: Sequence[list[str]], column: int) -> list[str]:
+    return [
+        cells[column] for cells in rows if column < len(cells) and not is_missing(cells[column])
+    ]
+
+
+def _is_detail(cells: list[str], width: int) -> bool:
+    """Tell whether a row is a title or a setting that happens to hold a number: `Run 3`."""
+    words = sum(not is_value(cell) for cell in cells if cell)
+    return not is_value(cells[0]) and used_width(cells) != width and 2 * words > len(cells)
+
+
+def _is_numbered_header(
+    cells: list[str], below: Sequence[list[str]], label_names: frozenset[str]
+) -> bool:
+    """Tell whether a row of numbers is a header, as in `label,0,1,2` or pandas' `,0,1,2`."""
+    words = {column: cell for column, cell in enumerate(cells) if cell and not is_value(cell)}
+    if any(word in _present(below, column) for column, word in words.items()):
+        return False
+    if any(names.key(word) in label_names for word in words.values()):
+        return True
+    numbers = [cell for column, cell in enumerate(cells) if cell and column not in words]
+    if not any(numbers == [str(first + n) for n in range(len(numbers))] for first in (0, 1)):
+        return False
+    if numbers[:1] == ["0"] and not cells[0]:
+        return True
+    fractions = any(re.search(r"\d[.,]\d", cell) for row in below for cell in row)
+    return len(numbers) > (2 if fractions else 16) and cells not in below
+
+
+def _header(
+    path: Path, above: Sequence[Row], body: Sequence[Row], width: int, delimiter: str
+) -> list[str] | None:
+    remarks = [row for row in above if is_comment(row.cells) or _COMMENT.match(row.cells[0])]
+    rows = [row for row in above if row not in remarks]
+    if remarks and remarks[-1] is above[-1]:  # NumPy writes its header as a comment.
+        first, *rest = remarks[-1].cells
+        first = _COMMENT.sub("", first, count=1)
+        cells = _headings([first, *rest] if first or delimiter != " " else rest, delimiter)
+        if used_width(remarks[-1].cells) == width and not first:
+            return ["index", *cells[1 - width :]] if _is_named(cells) else None
+        if used_width(cells) == width and (_is_named(cells) or (width > 1 and delimiter != " ")):
+            return cells
+    if not rows:
+        return None
+    cells = _headings(rows[-1].cells, delimiter)
+    if len(rows) > 1 and body and all(map(_is_unit, cells)):
+        upper = _headings(rows[-2].cells, delimiter)
+        if used_width(upper) >= max(width, used_width(cells)):
+            units = [unit.strip("()[]-") for unit in cells] + [""] * len(upper)
+            cells = [f"{n} ({u})" if u else n for n, u in zip(upper, units, strict=False)]
+    if not body:
+        return cells
+    if len(cells) == width - 1 and [row.cells[0] for row in body[:3]] == ["1", "2", "3"]:
+        return ["", *cells]  # R gives its row names no heading.
+    filled = sum(map(bool, cells))
+    could_be_title = filled < 2 or delimiter == " " or 2 * filled < width
+    if len(body[0].cells) >= used_width(cells) >= width and (filled > 1 or filled >= width - 1):
+        return cells
+    if could_be_title and not (filled > 1 and names.LABEL & set(map(names.key, cells))):
+        return None
+    if width == 1 and not _is_named(cells):
+        return None
+    require(
+        len(cells) >= width,
+        f"{path}, row {body[0].number} has {width} cells, but the header in row "
+        f"{rows[-1].number} has {len(cells)}. Name every column, and put decimal commas in "
+        "quotes or separate the cells by semicolons.",
+    )
+    return cells
+
+
+def _headings(cells: Sequence[str], delimiter: str) -> list[str]:
+    headings: list[str] = []
+    for cell in map(as_text, cells):
+        if (
+            delimiter == " "
+            and headings
+            and cell.startswith(("(", "["))
+            and headings[-1][:1].isalpha()
+        ):
+            headings[-1] += f" {cell}"
+        else:
+            headings.append(cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == "'" else cell)
+    return headings
+
+
+def _is_named(cells: Sequence[str]) -> bool:
+    return any(names.key(cell) in names.KNOWN for cell in cells)
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(_OTHER_UNIT.fullmatch(cell) or seconds_per(cell) or in_millivolts(cell)[0] == "mV")

@@ -1,0 +1,42 @@
+"""Opens text or a workbook as a `Table`."""
+
+from pathlib import Path
+
+from vpsvm.trainer import limits
+from vpsvm.trainer.data.options import ReadOptions
+from vpsvm.trainer.data.tables.body import Body
+from vpsvm.trainer.data.tables.delimited import DelimitedText
+from vpsvm.trainer.data.tables.header import find_layout
+from vpsvm.trainer.data.tables.numbers import is_number
+from vpsvm.trainer.data.tables.table import HEAD_ROWS, Columns, Request, Table
+from vpsvm.trainer.data.tables.workbook import Workbook
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+
+_SPARE_COLUMNS = 16
+
+
+def open_table(path: Path, options: ReadOptions, *, delimiters: str = "\t;,| ") -> Table:
+    """Look at the top of a table, to learn its dialect, header and columns."""
+    source: Workbook | DelimitedText
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        source = Workbook(path)
+    else:
+        source = DelimitedText.open(path, options.encoding, delimiters)
+    top = source.top(HEAD_ROWS)
+    widest = max((len(row.cells) for row in top), default=0)
+    if widest > limits.MAX_WINDOW_LENGTH + _SPARE_COLUMNS:
+        limits.require_window_length(widest, path)
+    asked = (options.label_column, options.group_column)
+    hints = [name for name in asked if name and not is_number(name)]
+    layout = find_layout(path, top, source.delimiter, hints)
+
+    def read(request: Request) -> Columns:
+        body = Body(path, layout.header, layout.width, source.delimiter, request)
+        if layout.body:
+            source.feed(body, layout.body[0].number)
+        return body.columns()
+
+    head = [(row.cells + [""] * layout.width)[: layout.width] for row in layout.body]
+    return Table(path, layout.header, head, layout.width, read, layout.preamble)

@@ -1,0 +1,89 @@
+"""Dates and times of day, as seconds."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+from functools import lru_cache
+
+import numpy as np
+
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.errors import InputError
+
+_CLOCK = r"(?:\d{1,4}:)?\d{1,4}:[0-5]\d(?:[.,]\d+)?"
+_DATE = (
+    r"\d{4}-\d\d(?!-)|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
+    r"|\d\d?[- ][a-z]{3,9}[- ](?:\d{4}|\d\d)|[a-z]{3,9} \d\d?, \d{4}"
+)
+_TIME = re.compile(
+    rf"['\[]?(?:(?P<elapsed>{_CLOCK})|(?P<date>{_DATE})"
+    rf"(?:(?:T|,? )(?P<clock>{_CLOCK}) ?(?P<half>[ap]m)? ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d)?)?)['\]]?",
+    re.ASCII | re.IGNORECASE,
+)
+_MONTH_FIRST = ("%m/%d/%Y", "%m/%d/%y")
+_OTHER_ORDERS = (
+    *("%Y/%m/%d", "%Y/%m", "%d/%m/%Y", "%d/%m/%y"),
+    *("%d/%b/%Y", "%d/%b/%y", "%d/%B/%Y", "%b/%d/%Y", "%B/%d/%Y"),
+)
+
+
+def is_time(cell: str) -> bool:
+    """Tell whether a trimmed cell is shaped as a date, a time of day, or both."""
+    return _TIME.fullmatch(cell) is not None
+
+
+def parse_times(cells: Sequence[str], place: Callable[[int], str]) -> Floats:
+    """Return seconds since 1970 for dates, else since 0:00. `place` names a cell by its index."""
+    readings = [_read(cells, _OTHER_ORDERS)]
+    if re.match(r"\W?\d\d?[-/]\d", cells[0]):  # Nobody writes the month first with dots.
+        readings.append(_read(cells, _MONTH_FIRST))
+    complete = [seconds for seconds in readings if len(seconds) == len(cells)]
+    if not complete:
+        index = max(map(len, readings))
+        raise InputError(
+            f"{place(index)}: {cells[index][:40]!r} is not a date or time. "
+            "Write it as 2024-01-31 13:00:00."
+        )
+    if not np.array_equal(complete[0], complete[-1]):
+        index = int(np.argmax(complete[0] != complete[1]))
+        raise InputError(
+            f"{place(index)}: {cells[index]!r} may have the day or the month first. "
+            "Write the dates as 2024-01-31."
+        )
+    return complete[0]
+
+
+def _read(cells: Sequence[str], orders: tuple[str, ...]) -> Floats:
+    """Return the seconds of the cells before the first that cannot be read."""
+    seconds = np.empty(len(cells))
+    for index, cell in enumerate(cells):
+        match = _TIME.fullmatch(cell)
+        midnight = _midnight(match["date"], orders) if match and match["date"] else 0.0
+        if match is None or midnight is None:
+            return seconds[:index]
+        seconds[index] = midnight + _since_midnight(match)
+    return seconds
+
+
+@lru_cache(maxsize=16)
+def _midnight(date: str, orders: tuple[str, ...]) -> float | None:
+    for order in orders:
+        try:
+            day = datetime.strptime(re.sub(r"[-., ]+", "/", date), order)
+        except ValueError:
+            continue
+        return day.replace(tzinfo=UTC).timestamp()
+    return None
+
+
+def _since_midnight(match: re.Match[str]) -> float:
+    clock = match["elapsed"] or match["clock"] or "0:0"
+    parts = [float(part) for part in clock.replace(",", ".").split(":")]
+    if len(parts) == 2:  # Hours and minutes after a date; alone, minutes and seconds.
+        parts = [0, *parts] if match["elapsed"] else [*parts, 0]
+    hours, minutes, seconds = parts
+    if match["half"]:
+        hours = hours % 12 + 12 * (match["half"].lower() == "pm")
+    if (zone := match["zone"]) and zone[0] in "+-":
+        minutes -= int(f"{zone[0]}1") * (60 * int(zone[1:3]) + int(zone[-2:]))
+    return 3600 * hours + 60 * minutes + seconds

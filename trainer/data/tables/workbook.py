@@ -1,0 +1,70 @@
+"""The first sheet of an Excel workbook."""
+
+import warnings
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from itertools import islice
+from pathlib import Path
+
+from vpsvm.trainer import limits
+from vpsvm.trainer.data.parsing import parsing, unpacked_size
+from vpsvm.trainer.data.tables.body import Body
+from vpsvm.trainer.data.tables.cells import trim
+from vpsvm.trainer.data.tables.table import Row
+from vpsvm.trainer.progress import log
+
+_LAST_ROW = 2**20
+_BATCH_ROWS = 256
+
+
+@dataclass(frozen=True)
+class Workbook:
+    """An .xlsx file, read as `DelimitedText` is."""
+
+    path: Path
+    delimiter = ""
+
+    def top(self, count: int) -> list[Row]:
+        """Return the first `count` rows that have cells."""
+        with closing(self._rows(announce=True)) as rows:
+            return list(islice(rows, count))
+
+    def feed(self, body: Body, first_row: int) -> None:
+        """Give `body` every row from `first_row` on."""
+        with closing(self._rows(announce=False)) as rows:
+            wanted = (row for row in rows if row.number >= first_row)
+            while batch := list(islice(wanted, _BATCH_ROWS)):
+                body.add_rows(batch)
+
+    def _rows(self, *, announce: bool) -> Generator[Row, None, None]:
+        from openpyxl import load_workbook
+
+        with parsing(self.path, "an .xlsx workbook"), self.path.open("rb") as file:
+            limits.require_within(
+                unpacked_size(self.path),
+                limits.MAX_WORKBOOK_BYTES,
+                f"{self.path} unpacks to {{}} bytes",
+                "Save the sheet as CSV.",
+            )
+            with warnings.catch_warnings(action="ignore"):  # About styles, which are not read.
+                book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
+            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            for sheet in sheets:
+                sheet.reset_dimensions()  # Some writers state a wrong size.
+            sheets = [sheet for sheet in sheets if any(islice(sheet.values, _LAST_ROW))]
+            if announce and len(sheets) > 1:
+                log.warning(f"{self.path} has several sheets. Only {sheets[0].title!r} is read.")
+            for sheet in sheets[:1]:
+                for number, values in enumerate(islice(sheet.values, _LAST_ROW), 1):
+                    if any(cells := [_text(value) for value in values]):
+                        yield Row(number, cells)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        return repr(value.total_seconds())
+    return "" if value is None else trim(str(value))

@@ -1,0 +1,49 @@
+"""Units of voltage and time, and how column names carry them."""
+
+import re
+
+_MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
+_SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millis"), 1e-3),
+    **dict.fromkeys(("us", "usec", "micros"), 1e-6),
+    "ns": 1e-9,
+    "minutes": 60.0,
+    "hours": 3600.0,
+}
+_BRACKETED = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_SUFFIXED = re.compile(r"(.+)[_/ ](\w+)", re.DOTALL)
+
+
+def in_millivolts(unit: str) -> tuple[str, float]:
+    """Return the unit to work in, and the factor that leads there: only voltages change."""
+    factor = _MILLIVOLTS.get(_symbol(unit))
+    return ("mV", factor) if factor else (unit, 1.0)
+
+
+def seconds_per(unit: str) -> float | None:
+    """Return the length of a unit of time, or None for any other word."""
+    return _SECONDS.get(_symbol(unit))
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """Split `ECG (mV)`, `ecg_uV` or `time/ms` into name and unit. The unit may be empty."""
+    if (match := _BRACKETED.fullmatch(heading)) and match[1].strip():
+        unit = match[2].strip()
+        if not unit.isdecimal():
+            return match[1].strip(), {"min": "minutes", "h": "hours"}.get(unit, unit)
+    elif match := _SUFFIXED.fullmatch(heading):
+        name, unit = match[1].strip(" /"), match[2]
+        is_lead = unit.casefold() == "v" and (unit == "v" or name.casefold() == "lead")
+        if not is_lead and (_symbol(unit) in _MILLIVOLTS or seconds_per(unit)):
+            return name, unit
+    return heading, ""
+
+
+def _symbol(unit: str) -> str:
+    symbol = unit.strip().casefold().replace("\N{GREEK SMALL LETTER MU}", "u")
+    if spelled := re.fullmatch(
+        r"(milli|micro|nano|m|u|)(v(?=olt)|s(?=econd))(olt|econd)s?", symbol
+    ):
+        return {"micro": "u"}.get(spelled[1], spelled[1][:1]) + spelled[2]
+    return symbol
