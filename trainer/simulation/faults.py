@@ -14,10 +14,12 @@ from vpsvm.trainer.errors import require
 
 FAULT = "fault"
 
-_SLOT = 256
-"""Each stretch of this many samples gets at most one impact and one fault."""
+SLOT = 256
+"""Each stretch of this many samples gets at most one impact, and one fault or a pair."""
 _MARGIN = 72
 _PLACES = {"anywhere": 0.5, "on a peak": 0.15, "on an impact": 0.15, "beside an impact": 0.2}
+_PAIRED_SHARE = 0.1
+_BLUNT_SHARE = 0.3
 
 
 def inject_faults(
@@ -32,16 +34,17 @@ def inject_faults(
     About `share` of the stretches of 256 samples get a fault, and as many an impact of their own.
     A fault is one to three samples wide, of either sign, and `sizes` times the signal's amplitude.
     On top of an impact it is 1 to 4 times as high as that, and beside one, 0.3 to 2 times.
+    Some faults come in pairs, as from a loose contact.
     """
     require(
-        len(recording) >= _SLOT,
-        f"{recording.name} has {len(recording)} samples; injecting faults needs {_SLOT}.",
+        len(recording) >= SLOT,
+        f"{recording.name} has {len(recording)} samples; injecting faults needs {SLOT}.",
     )
     clean = recording.signal[:, 0].astype(np.float64)
-    signal, amplitude, faults = clean.copy(), _amplitude(clean), []
-    for slot in range(0, len(clean) - _SLOT + 1, _SLOT):
+    signal, amplitude, faults = clean.copy(), amplitude_of(clean), []
+    for slot in range(0, len(clean) - SLOT + 1, SLOT):
         place = rng.choice(list(_PLACES), p=list(_PLACES.values())) if rng.random() < share else ""
-        at, onset = slot + rng.integers(_MARGIN, _SLOT - _MARGIN, 2)
+        at, onset = slot + rng.integers(_MARGIN, SLOT - _MARGIN, 2)
         height, impact_height = amplitude * _log_uniform(rng, *sizes, 2)
         if place in ("on an impact", "beside an impact") or (not place and rng.random() < share):
             impact, decay = _impact(rng)
@@ -55,17 +58,21 @@ def inject_faults(
                 at = onset + (-rng.integers(8, _MARGIN - 8) if early else after)
                 height = impact_height * rng.uniform(0.3, 2)
         elif place == "on a peak":
-            stretch = clean[slot : slot + _SLOT]
+            stretch = clean[slot : slot + SLOT]
             at = slot + _highest_peak(np.abs(stretch - np.median(stretch)), at - slot)
-        if place and np.isfinite(clean[at : at + 3]).all():
-            fault = _fault(rng)
-            _add(signal, at, height * fault)
-            faults.append(at + np.abs(fault).argmax())
+        starts = [at] if place else []
+        if place == "anywhere" and rng.random() < _PAIRED_SHARE:
+            starts.append(at + rng.integers(10, _MARGIN - 8))
+        for start in starts:
+            if np.isfinite(clean[start : start + 3]).all():
+                fault = _fault(rng)
+                _add(signal, start, height * fault)
+                faults.append(start + np.abs(fault).argmax())
     events = Events(np.array(faults, dtype=np.int64), np.full(len(faults), FAULT))
     return replace(recording, signal=signal[:, None], events=events)
 
 
-def _amplitude(signal: Floats) -> float:
+def amplitude_of(signal: Floats) -> float:
     """Return the standard deviation, or more in a signal so rough that this would not stand out."""
     known = signal[np.isfinite(signal)]
     if len(known) < 2:
@@ -83,7 +90,8 @@ def _fault(rng: np.random.Generator) -> Floats:
 def _impact(rng: np.random.Generator) -> tuple[Floats, float]:
     """Return one to three decaying modes of height 1 in all, and the decay time of the first.
 
-    Half of the impacts begin with a jump, as a blow between two samples does.
+    Half of the impacts begin with a jump, as after a blow between two samples. A blunt impact also
+    shows the blow itself, a half sine that is wider than any fault, and may hardly ring.
     """
     modes = int(rng.integers(1, 4))
     # Cycles a sample: every octave gets its share, but the fast ones, most like faults, get more.
@@ -95,6 +103,10 @@ def _impact(rng: np.random.Generator) -> tuple[Floats, float]:
     gains = np.append(1, rng.uniform(0.1, 1, modes - 1))
     t = np.arange(round(8 * decays.max()))[:, None] + rng.random()
     ringing = (np.exp(-t / decays) * np.sin(2 * np.pi * frequencies * t + phases)) @ gains
+    if rng.random() < _BLUNT_SHARE:
+        contact, loudness = _log_uniform(rng, 7, 24, 1), _log_uniform(rng, 0.05, 1, 1)
+        blow = np.sin(np.pi * np.minimum(t[:, 0] / contact, 1))
+        ringing = blow + loudness * ringing / np.abs(ringing).max()
     return rng.choice([-1, 1]) * ringing / np.abs(ringing).max(), float(decays[0])
 
 
