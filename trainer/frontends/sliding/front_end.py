@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from vpsvm.trainer.arrays import Bools, Floats, Ints
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.data.resampling import resample
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
 from vpsvm.trainer.frontends.sliding import labelling
@@ -66,6 +67,13 @@ class Sliding(StreamingFrontEnd):
     @classmethod
     def design(cls, sources: Sequence[Recording], options: RecipeOptions) -> Self:
         rate = options.model_rate or sources[0].rate
+        for source in sources:
+            require(
+                len(source.channels) == len(sources[0].channels),
+                f"{source.name} and {sources[0].name} differ in their number of channels. "
+                "Choose the same ones with --channel.",
+            )
+        sources = [resample(source, rate) for source in sources]
         classes = options.classes or _file_classes(sources)
         length = _window_length(sources, classes, rate, options.window)
         hop = length // 2 if options.hop is None else _sample_count(options.hop, rate, "--hop")

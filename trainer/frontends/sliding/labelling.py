@@ -1,5 +1,6 @@
 """Which class holds at each moment of a recording: by its events, or else by its file."""
 
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -64,9 +65,9 @@ def window_labels(ranges: Events, starts: Ints, length: int) -> Texts:
 
 
 def _path(recording: Recording) -> Path:
-    # The suffix keeps a dot in a bare name from being taken for one.
-    path = getattr(recording, "path", None)
-    return path.resolve() if path else Path(f"{recording.name}.none")
+    if recording.path is None:
+        return Path(f"{recording.name}.none")  # Or a dot in the name would begin a suffix.
+    return Path(os.path.abspath(recording.path))  # noqa: PTH100 (a link's own name is the label)
 
 
 def _holds_word(text: str, word: str) -> bool:

@@ -1,0 +1,124 @@
+"""The page of `vpsvm stream`: what was found, when, and what the signal looked like there."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from vpsvm.host.reporting.look import GREY, INK, colour, plot
+from vpsvm.host.reporting.page import Block, Page, Section, Table
+from vpsvm.host.streaming import summary
+from vpsvm.host.streaming.replay import Replay, Replays
+from vpsvm.trainer.data.recording import Events
+from vpsvm.trainer.frontends.base import UNREADABLE
+
+_MOST_RECORDS = 6
+_MOST_CHANNELS = 3
+_TIMELINE_COLUMNS = 1200
+_EXCERPT_EVENTS = 12
+_EXCERPT_SAMPLES = (500, 20_000)
+
+
+def stream_page(replays: Replays, target: str = "host") -> Page:
+    """Return the page for replays through the target of this name."""
+    score, scores = replays.score, summary.class_table(replays)
+    labels = list(replays.counts)
+    # Recordings with the most errors are the ones worth a look.
+    shown = sorted((r for r in replays.records if len(r.recording)), key=_errors, reverse=True)
+    counted: list[Block | None] = [
+        scores and Table(*scores, "Against the annotations"),
+        Table(*summary.record_table(replays), "By recording"),
+        f"The {_MOST_RECORDS} recordings with the most errors follow."
+        if len(shown) > _MOST_RECORDS and score
+        else None,
+    ]
+    highlights = {
+        f"F1 of {label}": f"{each.f1:.3f}"
+        for label, each in (score.classes.items() if score else ())
+        if each.f1 is not None
+    } or {label: f"{count:,}" for label, count in replays.counts.items()}
+    pictures = [
+        Section(replay.recording.name, [_timeline(replay, labels), _excerpt(replay, labels)])
+        for replay in shown[:_MOST_RECORDS]
+    ]
+    return Page(
+        title="Events in the stream",
+        verdict=summary.headline(replays),
+        detail=f"The generated C took the raw samples one at a time, on the target {target}. "
+        + ("Missed events and false detections count as errors. " if score else "")
+        + (summary.cost(replays) or ""),
+        highlights=dict(list(highlights.items())[:6]),
+        sections=[Section("Counts", counted), *pictures],
+    )
+
+
+def _errors(replay: Replay) -> int:
+    table = replay.score.confusion if replay.score else np.zeros((1, 1))
+    return int(table.sum() - table.trace())
+
+
+def _colour(label: str, labels: list[str]) -> str:
+    return colour(labels.index(label)) if label in labels and label != UNREADABLE else GREY
+
+
+@plot(height=1.7, wide=True)
+def _timeline(figure: Figure, replay: Replay, labels: list[str]) -> str:
+    axes, seconds = figure.subplots(), len(replay.recording) / replay.recording.rate
+    unit, size = ("hours", 3600) if seconds > 7200 else ("minutes", 60)
+    unit, size = (unit, size) if seconds > 300 else ("seconds", 1)
+    width = seconds / size / _TIMELINE_COLUMNS
+    for row, label in enumerate(labels):
+        times = replay.events.samples[replay.events.labels == label] / replay.recording.rate / size
+        times = np.unique(np.rint(times / width)) * width  # No more marks than can be told apart.
+        axes.vlines(times, row - 0.35, row + 0.35, color=_colour(label, labels), linewidth=0.8)
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set(xlim=(0, seconds / size), ylim=(len(labels) - 0.5, -0.5), xlabel=unit)
+    return "Every event of the recording, by class."
+
+
+@plot(height=2.8, wide=True)
+def _excerpt(figure: Figure, replay: Replay, labels: list[str]) -> str:
+    recording = replay.recording
+    start, stop, subject = _worth_showing(replay)
+    signal = recording.read(start, stop)[:, :_MOST_CHANNELS]
+    marks, *traces = figure.subplots(
+        1 + signal.shape[1],
+        sharex=True,
+        height_ratios=[1, *[4 / signal.shape[1]] * signal.shape[1]],
+    )
+    for axes, values, name, unit in zip(
+        traces, signal.T, recording.channels, recording.units, strict=False
+    ):
+        axes.plot(np.arange(start, stop) / recording.rate, values, color=INK, linewidth=0.7)
+        axes.set_ylabel(f"{name} ({unit})" if unit else name)
+    traces[-1].set(xlim=(start / recording.rate, stop / recording.rate), xlabel="seconds")
+
+    rows = {"reported": replay.events, "annotated": replay.reference}
+    known = {name: events for name, events in rows.items() if events is not None}
+    for row, events in enumerate(known.values()):
+        _mark(marks, row, events, slice(start, stop), recording.rate, labels)
+    marks.set_yticks(range(len(known)), list(known))
+    marks.set_ylim(len(known) - 0.4, -0.6)
+    marks.spines[["left", "bottom"]].set_visible(False)
+    marks.tick_params(length=0)
+    return f"The signal {subject}. The marks have the colours of their classes above."
+
+
+def _mark(
+    axes: Axes, row: int, events: Events, span: slice, rate: float, labels: list[str]
+) -> None:
+    inside = slice(*np.searchsorted(events.samples, (span.start, span.stop)))
+    colours = [_colour(label, labels) for label in events.labels[inside]]
+    axes.scatter(events.samples[inside] / rate, [row] * len(colours), c=colours, marker="v")
+
+
+def _worth_showing(replay: Replay) -> tuple[int, int, str]:
+    """Return about a dozen events' worth of samples round an event of the rarest class."""
+    events, length = replay.events, len(replay.recording)
+    spacing = np.median(np.diff(events.samples)) if len(events) > 1 else 0
+    size = min(int(np.clip(_EXCERPT_EVENTS * spacing, *_EXCERPT_SAMPLES)), length)
+    if not len(events):
+        return 0, size, "at the start"
+    found, counts = np.unique(events.labels, return_counts=True)
+    rarest = events.samples[events.labels == found[counts.argmin()]]
+    start = int(np.clip(rarest[len(rarest) // 2] - size // 2, 0, length - size))
+    return start, start + size, f"round an event labelled {found[counts.argmin()]}"

@@ -1,0 +1,78 @@
+"""The tables that the terminal and the page both show."""
+
+from vpsvm.host.streaming.replay import Replays
+from vpsvm.trainer.scoring import ClassScore
+
+Rows = tuple[list[str], list[list[str]]]
+"""A header, and the rows under it."""
+
+
+def clock(seconds: float) -> str:
+    """Format a time as minutes and seconds, with hours in front if there are any."""
+    minutes, milliseconds = divmod(round(1000 * seconds), 60_000)
+    hours = f"{minutes // 60}:{minutes % 60:02d}" if minutes >= 60 else str(minutes)
+    return f"{hours}:{milliseconds / 1000:06.3f}"
+
+
+def headline(replays: Replays) -> str:
+    """Say in a sentence how many events of each kind were found."""
+    counts, seconds = replays.counts, replays.seconds
+    unit, size = ("h", 3600) if seconds >= 7200 else ("min", 60) if seconds >= 120 else ("s", 1)
+    length, total = f"{seconds / size:.1f} {unit} of signal", sum(counts.values())
+    if not total:
+        return f"No events in {length}."
+    kinds = ", ".join(f"{count:,} {label}" for label, count in counts.items() if count)
+    return f"{total:,} event{'s' * (total != 1)} in {length}: {kinds}."
+
+
+def cost(replays: Replays) -> str | None:
+    """Say what the stream cost the device, if the target could tell."""
+    if replays.cycles_per_sample is None:
+        return None
+    return (
+        f"{replays.cycles_per_sample:,.0f} {replays.cycles_source} cycles a sample on average, "
+        f"{replays.worst_cycles:,} at worst."
+    )
+
+
+def class_table(replays: Replays) -> Rows | None:
+    """Each class against the annotations of all recordings, if there are any."""
+    if replays.score is None:
+        return None
+    scores = [*replays.score.classes.items(), ("any event", replays.score.detection)]
+    return (
+        ["class", "annotated", "reported", "right", "sensitivity", "predictivity", "F1"],
+        [
+            [name, f"{s.support:,}", f"{s.claimed:,}", f"{s.hits:,}", *_rates(s), _f1(s)]
+            for name, s in scores
+        ],
+    )
+
+
+def record_table(replays: Replays) -> Rows:
+    """The events of each recording by class, and its errors where it has annotations."""
+    labels, rows = list(replays.counts), []
+    for replay in replays.records:
+        counts = [int((replay.events.labels == label).sum()) for label in labels]
+        if replay.score:
+            found, matched = replay.score.detection, replay.score.confusion[:-1, :-1]
+            wrong = int(matched.sum() - matched.trace())
+            counts += [found.support - found.hits, found.claimed - found.hits, wrong]
+        elapsed = clock(len(replay.recording) / replay.recording.rate)
+        rows.append([replay.recording.name, elapsed, *(f"{count:,}" for count in counts)])
+    header = [
+        "record",
+        "length",
+        *labels,
+        *(["missed", "false", "mislabelled"] * bool(replays.score)),
+    ]
+    return header, [row + ["-"] * (len(header) - len(row)) for row in rows]
+
+
+def _rates(score: ClassScore) -> list[str]:
+    rates = (score.sensitivity, score.positive_predictivity)
+    return ["-" if rate is None else f"{rate:.2%}" for rate in rates]
+
+
+def _f1(score: ClassScore) -> str:
+    return "-" if score.f1 is None else f"{score.f1:.3f}"

@@ -1,0 +1,199 @@
+"""Labels the trigger's peaks, and makes more of them to learn from by injecting faults."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from vpsvm.trainer.arrays import Floats, Ints, Texts
+from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.errors import require
+from vpsvm.trainer.event_scoring import match_events
+from vpsvm.trainer.frontends.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
+from vpsvm.trainer.frontends.spikes.peaks import EXTRAS, MAX_REACH, MIN_REACH, Peaks
+from vpsvm.trainer.progress import log, track
+from vpsvm.trainer.simulation.faults import FAULT, SLOT, amplitude_of, inject_faults
+from vpsvm.trainer.svm.layout import Layout
+
+NORMAL = "normal"
+
+_NO_FAULT = (NORMAL, "impact", "shock", "ok", "false", "0")
+"""Labels in a list of events that mark something other than a fault."""
+
+_REACH_SECONDS = 0.0625
+# Faults are counted in samples, so at high rates a longer window would only cost memory.
+_LONGEST_DEFAULT_REACH = 256
+_COPIES, _COPY_LENGTH = 250, 8192
+_INJECTED_SIZES = np.array([0.5, 20.0])
+_NOISY_SHARE = 0.4
+_LISTED_SHARE, _HEAVIEST_LISTED = 0.25, 20.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spikes(StreamingFrontEnd):
+    """Reports each peak that stands out from its background, as `fault` or `normal`."""
+
+    recipe = "spikes"
+    accepts = frozenset({"window", "trigger"})
+    estimator_defaults: ClassVar[Mapping[str, Any]] = {"n_basis": 3, "C": 1.0, "relevance": 1.0}
+    resamples = False  # It would turn a fault into ringing.
+
+    peaks: Peaks
+
+    def __post_init__(self) -> None:
+        require(
+            len(self.channels) == 1,
+            "The recipe spikes watches one channel. Choose it with --channel.",
+        )
+
+    @classmethod
+    def design(cls, sources: Sequence[Recording], options: RecipeOptions) -> Self:
+        rate = sources[0].rate
+        reach = min(max(round(_REACH_SECONDS * rate), MIN_REACH), _LONGEST_DEFAULT_REACH)
+        if options.window is not None:
+            require(
+                MIN_REACH <= options.window * rate / 2 <= MAX_REACH,
+                f"--window must be {2 * MIN_REACH / rate:.3g} to {2 * MAX_REACH / rate:.3g} s "
+                f"at {rate:g} Hz.",
+            )
+            reach = round(options.window * rate / 2)
+        least = options.trigger
+        if least is None:  # A converter that flickers between neighbouring codes is not at fault.
+            least = max(2.5 * max(_resolution(source.signal[:, 0]) for source in sources), 1e-30)
+        return cls(
+            rate=rate, channels=sources[0].channels, peaks=Peaks(reach=reach, least_height=least)
+        )
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(2 * self.peaks.reach + 1, extras=EXTRAS)
+
+    @property
+    def stream_scale(self) -> float:
+        return 1.0  # There is no fixed-point stream.
+
+    @property
+    def span(self) -> int:
+        return 2 * self.latency + 1
+
+    @property
+    def tolerance(self) -> float:
+        return 0.005 + 2 / self.rate  # A time rounded to 10 ms, of any of the fault's samples.
+
+    @property
+    def latency(self) -> int:
+        return self.peaks.latency
+
+    @property
+    def background(self) -> str:
+        return NORMAL
+
+    def windows(self, source: Recording) -> Dataset:
+        """Return the trigger's peaks, and any listed fault that it passed over."""
+        trace, listed = self.peaks.trace(source.signal[:, 0]), self.reference(source)
+        samples = trace.triggers()
+        if listed is None:
+            return _rows(source, trace.windows(samples), samples, None)
+        found, _ = match_events(listed.samples, samples, self.tolerance * self.rate)
+        samples = np.union1d(samples, np.delete(listed.samples, found))
+        labels = _labels(samples, listed.samples, self.tolerance * self.rate)
+        return _rows(source, trace.windows(samples), samples, labels)
+
+    def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
+        """Return the recordings' own peaks, and those of copies with faults and impacts added."""
+        own = Dataset.join([self._triggered(source) for source in sources])
+        listed = sum(len(self._listed(source)) for source in sources)
+        caught = int((own.required_labels() == FAULT).sum())
+        if caught < listed:
+            log.warning(
+                f"{listed - caught} of {listed} listed faults do not set off the trigger. Check "
+                "their times: a fault is a peak of one to three samples."
+            )
+        lengths = np.array([len(source) * (len(source) >= SLOT) for source in sources])
+        require(lengths.any(), f"The recipe spikes needs a recording of {SLOT} samples or more.")
+        chosen = rng.choice(len(sources), _COPIES, p=lengths / lengths.sum())
+        copies = Dataset.join(
+            [self._injected(sources[i], rng) for i in track(chosen, "Injecting faults")]
+        )
+        injected = int((copies.required_labels() == FAULT).sum())
+        log.info(f"Learning from {caught} listed faults and {injected:,} simulated ones.")
+        if not caught:  # Simulated faults are then all that there is to validate on.
+            return Dataset.join([own, copies])
+        weight = np.clip(_LISTED_SHARE * injected / caught, 1, _HEAVIEST_LISTED)
+        own = replace(own, weights=np.where(own.labels == FAULT, weight, 1))
+        return Dataset.join([own, replace(copies, synthetic=np.ones(len(copies), dtype=bool))])
+
+    def detect(self, recording: Recording) -> Dataset:
+        signal = recording.signal[:, 0]
+        trace = self.peaks.trace(signal)
+        # A gap is reported when its first sample reaches the middle of the window.
+        edges = np.flatnonzero(np.diff(~np.isfinite(signal), prepend=False, append=False))
+        gaps = edges[::2][edges[1::2] - edges[::2] > self.latency]
+        samples = np.union1d(trace.triggers(), gaps)
+        samples = samples[samples + self.latency < len(signal)]
+        labels = np.where(np.isin(samples, gaps), UNREADABLE, UNSCORED)
+        return _rows(recording, trace.windows(samples), samples, labels)
+
+    def reference(self, recording: Recording) -> Events | None:
+        if recording.events is None:
+            return None
+        samples = self._listed(recording)
+        return Events(samples, np.full(len(samples), FAULT))
+
+    def _listed(self, recording: Recording) -> Ints:
+        """Return the samples of the faults among the recording's events."""
+        events = recording.events
+        if events is None:
+            return np.zeros(0, dtype=np.int64)
+        middles = events.samples if events.ends is None else (events.samples + events.ends) // 2
+        faulty = ~np.isin(np.char.lower(events.labels), _NO_FAULT)
+        return np.unique(middles[faulty & (middles < len(recording))])
+
+    def _triggered(self, recording: Recording, injected: Ints | None = None) -> Dataset:
+        """Return the trigger's peaks, with those at listed or `injected` faults labelled so."""
+        trace = self.peaks.trace(recording.signal[:, 0])
+        samples = trace.triggers()
+        labels = _labels(samples, self._listed(recording), self.tolerance * self.rate)
+        if injected is not None:
+            labels[_labels(samples, injected, Peaks.CORE + 1) == FAULT] = FAULT
+        return _rows(recording, trace.windows(samples).astype(np.float32), samples, labels)
+
+    def _injected(self, source: Recording, rng: np.random.Generator) -> Dataset:
+        """Return the peaks of a random stretch of `source`, with faults and impacts added."""
+        start = rng.integers(max(len(source) - _COPY_LENGTH, 0) + 1)
+        signal = source.signal[start : start + _COPY_LENGTH].astype(np.float64)
+        if rng.random() < _NOISY_SHARE:  # The next recording may be rougher than this one.
+            spread = amplitude_of(signal[:, 0]) * 10 ** rng.uniform(-2, 0.3)
+            signal += rng.normal(0, spread, signal.shape)
+        # Faults too low for the trigger would teach nothing.
+        low, high = _INJECTED_SIZES * max(
+            2 * self.peaks.least_height / amplitude_of(signal[:, 0]), 1
+        )
+        copy = inject_faults(replace(source, signal=signal), rng, sizes=(low, high))
+        listed = self._listed(source) - start
+        listed = listed[listed >= 0]
+        own = Events(listed, np.full(len(listed), FAULT))
+        rows = self._triggered(replace(copy, events=own), self._listed(copy))
+        assert rows.samples is not None
+        return replace(rows, samples=rows.samples + start)
+
+
+def _rows(recording: Recording, windows: Floats, samples: Ints, labels: Texts | None) -> Dataset:
+    groups = np.full(len(samples), recording.name)
+    return Dataset(windows, labels, groups, samples, name=recording.name)
+
+
+def _labels(peaks: Ints, faults: Ints, tolerance: float) -> Texts:
+    labels = np.full(len(peaks), NORMAL)
+    labels[match_events(faults, peaks, tolerance)[1]] = FAULT
+    return labels
+
+
+def _resolution(signal: Floats) -> float:
+    """Return the smallest step if it is common enough to be the converter's, and otherwise 0."""
+    steps = np.abs(np.diff(signal[np.isfinite(signal)]))
+    smallest = steps[steps > 0].min(initial=np.inf)
+    common = np.count_nonzero((steps > 0) & (steps < 1.5 * smallest)) > 0.01 * len(steps)
+    return float(smallest) if common else 0.0
