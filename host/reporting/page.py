@@ -9,6 +9,7 @@ from typing import Literal
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from vpsvm.host.reporting.look import Plot
+from vpsvm.trainer.outputs import write_file
 
 _SIGNATURE = '<!doctype html>\n<html lang="en" data-generator="vpsvm">'
 
@@ -75,6 +76,10 @@ class Page:
         environment.filters["kind"] = lambda block: type(block).__name__
         template = environment.get_template("page.html.j2")
         return f"{_SIGNATURE}\n{template.render(page=self, version=version('vpsvm'))}\n"
+
+    def save(self, path: str | Path) -> None:
+        """Write the page, replacing only another of ours."""
+        write_file(Path(path), self.html(), ours=is_page)
 
 
 def is_page(path: Path) -> bool:

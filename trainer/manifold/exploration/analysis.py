@@ -1,0 +1,144 @@
+"""Explores one recording, from its samples to an `Exploration`."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from vpsvm.trainer.arrays import Bools, Floats, Ints, Texts
+from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.errors import require
+from vpsvm.trainer.manifold.exploration.cycles import (
+    RATE,
+    Cycles,
+    SignalKind,
+    find_cycles,
+    guess_kind,
+)
+from vpsvm.trainer.manifold.exploration.ectopy import find_early, score_beats, split_by_sign
+from vpsvm.trainer.manifold.exploration.embedding import embed_as_printed, embed_cycles
+from vpsvm.trainer.manifold.exploration.respiration import Respiration, derive_respiration
+from vpsvm.trainer.manifold.waveforms import correlate
+from vpsvm.trainer.progress import track
+
+Method = Literal["robust", "paper"]
+
+_FEWEST_CYCLES = 20
+_LEAST_LIKENESS = 0.7
+_STRETCH_BEATS = 3500
+
+
+@dataclass(frozen=True, eq=False)
+class Exploration:
+    """What the shapes of a recording's cycles tell. Every array has a row for each cycle."""
+
+    recording: Recording
+    kind: SignalKind
+    method: Method
+    cycles: Cycles
+    coordinates: Floats
+    """The diffusion embedding, up to 32 columns. Each column is a time series."""
+    ectopic: Bools
+    """Ventricular beats of an ECG, or early pulses."""
+    scores: Floats | None = None
+    """For an ECG: positive where ectopic. The robust method's are log odds."""
+    respiration: Respiration | None = None
+    note: str | None = None
+    """Why nothing could be embedded or judged, if so."""
+
+    @property
+    def samples(self) -> Ints:
+        """Each cycle's landmark, at the recording's own rate."""
+        samples = np.rint(self.seconds * self.recording.rate).astype(np.int64)
+        return np.clip(samples, 0, len(self.recording) - 1)
+
+    @property
+    def seconds(self) -> Floats:
+        """Each cycle's landmark, from the start of the recording."""
+        return self.cycles.positions / RATE
+
+    @property
+    def labels(self) -> Texts:
+        """Machine-made proposals: N or V for an ECG, and N or early for a pulse wave."""
+        return np.where(self.ectopic, "V" if self.kind == "ecg" else "early", "N")
+
+    @property
+    def heart_rate(self) -> float | None:
+        """Cycles a minute, from the median span of two, which bigeminy does not upset."""
+        return (
+            None if self.note else float(120 * RATE / np.median(np.add(*self.cycles.intervals())))
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the object that `--json` prints."""
+        beats = zip(self.samples.tolist(), self.ectopic.tolist(), strict=True)
+        return {
+            "record": self.recording.name,
+            "signal": self.kind,
+            "beats": [{"sample": sample, "ectopic": ectopic} for sample, ectopic in beats],
+            "heart_rate": self.heart_rate,
+            "respiration_rate": self.respiration and self.respiration.rate,
+            "note": self.note,
+        }
+
+
+def explore(
+    recording: Recording, kind: SignalKind | None = None, method: Method = "robust"
+) -> Exploration:
+    """Embed the cycles of one channel, and find ectopic beats and breathing. No label is read.
+
+    Without a `kind`, the channel's name and unit decide. `paper` is DDmap as printed. A signal
+    with too few cycles gives a result whose `note` says so.
+    """
+    kind = kind or guess_kind(recording)
+    require(kind in get_args(SignalKind), f"the signal is {kind!r}. Choose ecg, abp or ppg.")
+    require(method in get_args(Method), f"the method is {method!r}. Choose robust or paper.")
+    as_printed = method == "paper"
+    cycles = find_cycles(recording, kind, as_printed)
+    if len(cycles) < _FEWEST_CYCLES:
+        return _unexplored(recording, kind, method, cycles)
+    if not _repeats(cycles):
+        return _unexplored(recording, kind, method, cycles.take(np.arange(0)))
+
+    coordinates = (
+        embed_as_printed(cycles.shapes, kind) if as_printed else embed_cycles(cycles.shapes)
+    )
+    if kind != "ecg":
+        return Exploration(recording, kind, method, cycles, coordinates, find_early(cycles))
+    scores = split_by_sign(coordinates) if as_printed else _score(cycles, coordinates)
+    usual = scores <= 0
+    respiration = derive_respiration(
+        cycles.take(usual), coordinates[usual, 0] if as_printed else None
+    )
+    return Exploration(recording, kind, method, cycles, coordinates, ~usual, scores, respiration)
+
+
+def _score(beats: Cycles, coordinates: Floats) -> Floats:
+    """Judge a long recording in stretches, since the usual beat changes with posture and hour."""
+    if len(beats) <= _STRETCH_BEATS:
+        return score_beats(beats, coordinates)
+    parts = np.array_split(np.arange(len(beats)), -(-len(beats) // _STRETCH_BEATS))
+    stretches = map(beats.take, track(parts, "Judging beats"))
+    return np.concatenate([score_beats(part, embed_cycles(part.shapes)) for part in stretches])
+
+
+def _repeats(cycles: Cycles) -> bool:
+    """Tell cycles from peaks of noise: a fair share of them resemble one shortly before."""
+    shapes = cycles.shapes
+    likeness = np.maximum(correlate(shapes[2:], shapes[1:-1]), correlate(shapes[2:], shapes[:-2]))
+    return bool(np.quantile(likeness, 0.75) >= _LEAST_LIKENESS)
+
+
+def _unexplored(recording: Recording, kind: SignalKind, method: Method, few: Cycles) -> Exploration:
+    what = "heartbeats" if kind == "ecg" else "pulses"
+    if len(few):
+        note = (
+            f"Too few {what} to explore: {len(few)} of {_FEWEST_CYCLES}. Give a longer recording."
+        )
+    else:
+        note = (
+            f"No {what} found in {recording.channels[0]}: it is flat, noise or too short. "
+            "Check --channel, --signal and the rate."
+        )
+    nothing = np.zeros((len(few), 0)), np.zeros(len(few), bool)
+    return Exploration(recording, kind, method, few, *nothing, note=note)

@@ -1,0 +1,71 @@
+"""Filtering a channel, and cutting and aligning its cycles to a fraction of a sample."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+from scipy.signal import butter, sosfiltfilt
+
+from vpsvm.trainer.arrays import Bools, Floats
+from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.data.resampling import resample
+from vpsvm.trainer.errors import require
+
+
+def single_channel(recording: Recording, rate: float) -> tuple[Floats, Bools]:
+    """Return the only channel at `rate`, with its gaps bridged, and which samples were missing."""
+    require(
+        len(recording.channels) == 1,
+        f"{recording.name} has {len(recording.channels)} channels. Choose one with --channel.",
+    )
+    signal = resample(replace(recording, events=None), rate).signal[:, 0].astype(np.float64)
+    missing = ~np.isfinite(signal)
+    if missing.all():
+        return np.zeros(len(signal)), missing
+    if missing.any():
+        known = np.flatnonzero(~missing)
+        signal[missing] = np.interp(np.flatnonzero(missing), known, signal[known])
+    return signal - np.median(signal), missing
+
+
+def band_limit(signal: Floats, rate: float, low: float | None, high: float, order: int) -> Floats:
+    """Apply a Butterworth filter in both directions, so that nothing is delayed."""
+    band, kind = (high, "lowpass") if low is None else ((low, high), "bandpass")
+    sections = butter(order, band, kind, fs=rate, output="sos")
+    return sosfiltfilt(sections, signal, padlen=min(round(rate), len(signal) - 1))
+
+
+def cut(signal: Floats, positions: Floats, offsets: Floats) -> Floats:
+    """Return the signal at each position plus each offset, by cubic splines: one cycle a row."""
+    places = positions[:, None] + offsets
+    return map_coordinates(signal, places[None], np.float32, order=3, mode="nearest")
+
+
+def align(signal: Floats, positions: Floats, half_width: int, reach: int) -> Floats:
+    """Move each position by at most `reach` samples, to where its cycle best fits the median."""
+    whole = np.rint(positions)
+    span = half_width + reach
+    surroundings = cut(signal, whole, np.arange(-span, span + 1.0))
+    template = np.median(cut(signal, positions, np.arange(-half_width, half_width + 1.0)), axis=0)
+    shifted = np.lib.stride_tricks.sliding_window_view(surroundings, len(template), axis=1)
+    fit = np.einsum("csw,w->cs", shifted, template - template.mean())
+    best = np.clip(fit.argmax(axis=1), 1, 2 * reach - 1)
+    around = (fit[np.arange(len(fit)), best + step] for step in (-1, 0, 1))
+    return whole + best - reach + vertex(*around)
+
+
+def vertex(before: Floats, peak: Floats, after: Floats) -> Floats:
+    """Return the offset, at most half a step, of the top of the parabola through three values."""
+    curvature = np.maximum(2 * peak - before - after, np.finfo(np.float32).tiny)
+    return np.clip(after - before, -curvature, curvature) / (2 * curvature)
+
+
+def correlate(cycles: Floats, templates: Floats) -> Floats:
+    """Return Pearson's correlation of each row with its template, or with the only one."""
+    return np.sum(standardise(cycles) * standardise(templates), axis=-1) / cycles.shape[-1]
+
+
+def standardise(cycles: Floats) -> Floats:
+    """Give each row zero mean and unit variance; a flat row becomes zeros."""
+    centred = cycles - cycles.mean(axis=-1, keepdims=True)
+    return centred / np.maximum(centred.std(axis=-1, keepdims=True), np.finfo(np.float32).tiny)
