@@ -11,9 +11,11 @@ from scipy.ndimage import maximum_filter1d
 
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.errors import require
+from vpsvm.trainer.frontends.ecg.integers import excess_bits
 from vpsvm.trainer.frontends.ecg.trace import (
     ENVELOPE_DELAY,
     ENVELOPE_TICKS,
+    SUBTICKS,
     TICK_RATE,
     Clock,
     Trace,
@@ -24,13 +26,18 @@ from vpsvm.trainer.frontends.ecg.trace import (
 
 REFRACTORY = 26
 """A peak is the highest point within this many ticks."""
-WAVE_REACH = 44
-"""How far from its QRS complex a P or T wave can peak."""
-LAG = WAVE_REACH + ENVELOPE_DELAY
+LAG = 44
+"""Also how far from its QRS complex a P or T wave can peak."""
+CENTRE_REACH = 10
 MIN_HEIGHT = 48
 SILENCE = 2 * TICK_RATE
 """After this long without a beat, the signal may have shrunk."""
 LEARNING_BEATS = 4
+PATIENCE = 8 * TICK_RATE + 8
+"""After this long without a beat, the signal is reported as unreadable."""
+DEAD_TICK = 4
+"""What a tick counts for against `PATIENCE` if the signal is flat or missing."""
+_ANNOTATION_REACH = 7
 
 # Thresholds, in sixteenths of the way from the noise to a usual beat.
 EARLY_THRESHOLD = 7
@@ -54,36 +61,55 @@ def find_beats(signal_mv: Floats, rate: float) -> Ints:
     padded = np.pad(signal, (0, round(rate)), constant_values=np.nan)
     clock = Clock(rate)
     trace = trace_signal(padded, clock, choose_scale([signal], rate))
-    beats = clock.samples(locate(trace, detect_peaks(trace)) + SUBTICKS // 2 >> SUBTICK_BITS)
+    beats = clock.samples(locate(trace, detect_peaks(trace)))
     return beats[beats < len(signal)]
-
-
-SUBTICK_BITS = 4
-SUBTICKS = 1 << SUBTICK_BITS
-CENTRE_REACH = 10
-
-
-def locate(trace: Trace, peaks: Ints) -> Ints:
-    """Return the centroid of the squared slope about each peak, in `SUBTICKS`."""
-    level = around(trace.level, peaks, -CENTRE_REACH - 1, CENTRE_REACH + 2)
-    slope = np.abs(level[:, 2:] - level[:, :-2])
-    energy = (slope * 255 // (slope.max(axis=1, keepdims=True) + 1)) ** 2 + 1
-    centroid = energy @ np.arange(2 * CENTRE_REACH + 1) * SUBTICKS // energy.sum(axis=1)
-    return (peaks - CENTRE_REACH) * SUBTICKS + centroid
 
 
 def detect_peaks(trace: Trace) -> Ints:
     """Return the ticks of the envelope's peaks that the device would accept as beats."""
-    envelope = np.pad(trace.envelope, (WAVE_REACH, 0))
+    envelope = trace.envelope
     highest = maximum_filter1d(envelope, 2 * REFRACTORY + 1)
-    peaks = np.flatnonzero((envelope == highest) & (envelope >= MIN_HEIGHT))
-    peaks = peaks[peaks - WAVE_REACH + LAG < len(trace)]
+    peaks = np.flatnonzero(((envelope == highest) & (envelope >= MIN_HEIGHT))[:-LAG])
     peaks = peaks[around(envelope, peaks, -REFRACTORY, 0).max(axis=1) < envelope[peaks]]
-    ahead = around(envelope, peaks, REFRACTORY + 1, WAVE_REACH + 1).max(axis=1)
-    nearby = envelope[peaks[:, None] + ENVELOPE_TICKS * np.array([-2, -1, 1, 2])].sum(axis=1)
-    ticks = peaks - WAVE_REACH
-    columns = (column.tolist() for column in (ticks, envelope[peaks], ahead, nearby))
-    return ticks[np.fromiter(map(_Threshold().accepts, *columns), dtype=bool)]
+    ahead = around(envelope, peaks, REFRACTORY + 1, LAG + 1).max(axis=1)
+    nearby = sum(envelope_nearby(trace, peaks, side) for side in (-1, 1))
+    columns = (np.asarray(each).tolist() for each in (peaks, envelope[peaks], ahead, nearby))
+    return peaks[np.fromiter(map(_Threshold().accepts, *columns), dtype=bool)]
+
+
+def find_outages(trace: Trace, peaks: Ints) -> Ints:
+    """Return the ticks at which the wait for another of `peaks` outlasts `PATIENCE`."""
+    waited = np.cumsum(np.where(trace.envelope < MIN_HEIGHT, DEAD_TICK, 1))
+    starts, ends = np.append(0, waited[peaks]), np.append(peaks, len(trace))
+    outages = []
+    for gap in np.flatnonzero(waited.searchsorted(starts + PATIENCE) < ends):
+        start = starts[gap]
+        while (tick := waited.searchsorted(start + PATIENCE)) < ends[gap]:
+            outages.append(tick)
+            start = waited[tick]
+    return np.array(outages, dtype=np.int64)
+
+
+def nearest_peaks(trace: Trace, ticks: Ints) -> Ints:
+    """Return the peaks that the detector would give for beats annotated at `ticks`."""
+    first = ticks + ENVELOPE_DELAY - _ANNOTATION_REACH
+    return first + around(trace.envelope, first, 0, 2 * _ANNOTATION_REACH + 1).argmax(axis=1)
+
+
+def envelope_nearby(trace: Trace, peaks: Ints, side: int) -> Ints:
+    """Sum the envelope over two of its own lengths before (-1) or after (1) each peak."""
+    offsets = side * ENVELOPE_TICKS * np.array([1, 2])
+    return trace.envelope.take(peaks[:, None] + offsets, mode="clip").sum(axis=1)
+
+
+def locate(trace: Trace, peaks: Ints) -> Ints:
+    """Return the centroid of the squared slope that caused each peak, in `SUBTICKS`."""
+    first = peaks - ENVELOPE_DELAY - CENTRE_REACH
+    level = around(trace.level, first, -1, 2 * CENTRE_REACH + 2)
+    slope = np.abs(level[:, 2:] - level[:, :-2])
+    energy = (slope >> excess_bits(slope.max(axis=1), 8)[:, None]) ** 2 + 1
+    moment = energy @ np.arange(2 * CENTRE_REACH + 1)
+    return first * SUBTICKS + moment * SUBTICKS // energy.sum(axis=1)
 
 
 @dataclass
@@ -110,19 +136,19 @@ class _Threshold:
         if 64 * min(elapsed, SILENCE) >= 7 * self.interval:
             share = DUE_THRESHOLD
         else:
-            share = EARLY_THRESHOLD if elapsed < WAVE_REACH else MIDDLE_THRESHOLD
+            share = EARLY_THRESHOLD if elapsed < LAG else MIDDLE_THRESHOLD
         threshold = share * self.height + (16 - share) * self.noise + nearby
         is_p_wave = 5 * height < 2 * ahead
-        is_t_wave = elapsed < WAVE_REACH and 5 * height < 2 * self.last_height
+        is_t_wave = elapsed < LAG and 5 * height < 2 * self.last_height
         if 15 * height <= threshold or is_p_wave or is_t_wave:
-            self.noise += min(height, self.height) - self.noise >> 3
+            self.noise += (min(height, self.height) - self.noise) >> 3
             return False
 
         if self.beats < LEARNING_BEATS:
             self.beats += 1
             self.height = max(self.height, height)
         else:
-            self.height += min(height, 2 * self.height + MIN_HEIGHT) - self.height >> 3
+            self.height += (min(height, 2 * self.height + MIN_HEIGHT) - self.height) >> 3
         self.noise -= self.noise >> 5
         self.interval += min(elapsed, self.interval >> 2, SILENCE) - (self.interval >> 3)
         self.last_tick, self.last_height = tick, min(height, 2 * self.height)

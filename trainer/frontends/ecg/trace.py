@@ -13,11 +13,15 @@ from vpsvm.trainer.arrays import Bools, Floats, Ints
 TICK_RATE = 120
 SUBSAMPLES = 256
 """A tick lasts a whole number of these parts of a sample."""
+SUBTICK_BITS = 4
+SUBTICKS = 1 << SUBTICK_BITS
+"""Beats are placed to one of these parts of a tick."""
 COUNT_LIMIT = 2**19 - 1
 
 LOWPASS = (-4, 5, 29, 29, 5, -4)
 """Flat to 20 Hz, with zeros at 50 and 60 Hz."""
 LOWPASS_SHIFT = 6
+LOWPASS_DELAY = 2
 BANDPASS = (1, 0, 0, -1, -1, 0, 0, 1)
 """Passes 9 to 25 Hz, where a QRS complex stands out most."""
 ENVELOPE_TICKS = 16
@@ -45,13 +49,14 @@ class Clock:
         """Return the sample that completes each tick."""
         return ((ticks + 1) * self.period - 1) // SUBSAMPLES
 
-    def samples(self, ticks: Ints) -> Ints:
-        """Return the sample that each tick of the trace is centred on."""
-        return np.maximum((ticks + 1 - len(LOWPASS) // 2) * self.period // SUBSAMPLES, 0)
+    def samples(self, subticks: Ints) -> Ints:
+        """Return the sample that each position in the trace stands for."""
+        delayed = np.maximum(subticks - LOWPASS_DELAY * SUBTICKS, 0)
+        return delayed * self.period // (SUBSAMPLES * SUBTICKS)
 
     def ticks(self, samples: Ints) -> Ints:
         """Return the tick of the trace nearest to each sample."""
-        return (samples * SUBSAMPLES + self.period // 2) // self.period + len(LOWPASS) // 2 - 1
+        return (samples * SUBSAMPLES + self.period // 2) // self.period + LOWPASS_DELAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +66,7 @@ class Trace:
     level: Ints
     """The smoothed signal, from its first valid value."""
     envelope: Ints
-    """How sharply `level` bends nearby. The device has it `ENVELOPE_DELAY` ticks later."""
+    """How sharply `level` was bending `ENVELOPE_DELAY` ticks before."""
     lost: Bools
     """Whether the sample that completed the tick was missing."""
 
@@ -96,11 +101,13 @@ def trace_signal(signal: Floats, clock: Clock, scale: float) -> Trace:
     level = _filter(means, LOWPASS) >> LOWPASS_SHIFT
     bend = np.abs(_filter(level, BANDPASS))
     envelope = np.minimum(_filter(bend, (1,) * ENVELOPE_TICKS), ENVELOPE_LIMIT)
-    return Trace(level, np.pad(envelope, (0, ENVELOPE_DELAY))[ENVELOPE_DELAY:], lost)
+    return Trace(level, envelope, lost)
 
 
 def around(values: Ints | Bools, ticks: Ints, start: int, stop: int) -> Ints:
     """Return values[tick + start : tick + stop] for each tick, repeating the ends."""
+    if not len(values):
+        return np.zeros((len(ticks), stop - start), dtype=np.int64)
     return values.take(ticks[:, None] + np.arange(start, stop), mode="clip")
 
 
