@@ -1,1 +1,5 @@
-"""`Model` in, C out."""
+"""`Model` in, C out. Only what `__init__.pyi` names is public."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

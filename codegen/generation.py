@@ -1,17 +1,20 @@
 """Writes a model as one C header and one C source file."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
-import numpy as np
-
+from vpsvm.codegen import f32, q15
 from vpsvm.codegen import interface as codes
+from vpsvm.codegen.constants import Constants
 from vpsvm.codegen.interface import Interface
 from vpsvm.codegen.naming import check_name
 from vpsvm.codegen.rendering import templates
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends.base import StreamingFrontEnd
 from vpsvm.trainer.model import Arithmetic, Model
+
+_FOLDS = {"f32": f32.fold, "q15": q15.fold}
 
 
 @dataclass(frozen=True)
@@ -33,45 +36,57 @@ def generate(
     """Return the C for `model`, in its own arithmetic unless another is given."""
     check_name(name)
     arithmetic = arithmetic or model.arithmetic
-    require(arithmetic == "f32", "q15 has not landed yet.")
-    front_end, classifier = model.front_end, model.classifier
-    streams = isinstance(front_end, StreamingFrontEnd)
-    try:
-        text = model.to_json()
-    except ImportError:
-        text = repr(classifier.weights.tolist())
-    digest = hashlib.sha256(f"{arithmetic}\n{text}".encode()).digest()
-    interface = Interface(
-        name=name,
-        arithmetic=arithmetic,
-        fingerprint=int.from_bytes(digest[:8], "big"),
-        input_length=classifier.layout.inputs,
-        score_count=len(classifier.bias),
-        class_count=len(model.labels),
-        stream_channels=len(front_end.channels) if streams else 0,
-        stream_rate=front_end.rate if streams else 0.0,
-    )
-    context = dict(
-        name=name,
-        NAME=name.upper(),
-        arithmetic=arithmetic,
-        model=model,
-        front_end=front_end,
-        interface=interface,
-        codes=codes,
-    )
-    stream = None
-    if streams:
+    require(arithmetic in _FOLDS, f"There is no arithmetic {arithmetic!r}; use f32 or q15.")
+    front_end, constants = model.front_end, _FOLDS[arithmetic](model)
+    interface = _interface(model, name, arithmetic, constants)
+    context = {
+        "name": name,
+        "NAME": name.upper(),
+        "arithmetic": arithmetic,
+        "model": model,
+        "front_end": front_end,
+        "interface": interface,
+        "codes": codes,
+        "TABLE": f"{name.upper()}_IN_RAM" if tables_in_ram else "static const",
+    }
+    stream: Any = None
+    if interface.stream_channels:
         stream = templates().get_template(f"streams/{front_end.recipe}.c.j2").make_module(context)
-        require(arithmetic in stream.arithmetics, f"Recipe {front_end.recipe} has no {arithmetic}.")
-    matrix = classifier.layout.project(np.eye(interface.input_length), classifier.transform).T
-    context.update(stream=stream, matrix=matrix * classifier.scale[:, None], c=classifier)
+        require(
+            arithmetic in stream.arithmetics,
+            f"The recipe {front_end.recipe} cannot run in {arithmetic}. "
+            f"Use --arithmetic {stream.arithmetics[0]}.",
+        )
+    context.update(vars(constants), stream=stream, tables_in_ram=tables_in_ram)
     header, source = (templates().get_template(f"model.{x}.j2").render(context) for x in "hc")
     return GeneratedCode(interface, header, source)
 
 
 def stage_of(function_name: str, name: str) -> str:
     """Return the stage that a function of the generated C belongs to, from its symbol."""
-    own = function_name.partition(".")[0].removeprefix(f"{name}_")
-    stages = {"project": "projection", "score": "kernel", "predict": "decision"}
-    return stages.get(own.partition("_")[0], "front end")
+    symbol = function_name.partition(".")[0]  # GCC adds suffixes to specialised copies.
+    stages = {f"{name}_project": "projection", f"{name}_predict": "kernel"}
+    return stages.get(symbol, "front end" if symbol.startswith(f"{name}_") else "library")
+
+
+def _interface(model: Model, name: str, arithmetic: Arithmetic, constants: Constants) -> Interface:
+    digest = hashlib.sha256(f"{arithmetic}\n{model.to_json()}".encode()).digest()
+    interface = Interface(
+        name=name,
+        arithmetic=arithmetic,
+        fingerprint=int.from_bytes(digest[:8], "big"),
+        input_length=model.classifier.layout.inputs,
+        score_count=len(model.classifier.bias),
+        class_count=len(model.labels),
+        input_scale=constants.input_scale,
+        score_scale=constants.score_scale,
+    )
+    front_end = model.front_end
+    if not isinstance(front_end, StreamingFrontEnd):
+        return interface
+    return replace(
+        interface,
+        stream_channels=len(front_end.channels),
+        stream_rate=front_end.rate,
+        stream_scale=front_end.stream_scale if arithmetic == "q15" else 1.0,
+    )

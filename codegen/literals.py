@@ -1,12 +1,14 @@
 """Python values as C source text."""
 
 import textwrap
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _COLUMNS = 100
+_BESIDE_DECLARATION = 24
 _INDENT = "    "
 
 
@@ -25,6 +27,19 @@ def c_array(values: ArrayLike) -> str:
     return _initialiser(np.asarray(values), depth=0)
 
 
+def c_structs(fields: Mapping[str, NDArray[Any]]) -> str:
+    """Return the initialiser of an array of structs. Each field has a row for each struct."""
+    structs = []
+    for members in zip(*fields.values(), strict=True):
+        texts = [_initialiser(np.asarray(member), depth=2) for member in members]
+        line = f"{_INDENT}{{{', '.join(texts)}}},"
+        if len(line) > _COLUMNS:
+            inner = "".join(f"{_INDENT * 2}{text},\n" for text in texts)
+            line = f"{_INDENT}{{\n{inner}{_INDENT}}},"
+        structs.append(line)
+    return "\n".join(["{", *structs, "}"])
+
+
 def c_string(text: str) -> str:
     """Return a literal of the text's UTF-8 bytes that is plain ASCII, and safe in a comment."""
     return '"' + "".join(map(_escape, text.encode("utf-8", "backslashreplace"))) + '"'
@@ -41,11 +56,14 @@ def _escape(byte: int) -> str:
 
 def _initialiser(values: NDArray[Any], depth: int) -> str:
     outer, inner = _INDENT * depth, _INDENT * (depth + 1)
+    literal = c_float if values.dtype.kind == "f" else _c_integer
+    if values.ndim == 0:
+        return literal(values.item())
     if values.ndim > 1:
         lines = [f"{inner}{_initialiser(row, depth + 1)}," for row in values]
     else:
-        items = ", ".join(map(c_float if values.dtype.kind == "f" else _c_integer, values))
-        if depth and len(outer + items) + len("{},") <= _COLUMNS:
+        items = ", ".join(map(literal, values))
+        if len(outer + items) + len("{},") <= (_COLUMNS if depth else _BESIDE_DECLARATION):
             return "{" + items + "}"
         lines = textwrap.wrap(
             items + ",",

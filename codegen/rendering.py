@@ -4,7 +4,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from vpsvm.codegen.literals import c_array, c_float, c_string
+from vpsvm.codegen.literals import c_array, c_float, c_string, c_structs
 
 
 @cache
@@ -17,5 +17,7 @@ def templates() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(c_array=c_array, c_float=c_float, c_string=c_string)
+    environment.filters.update(
+        c_array=c_array, c_float=c_float, c_string=c_string, c_structs=c_structs
+    )
     return environment

@@ -1,0 +1,60 @@
+"""Folds a model into single-precision constants."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vpsvm.codegen.constants import Constants
+from vpsvm.codegen.kernels import kernel_module
+from vpsvm.codegen.projection import LARGE_LEVEL, plan
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.errors import require
+from vpsvm.trainer.model import Model
+
+_NEGLIGIBLE_SHARE = 1e-9
+# So many sums, as many weights and a block of samples leave the FPU registers to spare.
+_MAX_LANES = 12
+# Smaller weights change no sum, and their products would be denormal, which is slow on a PC.
+_LEAST_WEIGHT = 1e-20
+
+
+def fold(model: Model) -> Constants:
+    """Return the constants of the f32 templates."""
+    projection, head = plan(model, _NEGLIGIBLE_SHARE)
+    ranges = model.calibration
+    centred = bool(np.any(np.abs(ranges.input_levels) > LARGE_LEVEL * ranges.input_spreads))
+    levels = projection.levels.astype(np.float32).astype(np.float64)
+    if centred:
+        head = replace(
+            head, rest=replace(projection, levels=projection.levels - levels).at_levels()
+        )
+
+    rows = len(projection.parts[0])
+    passes = -(-rows // _MAX_LANES)
+    lanes = -(-rows // passes)
+    kernel = kernel_module(head.kernel).f32(head)
+    require(
+        all(np.all(np.abs(value) <= np.finfo(np.float32).max) for value in _arrays(kernel)),
+        "The model's constants do not fit a float, because its inputs are so small. "
+        "Multiply the data by a constant, and train again.",
+    )
+    tables = {
+        "lanes": lanes,
+        "passes": passes,
+        "basis": np.vstack([_interleaved(part, passes, lanes) for part in projection.parts]),
+        "levels": levels if centred else None,
+    }
+    return Constants(projection=projection, tables=tables, kernel=kernel)
+
+
+def _arrays(value: object) -> list[Floats]:
+    if isinstance(value, dict):
+        return [array for member in value.values() for array in _arrays(member)]
+    return [value] if isinstance(value, np.ndarray) else []
+
+
+def _interleaved(matrix: Floats, passes: int, lanes: int) -> Floats:
+    """Return a row for each pass, in which the `lanes` weights of a sample lie side by side."""
+    matrix = np.where(np.abs(matrix) < _LEAST_WEIGHT, 0, matrix)
+    padded = np.pad(matrix, [(0, passes * lanes - len(matrix)), (0, 0)])
+    return padded.reshape(passes, lanes, -1).mT.reshape(passes, -1)
