@@ -1,1 +1,5 @@
-"""Methods for unlabelled and scarce data: exploration, identification and augmentation."""
+"""Methods for unlabelled and scarce data. The public names are those of `__init__.pyi`."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -12,6 +12,8 @@ from vpsvm.trainer.arrays import Floats
 _DENSE_SOLVER_POINTS = 200
 _BLOCK_ROWS = 2048
 _TINY = 1e-12
+_WEAKEST_LINK = 2.3  # Minus the logarithm of an affinity of a tenth.
+_FARTHEST = 60  # Denormals are slow.
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +67,7 @@ def diffusion_map(affinity: Floats, dimensions: int, alpha: float = 0.0) -> Diff
     values, vectors = _top_eigenpairs(symmetric, min(dimensions, len(affinity) - 1))
     modes = vectors / stationary[:, None]
     # An eigenvector's sign is arbitrary: let its longer tail point up.
-    return DiffusionMap(values, modes * np.where((modes**3).sum(axis=0) < 0, -1, 1))
+    return DiffusionMap(values, np.where((modes**3).sum(axis=0) < 0, -modes, modes))
 
 
 def embed(
@@ -85,7 +87,7 @@ def embed(
     anchors = points[chosen]
     squared = squared_distances(anchors, anchors)
     scales = np.maximum(bandwidth(squared), _TINY)
-    affinity = np.exp(-squared / np.sqrt(scales.reshape(-1, 1) * scales))
+    affinity = np.exp(-np.minimum(_remoteness(squared, scales, scales), _FARTHEST))
     anchored = diffusion_map(affinity, dimensions, alpha)
     if len(anchors) == len(points):
         return anchored
@@ -97,10 +99,21 @@ def embed(
         block = slice(start, start + _BLOCK_ROWS)
         squared = squared_distances(points[block], anchors)
         own = np.maximum(bandwidth(squared), _TINY) if scales.ndim else scales
-        logs = log_weights - squared / np.sqrt(own.reshape(-1, 1) * scales)
-        steps = np.exp(logs - logs.max(axis=1, keepdims=True))
+        logs = log_weights - _remoteness(squared, own, scales)
+        steps = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -_FARTHEST))
         modes[block] = steps @ lifted / steps.sum(axis=1, keepdims=True)
     return DiffusionMap(anchored.eigenvalues, modes)
+
+
+def _remoteness(squared: Floats, row_scales: Floats, column_scales: Floats) -> Floats:
+    """Return minus the logarithm of the kernel."""
+    own = row_scales.reshape(-1, 1)
+    remoteness = squared / np.sqrt(own * column_scales)
+    if column_scales.ndim:
+        # An outlier keeps hold of its neighbours. Cut off, it would take a coordinate to itself.
+        neighbours = squared <= np.maximum(own, column_scales)
+        np.minimum(remoteness, _WEAKEST_LINK, out=remoteness, where=neighbours)
+    return remoteness
 
 
 def _top_eigenpairs(symmetric: Floats, count: int) -> tuple[Floats, Floats]:

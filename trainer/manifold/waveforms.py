@@ -6,10 +6,13 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 from scipy.signal import butter, sosfiltfilt
 
-from vpsvm.trainer.arrays import Bools, Floats
+from vpsvm.trainer.arrays import Bools, Floats, Ints
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.resampling import resample
 from vpsvm.trainer.errors import require
+from vpsvm.trainer.frontends.ecg.detector import find_beats
+
+_WARM_UP_SECONDS = 8
 
 
 def single_channel(recording: Recording, rate: float) -> tuple[Floats, Bools]:
@@ -26,6 +29,17 @@ def single_channel(recording: Recording, rate: float) -> tuple[Floats, Bools]:
         known = np.flatnonzero(~missing)
         signal[missing] = np.interp(np.flatnonzero(missing), known, signal[known])
     return signal - np.median(signal), missing
+
+
+def detect_beats(signal: Floats, missing: Bools, rate: float) -> Ints:
+    """Return the samples of the QRS complexes.
+
+    The detector looks only backwards, so it first learns the beats' height on their mirror image.
+    """
+    lead_in = min(round(_WARM_UP_SECONDS * rate), max(len(signal) - 1, 0))
+    mirrored = np.pad(np.where(missing, np.nan, signal), (lead_in, 0), mode="reflect")
+    beats = find_beats(mirrored, rate) - lead_in
+    return beats[beats >= 0]
 
 
 def band_limit(signal: Floats, rate: float, low: float | None, high: float, order: int) -> Floats:

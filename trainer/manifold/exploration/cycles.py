@@ -10,11 +10,11 @@ from scipy.signal import find_peaks
 
 from vpsvm.trainer.arrays import Bools, Floats, Ints
 from vpsvm.trainer.data.recording import Recording
-from vpsvm.trainer.frontends.ecg.detector import find_beats
 from vpsvm.trainer.manifold.waveforms import (
     align,
     band_limit,
     cut,
+    detect_beats,
     single_channel,
     standardise,
     vertex,
@@ -92,7 +92,7 @@ def _magnitude(recording: Recording) -> float:
 
 
 def _heartbeats(signal: Floats, missing: Bools, as_printed: bool) -> Cycles:
-    positions: Floats = find_beats(np.where(missing, np.nan, signal), RATE).astype(float)
+    positions: Floats = detect_beats(signal, missing, RATE).astype(float)
     signal = band_limit(signal, RATE, None, 40, order=3)
     signal -= median_filter(median_filter(signal, RATE // 5 + 1), 3 * RATE // 5 + 1)
     if len(positions) and not as_printed:

@@ -14,21 +14,35 @@ from vpsvm.trainer.manifold.waveforms import correlate, standardise
 
 # A logistic regression on the columns of `evidence`, over DS1 of the MIT-BIH Arrhythmia Database.
 # `python -m benchmarks.explore fit` derives it.
-WEIGHTS = np.array([3.95, -2.9, 8.66, 9.03, -5.95])
-BIAS = -4.83
+WEIGHTS = {
+    "oddness": 1.43,
+    "slight oddness": 5.53,
+    "onset": -6.77,
+    "pause": 12.54,
+    "lost P wave": 4.25,
+    "QRS width": 3.19,
+    "opposed T wave": 3.74,
+    "interval": -7.49,
+    "noise": -0.99,
+}
+BIAS = -6.91
 
 _FAMILY = 13
 _QRS = slice(ECG_LANDMARK - LEAD_IN, ECG_LANDMARK + 21)
 _QRS_AND_T = slice(ECG_LANDMARK - LEAD_IN, ECG_LANDMARK + 70)
+_WIDE_QRS = slice(ECG_LANDMARK - 22, ECG_LANDMARK + 28)
+_T_WAVE = slice(ECG_LANDMARK + 30, ECG_LANDMARK + 70)
+_BASELINE = slice(0, ECG_LANDMARK - 20)
 _BEFORE_QRS = slice(0, ECG_LANDMARK - 8)
 _SAME_SHAPE = 0.85
 _TEMPLATE_BEATS = 128
 _KIN = 0.65
+_TINY = 1e-20
 
 
 def score_beats(beats: Cycles, coordinates: Floats) -> Floats:
     """Return each beat's log odds of being ventricular."""
-    return evidence(beats, coordinates) @ WEIGHTS + BIAS
+    return evidence(beats, coordinates) @ np.array(list(WEIGHTS.values())) + BIAS
 
 
 def split_by_sign(coordinates: Floats) -> Floats:
@@ -45,11 +59,7 @@ def find_early(pulses: Cycles) -> Bools:
 
 
 def evidence(beats: Cycles, coordinates: Floats) -> Floats:
-    """Return five columns that set each beat against the wearer's usual one.
-
-    They are its family's oddness of shape, earliness, following pause and loss of the P wave, and
-    its own earliness. Shape and timing are logarithms of ratios.
-    """
+    """Return a column for each of `WEIGHTS`. All but the last two are shared within a family."""
     size = min(_FAMILY, max(len(beats) // 8, 2))
     families = np.argpartition(squared_distances(coordinates, coordinates), size - 1)[:, :size]
     on_time = _on_time(beats, families)
@@ -70,16 +80,20 @@ def evidence(beats: Cycles, coordinates: Floats) -> Floats:
     # Inside a run the rhythm says little: its onset and the pause after it speak for all.
     onset = np.clip(np.log(np.minimum(before, before[first]) / expected), -0.3, 0.05)
     pause = np.clip(np.log(np.maximum(after, after[last]) / expected), -0.1, 0.3)
-    p_wave = _p_wave_likeness(beats.waves[:, _BEFORE_QRS][families].mean(axis=1), templates)
-    return np.column_stack(
-        [
-            shape,
-            onset[families].mean(axis=1),
-            pause[families].mean(axis=1),
-            np.clip(np.median(p_wave[usual]) - p_wave, 0, 0.5),
-            np.clip(np.log(before / expected), -0.25, 0.05),
-        ]
-    )
+    family_waves = beats.waves[families].mean(axis=1)
+    p_wave = _p_wave_likeness(family_waves[:, _BEFORE_QRS], templates)
+    columns = {
+        "oddness": shape,
+        "slight oddness": np.minimum(shape, -0.7),
+        "onset": onset[families].mean(axis=1),
+        "pause": pause[families].mean(axis=1),
+        "lost P wave": np.clip(np.median(p_wave[usual]) - p_wave, 0, 0.5),
+        "QRS width": _log_width(family_waves[:, _WIDE_QRS]),
+        "opposed T wave": _discordance(family_waves),
+        "interval": np.clip(np.log(before / expected), -0.25, 0.05),
+        "noise": np.log(_ratio(beats.waves[:, _BASELINE], beats.waves[:, _QRS]) + 0.1),
+    }
+    return np.column_stack([columns[name] for name in WEIGHTS])
 
 
 def _on_time(beats: Cycles, families: Ints) -> Bools:
@@ -112,8 +126,23 @@ def _running_median(waves: Floats, chosen: Bools) -> Floats:
 
 
 def _difference(waves: Floats, templates: Floats) -> Floats:
-    error = np.linalg.norm((waves - templates)[:, _QRS_AND_T], axis=-1)
-    return error / (np.linalg.norm(templates[..., _QRS_AND_T], axis=-1) + 1e-20)
+    return _ratio((waves - templates)[:, _QRS_AND_T], templates[..., _QRS_AND_T])
+
+
+def _ratio(above: Floats, below: Floats) -> Floats:
+    return np.linalg.norm(above, axis=-1) / (np.linalg.norm(below, axis=-1) + _TINY)
+
+
+def _log_width(complexes: Floats) -> Floats:
+    """Measure width as size over slope, which needs no onset or offset."""
+    centred = complexes - complexes.mean(axis=1, keepdims=True)
+    return np.log(_ratio(centred, np.diff(complexes)) + _TINY)
+
+
+def _discordance(waves: Floats) -> Floats:
+    """Return up to 1 where a large T wave points away from the QRS complex, as a V beat's does."""
+    opposed = -np.sign(waves[:, _QRS].sum(axis=1)) * waves[:, _T_WAVE].sum(axis=1)
+    return np.clip(opposed / (5 * np.linalg.norm(waves[:, _QRS_AND_T], axis=1) + _TINY), -1, 1)
 
 
 def _p_wave_likeness(lead_ins: Floats, templates: Floats) -> Floats:

@@ -68,8 +68,8 @@ def derive_respiration(
         grid, waves = _interpolate(seconds[rows], coordinates)
         nyquist = 0.5 / np.diff(seconds[rows]).mean()
         best, hertz, share = _sharpest_peak(waves, min(_FASTEST, 0.9 * nyquist))
-        clear = hertz >= _SLOWEST and share >= _beyond_chance(nyquist, np.ptp(grid))
-        if clear or printed_coordinate is not None:
+        clear = printed_coordinate is not None or share >= _beyond_chance(nyquist, np.ptp(grid))
+        if clear and hertz >= _SLOWEST:
             found.append((grid, _normalise(waves[:, best]), grid.mean(), 60 * hertz))
     if not found or 3 * len(found) < len(stretches):
         return None

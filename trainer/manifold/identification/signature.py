@@ -11,10 +11,16 @@ from scipy.signal import filtfilt, iirnotch
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.errors import InputError
-from vpsvm.trainer.frontends.ecg.detector import find_beats
 from vpsvm.trainer.manifold.diffusion import neighbour_distances, squared_distances
 from vpsvm.trainer.manifold.identification.scattering import scatter
-from vpsvm.trainer.manifold.waveforms import align, band_limit, correlate, cut, single_channel
+from vpsvm.trainer.manifold.waveforms import (
+    align,
+    band_limit,
+    correlate,
+    cut,
+    detect_beats,
+    single_channel,
+)
 
 RATE = 250
 BEAT_OFFSETS = np.r_[-60:-16:2, -16:16, 16:106:2].astype(float)
@@ -50,7 +56,7 @@ def describe(recording: Recording) -> Signature:
     """Return the signature of the first 80 heartbeats of an ECG lead, or raise `NoHeartbeat`."""
     opening = replace(recording, signal=recording.signal[: int(_MOST_SECONDS * recording.rate)])
     signal, missing = single_channel(opening, RATE)
-    found = find_beats(np.where(missing, np.nan, signal), RATE)
+    found = detect_beats(signal, missing, RATE)
     found = found[(found > 0.3 * RATE) & (found < len(signal) - 0.5 * RATE)][:_MOST_BEATS]
     if len(found) < _FEWEST_BEATS:
         raise NoHeartbeat(

@@ -1,0 +1,11 @@
+from .augmentation import generate_rows as generate_rows
+from .exploration.analysis import Exploration as Exploration
+from .exploration.analysis import explore as explore
+from .identification.enrolment import enrol_files as enrol_files
+from .identification.evaluation import Trials as Trials
+from .identification.evaluation import evaluate_identification as evaluate_identification
+from .identification.gallery import Gallery as Gallery
+from .identification.joint import compare_systems as compare_systems
+from .identification.matching import Match as Match
+from .identification.matching import Matcher as Matcher
+from .reading import read_recording as read_recording
