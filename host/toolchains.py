@@ -6,12 +6,13 @@ import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
-from vpsvm.trainer.errors import CheckFailed, InputError, require
+from vpsvm.host.caching import cache_folder
+from vpsvm.trainer.errors import CheckFailed, InputError, VpsvmError, require
 
 # With contraction on, a fused multiply-add would round differently on the host and on the chip.
 OPTIMISATION = ("-O2", "-ffp-contract=off", "-fno-math-errno")
@@ -22,7 +23,9 @@ ARM_TARGETS = {
     "zig": ("-target", "thumb-freestanding-eabihf", "-mcpu=cortex_m4+vfp4d16sp"),
 }
 ARM_LIBRARIES = {"gcc": ("-nostdlib", "-lgcc"), "zig": ()}
-_LIBRARY_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+LIBRARY_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+# On first use Zig spends many seconds on helper routines, which these systems never call.
+_NEEDS_NO_HELPERS = sys.platform != "win32" and sys.maxsize > 2**32
 
 
 @dataclass(frozen=True)
@@ -42,20 +45,27 @@ class Toolchain:
         query = (self.command[0], "version") if self.name == "zig" else ()
         return _run(query or (*self.command, "-dumpversion")).strip()
 
+    @property
+    def variables(self) -> dict[str, str]:
+        """What to add to the environment in which it runs. Zig fails without a writable cache."""
+        names = ("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR") if self.name == "zig" else ()
+        return {name: os.environ.get(name) or str(cache_folder() / "zig") for name in names}
+
     def __str__(self) -> str:
         return f"{self.name} {self.version}"
 
     def compile(self, sources: Iterable[Path], output: Path, *flags: str) -> Path:
         """Build `sources` into `output` at -O2, or raise `CheckFailed` with the first error."""
-        options = (*self.target_flags, *OPTIMISATION)
-        _run((*self.command, *options, *map(str, sources), *flags, "-o", str(output)))
+        options = (*self.target_flags, *OPTIMISATION, *map(str, sources), *flags)
+        _run((*self.command, *options, "-o", str(output)), self.variables)
         return output
 
     def shared_library(self, sources: Iterable[Path], stem: Path, *flags: str) -> Path:
         """Build a library that cffi can open, named `stem` with this system's suffix."""
         relocatable = () if sys.platform == "win32" else ("-fPIC",)
-        output = stem.with_name(stem.name + _LIBRARY_SUFFIX)
-        return self.compile(sources, output, "-shared", *relocatable, *flags)
+        output = stem.with_name(stem.name + LIBRARY_SUFFIX)
+        lean = ("-rtlib=none",) if self.name == "zig" and _NEEDS_NO_HELPERS else ()
+        return self.compile(sources, output, "-shared", *relocatable, *lean, *flags)
 
 
 def arm_toolchain(choice: str = "auto") -> Toolchain:
@@ -74,7 +84,7 @@ def arm_toolchain(choice: str = "auto") -> Toolchain:
 
 
 def host_toolchain() -> Toolchain:
-    """Return the compiler for this computer: $CC, else cc, gcc or clang on PATH, else Zig."""
+    """Return the compiler for this computer: $CC, else a working cc, gcc or clang, else Zig."""
     if chosen := shlex.split(os.environ.get("CC", ""), posix=os.name == "posix"):
         require(
             shutil.which(chosen[0]),
@@ -82,9 +92,19 @@ def host_toolchain() -> Toolchain:
         )
         return Toolchain("cc", tuple(chosen))
     for name in ("cc", "gcc", "clang"):
-        if path := shutil.which(name):
+        if (path := shutil.which(name)) and _works(path):
             return Toolchain(name, (path,))
     return Toolchain("zig", _zig_command())
+
+
+@cache
+def _works(compiler: str) -> bool:
+    """macOS has a `cc` that only offers to install one, and a slim Linux may lack the headers."""
+    try:
+        _run((compiler, "-E", "-include", "string.h", "-xc", os.devnull))
+    except VpsvmError:
+        return False
+    return True
 
 
 def _zig_command() -> tuple[str, ...]:
@@ -95,10 +115,17 @@ def _zig_command() -> tuple[str, ...]:
     return (zig, "cc")
 
 
-def _run(command: tuple[str, ...]) -> str:
+def _run(command: tuple[str, ...], variables: Mapping[str, str] | None = None) -> str:
     program = Path(command[0]).name
     try:
-        done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
+        done = subprocess.run(
+            command,
+            env={**os.environ, **(variables or {})},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+        )
     except OSError as error:
         raise InputError(f"Cannot run {command[0]}: {error.strerror}. Reinstall it.") from error
     if done.returncode:

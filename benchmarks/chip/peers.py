@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.svm import SVC
 
-from benchmarks.chip.packages import cmsis_dsp, generator
+from benchmarks.packages import cmsis_dsp, imported
 from vpsvm.host.cycles.linking import link_functions
 from vpsvm.host.cycles.measuring import Measurement, summarise
 from vpsvm.host.cycles.profiler import Profiler
@@ -84,10 +84,10 @@ def _export(library: str, classifier: Classifier) -> dict[str, str]:
         return {"caller.c": caller}
     svc = _as_svc(centers, classifier.weights[:, 0], classifier.bias, gamma)
     if library == "m2cgen":
-        return {"caller.c": caller, "svm.c": generator(library).export_to_c(svc)}
+        return {"caller.c": caller, "svm.c": imported(library).export_to_c(svc)}
     # Arduino would supply these headers.
     headers = "#include <math.h>\n#include <stdarg.h>\n#include <stdint.h>\n"
-    ported = generator(library).port(svc).replace("#pragma once", "")
+    ported = imported(library).port(svc).replace("#pragma once", "")
     ported = ported.replace("#include <cstdarg>", headers)
     return {"caller.c": caller, "svm.cpp": ported + _MICROMLGEN_CALLER}
 

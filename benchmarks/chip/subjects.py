@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import joblib
 import numpy as np
 
-from benchmarks.chip.packages import CACHE
 from benchmarks.common import DATA
+from benchmarks.packages import CACHE
 from vpsvm.trainer import Model, ReadOptions, cut_windows, read_for_training, train
 from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.sources import Sources

@@ -7,9 +7,11 @@ from itertools import pairwise
 from vpsvm.host.cycles.instructions import Instruction, core_registers, decode
 from vpsvm.host.cycles.timing import overlap_cycles, own_cycles
 
-_SP = 13
+_SP, _PC = 13, 15
 _WIDEST_INSTRUCTION = 4
 _IMMEDIATE = re.compile(r"#(-?(?:0x)?[0-9a-f]+)")
+_PLUS_CONSTANT = re.compile(r"(\w+, ){1,2}#\w+")
+_COPY = re.compile(r"\w+, \w+")
 _WORD_ALIGNED = ("ldrd", "strd", "ldm", "stm", "vld", "vst")
 
 
@@ -65,16 +67,20 @@ class Block:
     def aligned_registers(self) -> set[int]:
         """The registers that must hold multiples of four on entry, or the chip would fault.
 
-        Addresses that the block itself computes, and conditional accesses, are left out.
+        An address is followed through moves and steps of whole words. Others that the block
+        computes, and conditional accesses, are left out.
         """
         needed: set[int] = set()
-        changed = {_SP, 15}
+        origins = {number: number for number in range(_PC) if number != _SP}
         conditional = 0
         for instruction in self.instructions:
             if instruction.name.startswith(_WORD_ALIGNED) and not conditional:
                 address = instruction.operands.rpartition("[")[2]
-                needed |= set(core_registers(address)[:1]) - changed
-            changed |= _maybe_written(instruction)
+                needed |= {origins[base] for base in core_registers(address)[:1] if base in origins}
+            step = None if conditional else _word_step(instruction)
+            moved = {step[0]: origins[step[1]]} if step and step[1] in origins else {}
+            written = _maybe_written(instruction)
+            origins = {key: origins[key] for key in origins.keys() - written} | moved
             is_it = instruction.name == "it"
             conditional = len(instruction.mnemonic) - 1 if is_it else max(conditional - 1, 0)
         return needed
@@ -92,6 +98,23 @@ def _stack_growth(instruction: Instruction) -> int:
         if re.search(r"\[sp, #\S+\]!|\[sp\], #", operands):
             return -int(constant[1], 0)
     return 0
+
+
+def _word_step(instruction: Instruction) -> tuple[int, int] | None:
+    """Return the target and the source, if it sets one register to another plus whole words."""
+    operands, constant = instruction.operands, _IMMEDIATE.search(instruction.operands)
+    if constant and int(constant[1], 0) % 4:
+        return None
+    if instruction.name.startswith(("ldm", "stm", "vldm", "vstm")) and "!" in operands:
+        base = core_registers(operands)[0]
+        return base, base
+    if instruction.name in ("add", "sub", "addw", "subw") and _PLUS_CONSTANT.fullmatch(operands):
+        registers = core_registers(operands)
+        return registers[0], registers[-1]
+    if instruction.name == "mov" and _COPY.fullmatch(operands):
+        target, source = core_registers(operands)
+        return target, source
+    return None
 
 
 def _maybe_written(instruction: Instruction) -> set[int]:

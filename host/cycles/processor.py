@@ -17,6 +17,8 @@ from vpsvm.trainer.errors import CheckFailed
 _METER = Path(__file__).with_name("meter.c")
 # Unicorn would reserve a gigabyte for translated code.
 _TRANSLATION_BYTES = 32 << 20
+# Unicorn checks each write to executable memory for changed code, which is slow.
+DATA_ACCESS = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
 
 
 class Processor:
@@ -40,7 +42,7 @@ class Processor:
             engine.mem_map(start, len(FLASH), unicorn.UC_PROT_READ | executable)
             engine.mem_write(start, self.flash)
         ram_address = int(self.ffi.cast("uintptr_t", self.ram))
-        engine.mem_map_ptr(RAM.start, len(RAM), unicorn.UC_PROT_ALL, ram_address)
+        engine.mem_map_ptr(RAM.start, len(RAM), DATA_ACCESS, ram_address)
 
         self.meter = meter = self.ffi.new("struct meter *")
         lend_engine(self.ffi, engine, meter.unicorn)

@@ -4,14 +4,13 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
-import unicorn
 from numpy.typing import DTypeLike, NDArray
 from unicorn import arm_const
 from unicorn.unicorn_py3.unicorn import UcError
 
 from vpsvm.host.cycles.image import RAM, Image
 from vpsvm.host.cycles.instructions import Instruction
-from vpsvm.host.cycles.processor import Processor
+from vpsvm.host.cycles.processor import DATA_ACCESS, Processor
 from vpsvm.host.cycles.profile import Profile, ProfileLine
 from vpsvm.host.cycles.timing import CLOCK_HZ, TAKEN_BRANCH
 
@@ -47,8 +46,7 @@ class Profiler:
         self._used = 0
         engine = processor.engine
         engine.mem_map(_RETURN_ADDRESS, engine.ctl_get_page_size())
-        access = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
-        engine.mem_map_ptr(_BUFFERS.start, len(_BUFFERS), access, self._memory.ctypes.data)
+        engine.mem_map_ptr(_BUFFERS.start, len(_BUFFERS), DATA_ACCESS, self._memory.ctypes.data)
         for address, content in image.variables.items():
             engine.mem_write(address, content)
         ends = (address + len(content) for address, content in image.variables.items())

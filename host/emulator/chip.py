@@ -163,6 +163,7 @@ class Chip:
     def _fault(self) -> None:
         processor, state, control = self._processor, self._state, self._bus.control
         insist(state.error != unicorn.UC_ERR_WRITE_PROT, "flash is written to like RAM")
+        insist(state.pc not in RAM, "running code outside flash is not emulated")
         insist(processor.meter.raised != _SUPERVISOR_CALL, "SVC is not emulated")
         insist(state.active != _HARD_FAULT, "a fault in the HardFault handler locked the core up")
         control.values["CFSR"] |= _FAULT_STATUS.get(state.error, _UNDEFINSTR)

@@ -108,6 +108,7 @@ class Rcc(Peripheral):
         output_hz = input_hz * n / (2 + 2 * bits(settings, 16, 2))
         _check_range("the PLL's input", input_hz, 0.95, 2.1)
         _check_range("the PLL's VCO", input_hz * n, 192, 432)
+        insist(192 <= n <= 432, f"RCC_PLLCFGR has a PLLN of {n}, outside 192 to 432")
         _check_range("the PLL's output", output_hz, 24, 84)
         _check_range("the PLL's USB output", input_hz * n / q, 0, 48)
         return output_hz

@@ -14,7 +14,7 @@ def bare_path(tmp_path, monkeypatch):
 
 def test_gcc_is_preferred():
     program("arm-none-eabi-gcc")
-    assert str(arm_toolchain()).startswith("gcc 1")
+    assert str(arm_toolchain()).startswith("gcc ")
     assert str(arm_toolchain("zig")).startswith("zig 0.")
 
 
@@ -26,6 +26,13 @@ def test_zig_stands_in_for_both_compilers(bare_path, tmp_path):
     ffi.cdef("int answer(void);")
     library = host_toolchain().shared_library([source], tmp_path / "answer")
     assert ffi.dlopen(str(library)).answer() == 42
+
+
+def test_a_host_compiler_that_does_not_work_is_passed_over(bare_path, tmp_path):
+    stub = tmp_path / "cc"
+    stub.write_text("#!/bin/sh\necho No developer tools were found. >&2; exit 1\n", "utf-8")
+    stub.chmod(0o755)
+    assert host_toolchain().name == "zig"
 
 
 def test_a_compiler_that_is_not_there_is_explained(bare_path, monkeypatch):

@@ -46,6 +46,8 @@ OTHERS = {
     "endless": "1: b 1b",
     "wild": "mov r0, 0x60000000; ldr r0, [r0]",
     "crooked": "ldm r0, {r1, r2}",
+    "handed": "mov r1, r0; adds r2, r1, 8; movs r0, 0; vldr s0, [r2]",
+    "mended": "adds r0, 2; ldm r0!, {r1, r2}; ldrd r2, r3, [r0]; movs r0, 7",
 }
 FUNCTIONS = {f"case{index}": body for index, body in enumerate(COSTS)} | OTHERS
 
@@ -86,11 +88,20 @@ def test_a_profile_shares_the_cost_among_functions_and_instructions(profiler):
 
 @pytest.mark.parametrize(
     ("function", "cause"),
-    [("endless", "did not return"), ("wild", "faulted"), ("crooked", "not aligned")],
+    [
+        ("endless", "did not return"),
+        ("wild", "faulted"),
+        ("crooked", "not aligned"),
+        ("handed", "not aligned"),
+    ],
 )
 def test_a_broken_function_is_named(profiler, function, cause):
     with pytest.raises(CheckFailed, match=f"in {function}: .*{cause}"):
         profiler.call(function, profiler.allocate(16, "i4").address + 2)
+
+
+def test_an_address_that_is_aligned_before_its_use_passes(profiler):
+    assert profiler.call("mended", profiler.allocate(16, "i4").address + 2).result == 7
 
 
 def test_a_missing_function_is_refused(profiler):

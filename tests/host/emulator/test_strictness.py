@@ -19,6 +19,7 @@ MISTAKES = {
     "latency of 0, but 84 MHz needs 2": "run_at_84_mhz(); FLASH_ACR = 0;",
     "PLL's input runs at 4 MHz": "start_pll(4, 84, 4);",
     "PLL's VCO runs at 168 MHz": "start_pll(16, 168, 2);",
+    "PLLN of 168": "start_pll(8, 168, 4);",
     "PLL's output runs at 168 MHz": "start_pll(16, 336, 2);",
     "APB1 runs at 84 MHz": "start_pll(16, 336, 4); FLASH_ACR = 2; RCC_CFGR = 2;",
     "voltage scale 2": "RCC_APB1ENR = 1 << 28; AT(0x40007000) = 1 << 14; run_at_84_mhz();",
