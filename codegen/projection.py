@@ -7,7 +7,7 @@ import numpy as np
 
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.model import Model
-from vpsvm.trainer.svm.bases import DiscreteBasis
+from vpsvm.trainer.svm.bases import DiscreteBasis, Features
 from vpsvm.trainer.svm.kernels import Kernel, LinearKernel
 from vpsvm.trainer.svm.layout import Layout
 
@@ -19,6 +19,8 @@ LARGE_LEVEL = 16
 
 # An interpolated node costs about as much as this many multiply-adds.
 _NODE_COST = 4
+# In f32, samples that are left out must still be checked, which eats up a smaller saving.
+_WORTH_TRIMMING = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,10 +175,10 @@ def _projections(model: Model, negligible: float) -> Iterator[tuple[Projection, 
         if classifier.features == "highpass":
             yield replace(dense, matrix=basis.transform("lowpass"), residual=True), rows
     elif basis.length > 1:
-        nodes, matrix = _nodes(basis), _node_matrix(basis, classifier.features == "highpass")
+        nodes, matrix = _at_nodes(basis, classifier.features)
         yield replace(dense, matrix=matrix, nodes=nodes), rows
         if classifier.features != "highpass" and basis.size > 1:
-            even, odd = matrix[0::2, : basis.size], matrix[1::2, basis.size :]
+            even, odd = np.hsplit(matrix[0::2], 2)[0], np.hsplit(matrix[1::2], 2)[1]
             mirrored = replace(
                 dense, matrix=np.vstack([even, odd]), nodes=nodes, even_rows=len(even)
             )
@@ -195,24 +197,22 @@ def _linear_projections(model: Model, negligible: float) -> Iterator[Projection]
     dense = Projection(layout=Layout(layout.inputs), levels=levels[:1], matrix=matrix)
     yield _trimmed(dense, negligible)
     if isinstance(basis, DiscreteBasis) and layout.inputs == basis.length > 1:
-        matrix = slopes @ _node_matrix(basis, classifier.features == "highpass")
-        yield replace(dense, matrix=matrix, nodes=_nodes(basis))
+        nodes, matrix = _at_nodes(basis, classifier.features)
+        yield replace(dense, matrix=slopes @ matrix, nodes=nodes)
 
 
-def _nodes(basis: DiscreteBasis) -> Nodes:
+def _at_nodes(basis: DiscreteBasis, features: Features) -> tuple[Nodes, Floats]:
+    """Return the nodes that touch the window, and the matrix from them to a channel's features."""
     positions = basis.node_positions()
     paired = np.column_stack([positions, positions[::-1]])[: basis.size]
     starts = np.clip(np.floor(paired), 0, basis.length - 2).astype(np.int64)
-    lags = paired[..., None] - starts[..., None] - np.arange(2)
-    return Nodes(starts, np.maximum(1 - np.abs(lags), 0) / 2)
+    weights = np.maximum(1 - np.abs(paired[..., None] - starts[..., None] - np.arange(2)), 0) / 2
+    kept = slice(np.argmax(weights.any(axis=(1, 2))), basis.size)
 
-
-def _node_matrix(basis: DiscreteBasis, highpass: bool) -> Floats:
-    """Return the matrix from the output of `Nodes` to a channel's features."""
     q = basis.orthogonal_functions()
-    matrix = (np.eye(len(q)) - q @ q.T if highpass else q.T) * basis.node_gains()
-    left, right = matrix[:, : basis.size], matrix[:, ::-1][:, : basis.size]
-    return np.hstack([left + right, left - right])
+    matrix = (np.eye(len(q)) - q @ q.T if features == "highpass" else q.T) * basis.node_gains()
+    left, right = matrix[:, kept], matrix[:, ::-1][:, kept]
+    return Nodes(starts[kept], weights[kept]), np.hstack([left + right, left - right])
 
 
 def _trimmed(dense: Projection, negligible: float) -> Projection:
@@ -224,7 +224,7 @@ def _trimmed(dense: Projection, negligible: float) -> Projection:
         for side in (sizes, sizes[:, ::-1])
     )
     width = BLOCK * -(-max(dense.width - before - after, 1) // BLOCK)
-    if width >= dense.width:
+    if width > _WORTH_TRIMMING * dense.width:
         return dense
     first = min(before, dense.width - width)
     return replace(dense, matrix=dense.matrix[:, first : first + width], first=first)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from vpsvm.codegen.generation import GeneratedCode
 from vpsvm.host.targets.base import Predictions, Raw, StreamEvents, Target
 from vpsvm.host.toolchains import Toolchain, host_toolchain
-from vpsvm.trainer.errors import CheckFailed, require
+from vpsvm.trainer.errors import CheckFailed
 
 # The loops are in C, so that a day of samples costs a few calls and not thirty million.
 _PREDICT_LOOP = """
@@ -126,21 +126,9 @@ class HostTarget(Target):
         buffers = [self._ffi.from_buffer(array.data) for array in (rows, *outputs)]
         return getattr(self._library, function)(len(rows), *buffers)
 
-    def _rows(self, values: Raw, width: int) -> Raw:
-        values, expected = np.asarray(values), np.dtype(self._interface.input_dtype)
-        require(
-            values.dtype == expected and values.shape[1:] == (width,),
-            f"The C takes {expected} in shape (rows, {width}), not {values.dtype} in shape "
-            f"{values.shape}. Encode the values with the code's interface.",
-        )
-        return np.ascontiguousarray(values)
-
     def _outputs(self, rows: int) -> tuple[NDArray[np.int32], NDArray[Any]]:
         shape = (rows, self._interface.score_count)
         return np.empty(rows, np.int32), np.empty(shape, self._interface.score_dtype)
-
-    def _require_stream(self) -> None:
-        require(self._interface.stream_channels, "This model takes cut windows; it has no stream.")
 
 
 def _compile(
