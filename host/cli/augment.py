@@ -1,5 +1,6 @@
 """vpsvm augment: its options, and which of its five tasks they ask for."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -28,7 +29,7 @@ class Request:
     ] = None
     method: Annotated[
         Literal["bernstein", "nlpca"] | None,
-        typer.Option(help="The generator. Rows are made by bernstein unless told."),
+        typer.Option(help="The generator. For rows, bernstein by default."),
     ] = None
     count: Annotated[
         int | None, _option(_ROWS, "Rows to generate; by default as many as given.", min=1)
@@ -103,9 +104,11 @@ def augment(
     """
     from vpsvm.host.cli.augment_tasks import TASKS, Job
     from vpsvm.host.reporting.page import is_page
+    from vpsvm.trainer.manifold.synthesis.files import is_series
     from vpsvm.trainer.outputs import check_file, write_file
 
-    task = _choose_task(request)
+    options = reading.read_options()
+    task = _choose_task(request, lambda: is_series(data, options))
     outputs = [path for path in (request.output, plot) if path]
     places = [path.resolve() for path in (*outputs, *data)]
     for path in outputs:
@@ -115,7 +118,7 @@ def augment(
     if plot:
         check_file(plot, ours=is_page)
 
-    result, account = TASKS[task](Job(data, reading.read_options(), request, seed))
+    result, account = TASKS[task](Job(data, options, request, seed))
     if plot:
         write_file(plot, account.page().html(), ours=is_page)
     if json:
@@ -128,12 +131,15 @@ def augment(
         show(f"Wrote {' and '.join(map(str, outputs))}")
 
 
-def _choose_task(request: Request) -> str:
+def _choose_task(request: Request, is_series: Callable[[], bool]) -> str:
     """Return the task asked for, and refuse any option that it would ignore."""
     given = [
         name for name, value in asdict(request).items() if value is not None and value is not False
     ]
     task = next((name for name in _TASKS if name in given), "count")
+    # With no option that speaks of rows, DE-NLPCA on a plain recording means copies of it.
+    if request.method == "nlpca" and set(given) <= {"method", "paper", *_TUNING} and is_series():
+        task = "copies"
     method, options = _TASKS[task]
     for name in given:
         if name not in {task, "method", "paper", *options}:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from vpsvm.trainer.data.reading import ReadOptions, holds_windows
 from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.manifold.augmentation import generate_rows
 from vpsvm.trainer.manifold.synthesis import files
-from vpsvm.trainer.manifold.synthesis.classes import split_classes, summarise_classes
+from vpsvm.trainer.manifold.synthesis.classes import map_classes, split_classes, summarise_classes
 from vpsvm.trainer.manifold.synthesis.dimension import estimate_dimension
 from vpsvm.trainer.manifold.synthesis.gaps import fill_gaps
 from vpsvm.trainer.manifold.synthesis.rhythm import Fundamental, cut_cycles, generate_signal
@@ -64,7 +65,7 @@ def _make_rows(job: Job) -> Outcome:
         layout=layout,
         options=options,
     )
-    require(len(made), f"the classes of {real.name} are already equal. Ask for rows with --count.")
+    require(len(made), f"{real.name} has no class to top up. Ask for rows with --count.")
     classes = summarise_classes(real, made, layout)
     files.write_rows(job.output, made)
     summaries = {label: asdict(summary) for label, summary in classes.items()}
@@ -74,13 +75,9 @@ def _make_rows(job: Job) -> Outcome:
 
 def _report_dimension(job: Job) -> Outcome:
     real, layout = job.read_windows()
-    classes = {
-        label: estimate_dimension(
-            rows.windows, layout=layout, paper=job.request.paper, name=rows.name
-        )
-        for label, rows in split_classes(real).items()
-    }
-    result = {"classes": {label: asdict(estimate) for label, estimate in classes.items()}}
+    estimate = partial(estimate_dimension, layout=layout, paper=job.request.paper)
+    classes = map_classes(split_classes(real), lambda rows: estimate(rows.windows, name=rows.name))
+    result = {"classes": {label: asdict(found) for label, found in classes.items()}}
     return result, pages.describe_dimensions(real.name, classes)
 
 
@@ -88,10 +85,10 @@ def _make_signal(job: Job) -> Outcome:
     request, options, rate = job.request, job.options, job.reading.rate
     as_table = replace(job.reading, rate=None)
     if holds_windows(job.paths, as_table):
-        cycles = files.read_windows(job.paths, as_table)
+        cycles, unit = files.read_windows(job.paths, as_table), ""
     else:
         recording = files.read_recording(job.paths, job.reading)
-        cycles, rate = cut_cycles(recording), recording.rate
+        cycles, rate, unit = cut_cycles(recording), recording.rate, recording.units[0]
     length, frequency = cycles.windows.shape[1], request.fundamental
     if frequency is None:
         frequency = rate / length if rate else 1.0
@@ -104,7 +101,7 @@ def _make_signal(job: Job) -> Outcome:
         cycles, request.seconds, rate, fundamental, job.seed, label=request.label, options=options
     )
     assert made.events
-    files.write_signals(job.output, rate, {"signal": made.signal[:, 0]})
+    files.write_signals(job.output, rate, [(files.heading("signal", unit), made.signal[:, 0])])
     result = {"n": len(made), "rate": rate, "cycle_starts": made.events.samples}
     return result, pages.describe_signal(made, fundamental)
 
@@ -114,7 +111,10 @@ def _make_copies(job: Job) -> Outcome:
     made = copy_series(
         real.signal[:, 0], job.request.copies, job.seed, options=options, name=real.name
     )
-    columns = {f"copy{index}": copy for index, copy in enumerate(made.copies.T, 1)}
+    columns = [
+        (files.heading(f"copy{number}", real.units[0]), copy)
+        for number, copy in enumerate(made.copies.T, 1)
+    ]
     files.write_signals(job.output, real.rate, columns)
     names = ("embedding", "lag", "components", "distance_correlations", "linear_correlations")
     result = {"n": len(real), "copies": len(columns)} | {
@@ -130,9 +130,11 @@ def _fill(job: Job) -> Outcome:
     require(not more, "--fill takes one channel.")
     made = fill_gaps(real, channel, gap, job.seed, paper=job.request.paper)
     name = real.channels[channel]
-    columns: dict[str, Any] = dict(zip(real.channels, real.signal.T, strict=True))
-    columns |= {name: made.signal, f"{name} filled": made.filled.astype(int)}
-    files.write_signals(job.output, real.rate, columns)
+    signal = real.signal.copy()
+    signal[:, channel] = made.signal
+    columns = zip(map(files.heading, real.channels, real.units), signal.T, strict=True)
+    marks = (f"{name} filled", made.filled.astype(int))
+    files.write_signals(job.output, real.rate, [*columns, marks])
     count = np.count_nonzero(made.filled)
     result = {"channel": name, "filled": count, "expected_correlation": made.expected_correlation}
     return result, pages.describe_filling(real, channel, made)

@@ -159,4 +159,4 @@ def filled_gap(figure: Figure, recorded: Floats, made: FilledChannel, rate: floa
 
 
 def _some(rows: Floats, most: int) -> Floats:
-    return rows[:: -(-len(rows) // most)]
+    return rows[np.random.default_rng(0).permutation(len(rows))[:most]]

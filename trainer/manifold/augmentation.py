@@ -7,7 +7,7 @@ import numpy as np
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.errors import require
-from vpsvm.trainer.manifold.synthesis.classes import share_out, split_classes, thin_out
+from vpsvm.trainer.manifold.synthesis.classes import map_classes, share_out, split_classes, thin_out
 from vpsvm.trainer.manifold.synthesis.frames import generate_frames
 from vpsvm.trainer.manifold.synthesis.nlpca import copy_windows
 from vpsvm.trainer.manifold.synthesis.scaling import Scaling
@@ -31,7 +31,8 @@ def generate_rows(
     The classes keep their proportions, and `count` defaults to the size of `dataset`. With
     `balance` the smallest classes are served first, by default until all are equal. `layout`
     tells of several channels or scalar features. A generated row is marked `synthetic`, and has
-    the group, position and weight of the real row that it owes most to.
+    the group, position and weight of the real row that it owes most to. A class of one row, or
+    of equal rows, is passed over with a warning.
 
     Give this the training rows alone: what it returns carries their information.
     """
@@ -41,17 +42,20 @@ def generate_rows(
         layout.inputs == dataset.windows.shape[1],
         f"{dataset.name} has {dataset.windows.shape[1]} values a row, not {layout.inputs}.",
     )
-    classes = split_classes(dataset)
-    shares = share_out(np.array([len(rows) for rows in classes.values()]), count, balance)
+    require(count is None or count >= 1, "--count must be at least 1.")
+    rng, classes = np.random.default_rng(seed), split_classes(dataset)
+    usable = map_classes(classes, lambda members: thin_out(members, rng))
+    sizes = np.array([len(classes[label]) for label in usable])
+    if count is None:
+        count = int(np.sum(max(map(len, classes.values())) - sizes if balance else sizes))
     require(
-        int(shares.sum()) * layout.inputs <= MOST_VALUES,
-        f"{shares.sum():,} rows would not fit in memory. Lower --count.",
+        count * layout.inputs <= MOST_VALUES,
+        f"{count:,} rows would not fit in memory. Lower --count.",
     )
-    rng = np.random.default_rng(seed)
+    shares = share_out(sizes, count, balance)
     parts = [dataset.take(slice(0))]
-    for members, share in track(list(zip(classes.values(), shares, strict=True)), "Generating"):
+    for real, share in track(list(zip(usable.values(), shares, strict=True)), "Generating"):
         if share:
-            real = thin_out(members, rng)
             windows, parents = _generate_class(real, method, share, layout, options, rng)
             parts.append(replace(real.take(parents), windows=windows))
     made = Dataset.join(parts)

@@ -1,16 +1,21 @@
 """The classes of a table: what a generator learns from, how much it makes, and how new that is."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.dataset import Dataset
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.limits import MAX_CLASSES, require_within
 from vpsvm.trainer.manifold.synthesis.scaling import Scaling
-from vpsvm.trainer.manifold.synthesis.settings import MOST_VALUES
 from vpsvm.trainer.manifold.synthesis.similarity import nearest_distances
+from vpsvm.trainer.progress import log
 from vpsvm.trainer.svm.layout import Layout
+
+T = TypeVar("T")
 
 _MOST_PARENTS = 2000  # Of one class. The cost of a generated row grows with their number.
 _MOST_MEASURED = 300
@@ -31,20 +36,36 @@ def split_classes(dataset: Dataset) -> dict[str, Dataset]:
     require(len(dataset), f"{dataset.name} has no rows to learn from.")
     if dataset.labels is None:
         return {"": dataset}
+    labels = np.unique(dataset.labels).tolist()
+    remedy = "Is the right column taken as the label?"
+    require_within(len(labels), MAX_CLASSES, f"{dataset.name} has {{}} classes", remedy)
     return {
         label: replace(
             dataset.take(dataset.labels == label), name=f"class {label!r} of {dataset.name}"
         )
-        for label in np.unique(dataset.labels).tolist()
+        for label in labels
     }
+
+
+def map_classes(classes: dict[str, Dataset], work: Callable[[Dataset], T]) -> dict[str, T]:
+    """Do `work` on each class. Those that it refuses are left out, unless it refuses all."""
+    results, refusals = {}, []
+    for label, members in classes.items():
+        try:
+            results[label] = work(members)
+        except InputError as refusal:
+            refusals.append(refusal)
+    if not results:
+        raise refusals[0]
+    for reason in refusals:
+        log.warning("%s That class is passed over.", reason)
+    return results
 
 
 def thin_out(members: Dataset, rng: np.random.Generator) -> Dataset:
     """Return the rows of a class that a generator should learn from, or say why none can."""
     rows = members.windows
-    require(
-        len(rows) >= 2, f"{members.name} has only one row. Add another, or leave the class out."
-    )
+    require(len(rows) >= 2, f"{members.name} has only one row; a generator needs two.")
     require(np.isfinite(rows).all(), f"{members.name} has missing values. Remove those rows.")
     differing = np.flatnonzero(np.any(rows != rows[0], axis=1))
     require(
@@ -57,11 +78,8 @@ def thin_out(members: Dataset, rng: np.random.Generator) -> Dataset:
     return replace(members, windows=members.windows.astype(float))
 
 
-def share_out(sizes: Ints, count: int | None, balance: bool) -> Ints:
-    """Return how many rows each class gets."""
-    if count is None:
-        return sizes.max() - sizes if balance else sizes
-    require(1 <= count <= MOST_VALUES, f"--count must be from 1 to {MOST_VALUES:,}.")
+def share_out(sizes: Ints, count: int, balance: bool) -> Ints:
+    """Return how many of `count` rows each class gets."""
     if balance:
         level = np.min((np.sort(sizes).cumsum() + count) / np.arange(1, len(sizes) + 1))
         exact = np.maximum(level - sizes, 0)

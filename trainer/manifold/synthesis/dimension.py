@@ -23,6 +23,7 @@ _PROBES = 100
 _NEIGHBOURS = 300
 _THRESHOLD, _PAPER_THRESHOLD = 3e-3, 1e-4
 _CLEAR_GAP = 0.25
+_BIAS_SCALE = 2.5  # In pilots. Any narrower, and the estimate of the bias is mostly noise.
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,13 +117,13 @@ class NadarayaWatson:
 
         The printed rule lacks a factor 1/4, from the derivative of the bias term.
         """
-        size = len(point)
-        bias = (self.jacobian(point, np.sqrt(2) * pilot) - self.jacobian(point, pilot)) / pilot**2
+        size, width = len(point), _BIAS_SCALE * pilot
+        bias = (self.jacobian(point, np.sqrt(2) * width) - self.jacobian(point, width)) / width**2
         if noise_power == 0 or not np.sum(bias**2):
             return pilot
         log_roughness = -size / 2 * np.log(4 * np.pi) - np.log(2)
         log_variance = np.log((size + 2) * noise_power) + log_roughness
-        log_ratio = log_variance - self._log_crowding(point, pilot) - np.log(4 * np.sum(bias**2))
+        log_ratio = log_variance - self._log_crowding(point, width) - np.log(4 * np.sum(bias**2))
         return float(np.exp(log_ratio / (size + 6)))
 
     def survey(self, probes: Floats, *, floor: bool) -> tuple[Floats, Floats]:

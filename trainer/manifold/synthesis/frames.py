@@ -10,7 +10,7 @@ from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
 
 _PAPER_DIMENSION = 20
 _PAPER_NOISE = 0.02
-_NOISE = 0.5
+_NOISE = 0.6
 _NEIGHBOURS = 8
 _EXPLAINED_VARIANCE = 0.99
 
@@ -34,14 +34,15 @@ def generate_frames(
     if options.dimension is None:
         axes = axes[: count_axes(shares, _EXPLAINED_VARIANCE)]
     coordinates = (rows - mean) @ axes.T
-    rest = BernsteinRegression.fit(
-        coordinates, rows - coordinates @ axes, options.order, isotropic=True
-    )
+    rest = rows - coordinates @ axes
+    regression = BernsteinRegression.fit(coordinates, rest, options.order, isotropic=True)
     _, nearby = KDTree(coordinates).query(coordinates, min(_NEIGHBOURS + 1, len(rows)))
     parents = _walk(nearby, count, rng) if successive else draw_evenly(len(rows), count, rng)
     noise = _NOISE if options.noise is None else options.noise
     drawn = _perturb(coordinates, nearby, parents, noise, rng)
-    return drawn @ axes + rest.predict(drawn), parents
+    # The noise of equation 25. Without it, broadband rows would come out smooth and weak.
+    unexplained = _perturb(rest - regression.predict(coordinates), nearby, parents, noise, rng)
+    return drawn @ axes + regression.predict(drawn) + unexplained, parents
 
 
 def draw_evenly(size: int, count: int, rng: np.random.Generator) -> Ints:

@@ -17,7 +17,9 @@ _CONTEXT = 4000  # The known samples nearest to a gap, from which it is learned.
 _FEWEST_KNOWN = 50
 _CHECKED_SHARE = 0.2
 _PARTNERS = 4
+_LAGS = (-16, -8, -4, -2, -1, 1, 2, 4, 8, 16)
 _ITERATIONS = 100
+_PAPER_ITERATIONS = 30  # Any more, and the first component starts to zigzag through the points.
 _TRUSTED_CORRELATION = 0.8
 
 
@@ -29,7 +31,7 @@ class FilledChannel:
     filled: Bools
     """Which samples are estimates."""
     linear: Floats
-    """The same channel, filled by linear regression instead."""
+    """The same channel, filled instead by linear regression on the other channels."""
     expected_correlation: float
     """With the truth, over known samples beside the gaps that were hidden for a trial."""
 
@@ -45,17 +47,15 @@ def fill_gaps(
     """Estimate the missing samples of `channel`, and those from `gap[0]` to `gap[1]` seconds.
 
     The paper's network learns all channels through two components, which cannot hold an EEG. By
-    default the network sees a few related channels, and a linear estimate in place of the missing
-    one, so that it starts where linear regression ends. Where every other channel is missing too,
-    samples stay missing.
+    default the network sees a few related channels and, in place of the missing one, a linear
+    estimate from their delay embedding. Where every other channel is missing too, samples stay
+    missing.
     """
     require(len(recording.channels) >= 2, f"{recording.name} has no other channel to fill from.")
     require(0 <= channel < len(recording.channels), f"{recording.name} has no channel {channel}.")
     name = f"channel {recording.channels[channel]} of {recording.name}"
-    target, others = (
-        recording.signal[:, channel].astype(float),
-        np.delete(recording.signal, channel, 1),
-    )
+    target = recording.signal[:, channel].astype(float)
+    others = np.delete(recording.signal, channel, axis=1)
     if gap is not None:
         target[_span(recording, gap)] = np.nan
     missing = ~np.isfinite(target)
@@ -71,11 +71,9 @@ def fill_gaps(
         require(np.ptp(target[known]), f"{name} is flat around its gap: there is nothing to learn.")
         hidden, rest = np.split(known, [round(_CHECKED_SHARE * len(known))])
         usable = others[:, helpers]
-        trial, _ = _estimate(usable[rest], target[rest], usable[hidden], paper, rng)
+        trial, _ = _estimate(usable, target, rest, hidden, paper, rng)
         trials.append(correlation(trial, target[hidden]))
-        signal[rows], linear[rows] = _estimate(
-            usable[known], target[known], usable[rows], paper, rng
-        )
+        signal[rows], linear[rows] = _estimate(usable, target, known, rows, paper, rng)
     require(
         trials,
         f"{name} cannot be filled: another channel must cover the gap, "
@@ -115,23 +113,40 @@ def _group_gaps(missing: Bools, present: Bools) -> list[tuple[Ints, Bools]]:
 
 
 def _estimate(
-    others: Floats, target: Floats, queries: Floats, paper: bool, rng: np.random.Generator
+    others: Floats, target: Floats, known: Ints, wanted: Ints, paper: bool, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Return the network's and the linear estimate of the target at each row of `queries`."""
-    across, along = Scaling.of_columns(others.astype(float)), Scaling.of_columns(target)
-    others, queries, target = across.apply(others), across.apply(queries), along.apply(target)
-    ridge = RidgeCV(alphas=np.logspace(-3, 3, 7)).fit(others, target)
-    linear = ridge.predict(queries)
+    """Learn from the `known` samples; return the network's and the linear estimate of `wanted`."""
+    across, along = (
+        Scaling.of_columns(others[known].astype(float)),
+        Scaling.of_columns(target[known]),
+    )
+    rows, size = np.concatenate([known, wanted]), len(known)
+    present, truth = across.apply(others[rows]), along.apply(target[known])
     if paper:
-        network = Network.fit(np.column_stack([target, others]), PAPER_COMPONENTS, _ITERATIONS, rng)
-        codes = _match_codes(network, queries)
+        points = np.column_stack([truth, present[:size]])
+        network = Network.fit(points, PAPER_COMPONENTS, _PAPER_ITERATIONS, rng)
+        codes = _match_codes(network, present[size:])
     else:
-        fitted = ridge.predict(others)
-        partners = np.argsort(-np.abs(target @ others))[:_PARTNERS]
-        points, inputs = (np.column_stack([own, others[:, partners]]) for own in (target, fitted))
-        network = Network.fit(points, points.shape[1], _ITERATIONS, rng, inputs=inputs)
-        codes = network.encode(np.column_stack([linear, queries[:, partners]]))
-    return along.undo(network.decode(codes)[:, 0]), along.undo(linear)
+        partners = np.argsort(-np.abs(truth @ present[:size]))[:_PARTNERS]
+        near = present[:, partners]
+        delayed = (
+            across.apply(others.take(rows + lag, 0, mode="clip"))[:, partners] for lag in _LAGS
+        )
+        features = np.hstack([present, *(np.where(np.isfinite(one), one, near) for one in delayed)])
+        inputs = np.column_stack([_regress(features, truth), near])
+        points = np.column_stack([truth, near[:size]])
+        network = Network.fit(
+            points, points.shape[1], _ITERATIONS, rng, inputs=inputs[:size], ordered=False
+        )
+        codes = network.encode(inputs[size:])
+    return along.undo(network.decode(codes)[:, 0]), along.undo(_regress(present, truth)[size:])
+
+
+def _regress(features: Floats, truth: Floats) -> Floats:
+    """Fit a ridge regression to the first rows, whose `truth` is known, and predict every row."""
+    return (
+        RidgeCV(alphas=np.logspace(-3, 3, 7)).fit(features[: len(truth)], truth).predict(features)
+    )
 
 
 def _match_codes(network: Network, observed: Floats) -> Floats:

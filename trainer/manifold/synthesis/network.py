@@ -12,7 +12,7 @@ PAPER_COMPONENTS = 2
 _HIDDEN = 6
 _WEIGHT_DECAY = 0.001
 _REMAINDER_WEIGHT = 0.01
-_LINEAR_RANGE = 0.3  # Inputs this small pass through tanh almost unchanged.
+_LINEAR_RANGE = 0.5  # Inputs this small pass through tanh almost unchanged.
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,36 +30,49 @@ class Network:
         rng: np.random.Generator,
         *,
         inputs: Floats | None = None,
+        ordered: bool = True,
     ) -> Self:
-        """Learn to reproduce standardised `points` from themselves, or from damaged `inputs`."""
-        start = cls._like_pca(points, components, rng)
+        """Learn to reproduce standardised `points` from themselves, or from damaged `inputs`.
+
+        To be `ordered`, the first component bends to follow the points, at some cost to the whole.
+        """
+        start, units = cls._like_pca(points, components, rng)
         given = points if inputs is None else inputs
+
+        def objective(steps: Floats) -> tuple[float, Floats]:
+            loss, gradient = start.with_weights(steps * units).loss(given, points, ordered)
+            return loss, gradient * units
+
         found = minimize(
-            lambda weights: start.with_weights(weights).loss(given, points),
-            start.weights,
-            jac=True,
-            method="L-BFGS-B",
-            options={"maxiter": iterations},
+            objective, start.weights, jac=True, method="L-BFGS-B", options={"maxiter": iterations}
         )
-        return start.with_weights(found.x)
+        return start.with_weights(found.x * units)
 
     @classmethod
-    def _like_pca(cls, points: Floats, components: int, rng: np.random.Generator) -> Self:
-        """Start from linear PCA, so that training has only the curvature left to find."""
+    def _like_pca(
+        cls, points: Floats, components: int, rng: np.random.Generator
+    ) -> tuple[Self, Floats]:
+        """Return weights that do linear PCA, as multiples of a unit for each, and those units.
+
+        To stay linear, a neuron needs tiny weights in and huge ones out. Measured in one unit,
+        they are so ill-conditioned that training never leaves the linear solution.
+        """
         width, hidden = points.shape[1], max(_HIDDEN, 2 * components)
         shapes = [(width, hidden), (hidden, components), (components, hidden), (hidden, width)]
         layers = [
             rng.normal(scale=0.5 / np.sqrt(shape[0]), size=(shape[0] + 1, shape[1]))
             for shape in shapes
         ]
+        units = [np.ones_like(layer) for layer in layers]
         axes = np.linalg.eigh(points.T @ points)[1][:, ::-1][:, :components]
-        gain = _LINEAR_RANGE / np.sqrt(width)
-        linear = [axes * gain, np.eye(components) / gain, np.eye(components) * gain, axes.T / gain]
+        gain = _LINEAR_RANGE / (np.abs(points @ axes).max() or 1.0)  # Not even a spike saturates.
+        linear = [axes, np.eye(components), np.eye(components), axes.T]
         for into, out_of in ((0, 1), (2, 3)):
             layers[into][:, :components] = np.vstack([linear[into], np.zeros(components)])
             layers[out_of] *= 0.01
             layers[out_of][:components] = linear[out_of]
-        return cls(tuple(layers))
+            units[into][:, :components], units[out_of][:components] = gain, 1 / gain
+        return cls(tuple(layers)), cls(tuple(units)).weights
 
     @property
     def weights(self) -> Floats:
@@ -80,15 +93,15 @@ class Network:
         """Return the points of the principal surface at these components."""
         return _through(np.tanh(_through(codes, self.layers[2])), self.layers[3])
 
-    def loss(self, inputs: Floats, targets: Floats) -> tuple[float, Floats]:
-        """Return the hierarchical loss per point, with weight decay, and its gradient."""
+    def loss(self, inputs: Floats, targets: Floats, ordered: bool = True) -> tuple[float, Floats]:
+        """Return the loss per point, hierarchical if `ordered`, and its gradient."""
         first, second, third, fourth = self.layers
         gradients = [_WEIGHT_DECAY * layer for layer in self.layers]
         total = _WEIGHT_DECAY * float(np.sum(self.weights**2))
         hidden = np.tanh(_through(inputs, first))
         codes = _through(hidden, second)
         at_codes = np.zeros_like(codes)
-        for weight, kept in _hierarchy(codes.shape[1]):
+        for weight, kept in _hierarchy(codes.shape[1]) if ordered else [(1.0, np.ones(1))]:
             expanded = np.tanh(_through(codes * kept, third))
             error = _through(expanded, fourth) - targets
             total += weight * float(np.vdot(error, error))

@@ -69,7 +69,12 @@ def copy_windows(
         for copy, parent, column in zip(copies, parents, columns, strict=True):
             moved = codes[parent] + spread * smooth_noise(spread.shape, reach, rng)
             start = reach if options.paper else reach - column * lag
-            copy[:] = network.decode(moved[start : start + layout.length])[:, column]
+            kept = slice(start, start + layout.length)
+            copy[:] = network.decode(moved[kept])[:, column]
+            if not options.paper:
+                # Detail that the network drops returns with its power, but not its waveform.
+                dropped = points[parent, kept] - network.decode(codes[parent, kept])
+                copy += dropped[:, column] * smooth_noise(copy.shape, reach, rng)
         made.append(copies)
     return np.hstack([*made, extras[parents]]), parents
 
