@@ -16,7 +16,8 @@ test: $(VENV)/.installed-dev
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	git ls-files -z '*.c' '*.h' ':!tests/released' | xargs -0 $(BIN)/clang-format --dry-run --Werror
+	find $(PACKAGES) benchmarks hil tests -name '*.[ch]' -not -path 'tests/released/*' \
+		-exec $(BIN)/clang-format --dry-run --Werror {} +
 	mkdir -p build/links/vpsvm
 	for package in $(PACKAGES); do ln -sfn ../../../$$package build/links/vpsvm/$$package; done
 	cd build/links && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml -p vpsvm

@@ -1,1 +1,5 @@
-"""Build, flash, run and validate a model."""
+"""Builds, flashes and validates firmware. The public names are those of `__init__.pyi`."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

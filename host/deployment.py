@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from vpsvm.host.building.firmware import write_build
+from vpsvm.host.building.firmware import staged_build, write_build
 from vpsvm.host.building.folder import Build
 from vpsvm.host.building.options import BuildOptions
 from vpsvm.host.results import RESULTS, Results, ScoredOn, gather_results, read_results
@@ -42,7 +42,7 @@ def deploy(
     """
     folder = Path(folder)
     rows, scores, scored_on = _score(model, sources, held_out)
-    with staged_folder(folder) as staging:
+    with staged_build(folder) as staging:
         build = write_build(model, staging, BuildOptions(**build_options))
         validation = validate_windows(build, rows, sources, "emulator")
         results = gather_results(build, rows, scores, scored_on, validation)

@@ -1,5 +1,7 @@
 """Small simulated tables for tests."""
 
+import csv
+
 import numpy as np
 
 from vpsvm.trainer.data.dataset import Dataset
@@ -21,10 +23,9 @@ def bump_table(names=("narrow", "wide"), groups=0, **options):
 
 
 def write_table(path, table, labelled=True):
-    columns = [f"x{index}" for index in range(table.windows.shape[1])]
-    lines = [["label"] * labelled + columns] + [
-        [label] * labelled + [repr(float(value)) for value in window]
-        for label, window in zip(table.labels, table.windows, strict=True)
-    ]
-    path.write_text("".join(",".join(line) + "\n" for line in lines), encoding="utf-8")
+    columns = {"label": table.labels, "patient": table.groups} if labelled else {}
+    columns = {name: cells for name, cells in columns.items() if cells is not None}
+    columns |= {f"x{index}": cells.tolist() for index, cells in enumerate(table.windows.T)}
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
     return path

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+RELEASED = ROOT / "tests" / "released"
 
 
 def unavailable(reason):

@@ -11,7 +11,7 @@ import typer
 
 DataPaths = Annotated[
     list[Path],
-    typer.Argument(metavar="DATA...", help="Tables of windows, recordings or folders of records."),
+    typer.Argument(metavar="DATA", help="Tables of windows, recordings or folders of records."),
 ]
 ModelPath = Annotated[Path, typer.Argument(metavar="MODEL.json", help="A trained model.")]
 BuildPath = Annotated[Path, typer.Argument(metavar="DIR", help="A folder made by build or deploy.")]

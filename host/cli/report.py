@@ -14,7 +14,7 @@ def report(
     folder: BuildPath,
     data: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[DATA...]", help="Test on this, not as the last deploy did."),
+        typer.Argument(metavar="DATA", help="Test on this, not as the last deploy did."),
     ] = None,
     *,
     reading: DataOptions,

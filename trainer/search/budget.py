@@ -1,9 +1,11 @@
 """What a model costs on the chip, and what it may cost."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.errors import InputError
 from vpsvm.trainer.model import Model
 
 
@@ -38,3 +40,10 @@ class Budget:
         """Return the larger share of a limit that `cost` uses: it fits up to 1."""
         pairs = (cost.cycles, self.max_cycles), (cost.flash_bytes, self.max_flash)
         return max((used / max(limit, 1) for used, limit in pairs if limit is not None), default=0)
+
+    def refusal(self, costs: Sequence[Cost]) -> InputError:
+        """Return the error for a search in which none of these costs fits."""
+        return InputError(
+            f"No model fits the budget: the smallest would need {min(costs, key=self.load)}. "
+            "Raise the limit, or try another --arithmetic."
+        )

@@ -62,6 +62,16 @@ def test_a_budget_is_checked_on_the_final_model():
     assert train([TABLE], search=search, **QUICK).classifier.centers.size <= 20
 
 
+def test_a_budget_between_two_sizes_is_filled(monkeypatch):
+    tried, fit = set(), Problem.held_out_scores
+    monkeypatch.setattr(
+        Problem, "held_out_scores", lambda *a: tried.add(a[1]["n_centers"]) or fit(*a)
+    )
+    search = Search(budget=Budget(max_cycles=110), cost=size_cost, tune_kernel=False, jobs=1)
+    train([TABLE], search=search, n_basis=4, kernel="rbf", **QUICK)
+    assert tried == {16, 26}
+
+
 def test_an_impossible_budget_names_the_smallest_need():
     search = Search(budget=Budget(max_flash=900), cost=size_cost)
     with pytest.raises(InputError, match="smallest would need 8 modelled cycles and 1,032 bytes"):

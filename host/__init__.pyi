@@ -1,0 +1,17 @@
+from .analog import AnalogInput as AnalogInput
+from .building.firmware import build_firmware as build_firmware
+from .building.folder import Build as Build
+from .building.options import Standalone as Standalone
+from .capturing import capture_signal as capture_signal
+from .capturing import write_capture as write_capture
+from .deployment import deploy as deploy
+from .deployment import write_report as write_report
+from .diagnosis import diagnose as diagnose
+from .flashing import flash_firmware as flash_firmware
+from .pricing import CompiledCost as CompiledCost
+from .results import Results as Results
+from .standalone import emulate_standalone as emulate_standalone
+from .targets.base import Target as Target
+from .targets.opening import open_target as open_target
+from .validation import Validation as Validation
+from .validation import validate as validate
