@@ -1,0 +1,84 @@
+import csv
+import re
+
+import pytest
+
+from tests.signals import bump_table, write_table
+from vpsvm.trainer import Model
+
+TABLE = bump_table(("narrow", "=wide"), groups=2)
+
+
+@pytest.fixture
+def table(tmp_path):
+    return write_table(tmp_path / "table.csv", TABLE)
+
+
+@pytest.fixture
+def model(vpsvm, table, tmp_path):
+    assert vpsvm("train", table, "-o", tmp_path / "m.json", "--n-basis", 4).status == 0
+    return tmp_path / "m.json"
+
+
+def test_evaluate_gives_rates_by_label_and_warns_of_overlap(vpsvm, model, table):
+    result = vpsvm("evaluate", model, table, "--json")
+    assert (result.json["n"], result.json["accuracy"]) == (60, 1)
+    rates = {"support": 30, "sensitivity": 1, "positive_predictivity": 1}
+    assert rates.items() <= result.json["classes"]["=wide"].items()
+    assert "warning: The training and test sets share table.csv" in result.err
+
+
+def test_predict_takes_a_table_without_labels(vpsvm, model, tmp_path):
+    new = write_table(tmp_path / "new.csv", TABLE, labelled=False)
+    result = vpsvm("predict", model, new, "--json", "-o", tmp_path / "labels.csv")
+    assert result.json["labels"] == TABLE.labels.tolist()
+    assert result.json["scores"] == Model.load(model).scores(TABLE.windows).tolist()
+    with (tmp_path / "labels.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert {row["label"] for row in csv.DictReader(file)} == {"narrow", "'=wide"}
+
+
+def test_piped_output_is_plain(vpsvm, model, table):
+    result = vpsvm("evaluate", model, table)
+    assert result.out.startswith("Accuracy 100.00% on 60 windows")
+    assert not re.search("[\x1b\r]", result.out + result.err)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--centers", "many"], "n_centers must be"),
+        (["--max-flash", "big"], "--max-flash takes bytes"),
+        (["--hop", "1"], "windows has no --hop"),
+        (["--sensitivity", "95"], "is a fraction"),
+        (["--sensitivity", "other=0.9"], "none of the labels"),
+        (["--scheduler", "tcp://127.0.0.1:1"], "needs --search"),
+        (["--recipe", "qrs"], "table.csv"),
+    ],
+)
+def test_a_bad_option_keeps_the_earlier_model(vpsvm, model, table, options, cause):
+    before = model.read_bytes()
+    result = vpsvm("train", table, "-o", model, *options)
+    assert (result.status, model.read_bytes()) == (2, before)
+    assert cause in result.err.splitlines()[-1]
+
+
+def test_the_data_is_never_overwritten(vpsvm, table):
+    before = table.read_bytes()
+    assert vpsvm("train", table, "-o", table).status == 2
+    assert table.read_bytes() == before
+
+
+def test_a_budget_holds_for_the_firmware(vpsvm, table, tmp_path):
+    fixed = ("--n-basis", 4, "--basis", "sampled", "--arithmetic", "q15", "--jobs", 1)
+    refused = vpsvm("train", table, "-o", tmp_path / "m.json", *fixed, "--max-cycles", 10)
+    assert refused.status == 2
+    least = int(re.search(r"smallest would need (\d+) modelled cycles", refused.err)[1])
+
+    budget = ("--max-cycles", 3 * least, "--max-flash", "8K")
+    result = vpsvm("deploy", table, "-o", tmp_path / "out", *fixed, *budget, "--json")
+    validation = result.json["validation"]
+    assert (validation["passed"], validation["arithmetic"]) == (True, "q15")
+    assert validation["cycles"] <= 3 * least
+    assert validation["flash_bytes"] <= 8192
+    assert "modelled cycles</th>" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert not (tmp_path / "out.search").exists()
