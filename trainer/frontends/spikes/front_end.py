@@ -12,9 +12,10 @@ from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.event_scoring import match_events
 from vpsvm.trainer.frontends.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
-from vpsvm.trainer.frontends.spikes.peaks import EXTRAS, MAX_REACH, MIN_REACH, Peaks
+from vpsvm.trainer.frontends.spikes.augmentation import SMALLEST_SIZE, faulty_copy
+from vpsvm.trainer.frontends.spikes.peaks import MAX_REACH, MIN_REACH, Peaks
 from vpsvm.trainer.progress import log, track
-from vpsvm.trainer.simulation.faults import FAULT, SLOT, amplitude_of, inject_faults
+from vpsvm.trainer.simulation.faults import FAULT, SLOT, amplitude_of
 from vpsvm.trainer.svm.layout import Layout
 
 NORMAL = "normal"
@@ -25,9 +26,7 @@ _NO_FAULT = (NORMAL, "impact", "shock", "ok", "false", "0")
 _REACH_SECONDS = 0.0625
 # Faults are counted in samples, so at high rates a longer window would only cost memory.
 _LONGEST_DEFAULT_REACH = 256
-_COPIES, _COPY_LENGTH = 250, 8192
-_INJECTED_SIZES = np.array([0.5, 20.0])
-_NOISY_SHARE = 0.4
+_COPY_LENGTH, _COPIED_SAMPLES, _MOST_COPIES = 8192, 2_000_000, 1500
 _LISTED_SHARE, _HEAVIEST_LISTED = 0.25, 20.0
 
 
@@ -37,7 +36,7 @@ class Spikes(StreamingFrontEnd):
 
     recipe = "spikes"
     accepts = frozenset({"window", "trigger"})
-    estimator_defaults: ClassVar[Mapping[str, Any]] = {"n_basis": 3, "C": 1.0, "relevance": 1.0}
+    estimator_defaults: ClassVar[Mapping[str, Any]] = {"n_basis": 3, "C": 10.0, "relevance": 1.0}
     resamples = False  # It would turn a fault into ringing.
 
     peaks: Peaks
@@ -68,7 +67,7 @@ class Spikes(StreamingFrontEnd):
 
     @property
     def layout(self) -> Layout:
-        return Layout(2 * self.peaks.reach + 1, extras=EXTRAS)
+        return Layout(2 * self.peaks.reach + 1, extras=len(Peaks.KNEES))
 
     @property
     def stream_scale(self) -> float:
@@ -113,14 +112,20 @@ class Spikes(StreamingFrontEnd):
             )
         lengths = np.array([len(source) * (len(source) >= SLOT) for source in sources])
         require(lengths.any(), f"The recipe spikes needs a recording of {SLOT} samples or more.")
-        chosen = rng.choice(len(sources), _COPIES, p=lengths / lengths.sum())
+        shares = lengths / lengths.sum()
+        count = min(_COPIED_SAMPLES / (shares @ np.minimum(lengths, _COPY_LENGTH)), _MOST_COPIES)
+        chosen = rng.choice(len(sources), round(count), p=shares)
+        smallest = self._smallest_size(sources)
         copies = Dataset.join(
-            [self._injected(sources[i], rng) for i in track(chosen, "Injecting faults")]
+            [self._injected(sources[i], smallest, rng) for i in track(chosen, "Injecting faults")]
         )
         injected = int((copies.required_labels() == FAULT).sum())
-        log.info(f"Learning from {caught} listed faults and {injected:,} simulated ones.")
         if not caught:  # Simulated faults are then all that there is to validate on.
+            log.info(
+                f"Taking every peak as normal, and learning from {injected:,} simulated faults"
+            )
             return Dataset.join([own, copies])
+        log.info(f"Learning from {caught:,} listed faults and {injected:,} simulated ones")
         weight = np.clip(_LISTED_SHARE * injected / caught, 1, _HEAVIEST_LISTED)
         own = replace(own, weights=np.where(own.labels == FAULT, weight, 1))
         return Dataset.join([own, replace(copies, synthetic=np.ones(len(copies), dtype=bool))])
@@ -160,22 +165,28 @@ class Spikes(StreamingFrontEnd):
             labels[_labels(samples, injected, Peaks.CORE + 1) == FAULT] = FAULT
         return _rows(recording, trace.windows(samples).astype(np.float32), samples, labels)
 
-    def _injected(self, source: Recording, rng: np.random.Generator) -> Dataset:
+    def _smallest_size(self, sources: Sequence[Recording]) -> float:
+        """Return the size down to which faults are injected: that of the smaller listed ones."""
+        sizes = []
+        for source in sources:
+            if len(listed := self._listed(source)):
+                trace = self.peaks.trace(source.signal[:, 0])
+                samples = trace.triggers()
+                faults = samples[_labels(samples, listed, self.tolerance * self.rate) == FAULT]
+                sizes += list(trace.heights[faults + self.latency] / amplitude_of(trace.values))
+        return min(float(np.quantile(sizes, 0.1)), SMALLEST_SIZE) if sizes else SMALLEST_SIZE
+
+    def _injected(self, source: Recording, smallest: float, rng: np.random.Generator) -> Dataset:
         """Return the peaks of a random stretch of `source`, with faults and impacts added."""
         start = rng.integers(max(len(source) - _COPY_LENGTH, 0) + 1)
-        signal = source.signal[start : start + _COPY_LENGTH].astype(np.float64)
-        if rng.random() < _NOISY_SHARE:  # The next recording may be rougher than this one.
-            spread = amplitude_of(signal[:, 0]) * 10 ** rng.uniform(-2, 0.3)
-            signal += rng.normal(0, spread, signal.shape)
-        # Faults too low for the trigger would teach nothing.
-        low, high = _INJECTED_SIZES * max(
-            2 * self.peaks.least_height / amplitude_of(signal[:, 0]), 1
-        )
-        copy = inject_faults(replace(source, signal=signal), rng, sizes=(low, high))
         listed = self._listed(source) - start
         listed = listed[listed >= 0]
-        own = Events(listed, np.full(len(listed), FAULT))
-        rows = self._triggered(replace(copy, events=own), self._listed(copy))
+        stretch = replace(
+            source,
+            signal=source.signal[start : start + _COPY_LENGTH],
+            events=Events(listed, np.full(len(listed), FAULT)),
+        )
+        rows = self._triggered(*faulty_copy(stretch, rng, smallest, self.peaks.least_height))
         assert rows.samples is not None
         return replace(rows, samples=rows.samples + start)
 

@@ -9,12 +9,12 @@ from scipy.ndimage import median_filter
 
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.errors import require
+from vpsvm.trainer.frontends.spikes.ringing import Side, unexplained
 from vpsvm.trainer.frontends.spikes.scalogram import Scalogram
 
 MIN_REACH, MAX_REACH = 32, 1024
-EXTRAS = 9
-"""Four scalar features for each side of the peak, then the background."""
 
+_SIDE_KNEES = (0.25, 0.25, 0.5, 0.1)
 _LONGEST_STRETCH = 51
 
 
@@ -27,14 +27,14 @@ class Peaks:
 
     CORE: ClassVar[int] = 3
     """Samples either side that may belong to a fault."""
-    NEAR: ClassVar[int] = 4
-    FLANK: ClassVar[int] = 12
-    """Steps next to the core that describe each side. The first `NEAR` are measured apart."""
     RIVALS: ClassVar[int] = 5
     """A peak is higher than this many samples either side, which also limits the event rate."""
+    SIDE: ClassVar[type[Side]] = Side
     LARGEST_SAMPLE: ClassVar[float] = 1e30
-    LARGEST_STEP: ClassVar[float] = 1e4
-    RIDGE: ClassVar[float] = 1e-3
+    # A ratio r is given as r / (r + knee): bounded, and most sensitive round the knee.
+    SCALOGRAM_KNEE: ClassVar[float] = 0.5
+    KNEES: ClassVar[tuple[float, ...]] = (*_SIDE_KNEES, *_SIDE_KNEES, 0.3, 0.1, 1.0)
+    """Of the scalar features: each side's, what they leave unexplained, background and swing."""
 
     reach: int
     """Samples of the window on either side of the peak."""
@@ -43,20 +43,11 @@ class Peaks:
     least_contrast: float = 3.5
     """Height over background. Four standard deviations of white noise."""
     scalogram: Scalogram = field(default_factory=Scalogram)
-    # A ratio r is given as r / (r + knee): bounded, and most sensitive round the knee.
-    scalogram_knee: float = 0.5
-    roughness_knee: float = 0.25
-    surprise_knee: float = 0.5
-    background_knee: float = 0.1
 
     def __post_init__(self) -> None:
         require(MIN_REACH <= self.reach <= MAX_REACH, "the window is out of range")
         require(1e-30 <= self.least_height <= 1e30, "--trigger must be a positive number.")
-        knees = (self.scalogram_knee, self.roughness_knee, self.surprise_knee, self.background_knee)
-        require(
-            0 <= self.least_contrast < 1e3 and all(1e-3 <= knee <= 1e3 for knee in knees),
-            "a constant of the trigger is out of range",
-        )
+        require(0 <= self.least_contrast < 1e3, "the trigger's contrast is out of range")
 
     @property
     def latency(self) -> int:
@@ -100,13 +91,19 @@ class Trace:
     def windows(self, samples: Ints) -> Floats:
         """Return the classifier's input for peaks at these samples."""
         peaks, at = self.peaks, samples + self.peaks.latency
-        heights = np.maximum(self.heights[at], peaks.least_height)[:, None]
-        scalogram = sliding_window_view(peaks.scalogram(self.values), 2 * peaks.reach + 1)
+        heights = np.maximum(self.heights[at], peaks.least_height)
+        scalogram, values = (
+            sliding_window_view(series, 2 * peaks.reach + 1)[at - peaks.reach]
+            for series in (peaks.scalogram(self.values), self.values)
+        )
+        before, after = (Side.fit(self.values, at, heights, outwards) for outwards in (-1, 1))
+        swing = np.abs(values - values.mean(axis=1, keepdims=True)).mean(axis=1)
+        measures = [*before.measures(), *after.measures(), unexplained(before, after)]
+        measures += [self._background(at) / heights, swing / heights]
         return np.hstack(
             [
-                _bounded(scalogram[at - peaks.reach] / heights, peaks.scalogram_knee),
-                *(self._side(at, heights, direction) for direction in (-1, 1)),
-                _bounded(self._background(at)[:, None] / heights, peaks.background_knee),
+                _bounded(scalogram / heights[:, None], peaks.SCALOGRAM_KNEE),
+                _bounded(np.column_stack(measures), np.array(peaks.KNEES)),
             ]
         )
 
@@ -117,31 +114,6 @@ class Trace:
         starts = (-core - 2 * stretch, -core - stretch, core, core + stretch)
         return np.min([means[at + start] for start in starts], axis=0)
 
-    def _side(self, at: Ints, heights: Floats, direction: int) -> Floats:
-        """Measure how rough one flank is, and whether its ringing leads up to the peak.
 
-        A damped oscillation obeys step[k] = a step[k + 1] + b step[k + 2]. With a and b fitted on
-        the flank, an impact's own peak is no surprise, but a fault is, even on top of the impact.
-        """
-        peaks = self.peaks
-        outwards = direction * np.arange(peaks.CORE + peaks.FLANK + 3)
-        steps = np.diff(self.values[at[:, None] + outwards]) / heights
-        steps = np.clip(steps, -peaks.LARGEST_STEP, peaks.LARGEST_STEP)
-        targets, regressors = steps[:, :-2], np.stack([steps[:, 1:-1], steps[:, 2:]], axis=2)
-        flank, fitted = targets[:, peaks.CORE :], regressors[:, peaks.CORE :]
-        gram = fitted.mT @ fitted
-        gram += peaks.RIDGE * (1 + gram[:, :1, :1]) * np.eye(2)
-        weights = np.linalg.solve(gram, fitted.mT @ flank[..., None])
-        errors = np.abs(targets - (regressors @ weights)[..., 0])
-        return np.column_stack(
-            [
-                _bounded(np.abs(flank[:, : peaks.NEAR]).mean(axis=1), peaks.roughness_knee),
-                _bounded(np.abs(flank[:, peaks.NEAR :]).mean(axis=1), peaks.roughness_knee),
-                _bounded(errors[:, : peaks.CORE].max(axis=1), peaks.surprise_knee),
-                _bounded(errors[:, peaks.CORE :].mean(axis=1), peaks.background_knee),
-            ]
-        )
-
-
-def _bounded(ratios: Floats, knee: float) -> Floats:
+def _bounded(ratios: Floats, knee: float | Floats) -> Floats:
     return 1 - knee / (ratios + knee)
