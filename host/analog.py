@@ -43,7 +43,10 @@ class AnalogInput:
             math.isfinite(self.offset) and abs(self.offset) <= 2**24,
             f"--adc-offset is the count at which the signal is zero, such as {FULL_SCALE // 2}.",
         )
-        object.__setattr__(self, "pins", pins)
+        # One spelling, so that equal settings give equal builds.
+        normal = {"pins": pins, "gain": float(self.gain), "offset": float(self.offset)}
+        for name, value in normal.items():
+            object.__setattr__(self, name, value)
 
     @property
     def pin_numbers(self) -> tuple[int, ...]:

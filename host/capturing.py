@@ -1,17 +1,23 @@
 """Records a board's analog pins, through any vpsvm firmware."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from vpsvm.host.analog import FULL_SCALE, AnalogInput
+from vpsvm.host.building.folder import Build
+from vpsvm.host.building.options import DEFAULT_BAUD, check_baud
 from vpsvm.host.link.client import Client
+from vpsvm.host.link.ports import only_board, open_port
 from vpsvm.host.link.protocol import TICK_HZ, WORD, Command
+from vpsvm.host.targets.opening import EMULATORS, device_port
 from vpsvm.trainer.arrays import Ints
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.writing import write_csv
-from vpsvm.trainer.errors import CheckFailed, require
+from vpsvm.trainer.errors import CheckFailed, InputError, require
 from vpsvm.trainer.progress import log, task
 
 _MOST_COUNTS = 2**27
@@ -23,10 +29,40 @@ _CLIPPED_SHARE = 0.01
 
 
 def capture_signal(
-    client: Client, seconds: float, rate: float, analog: AnalogInput | None = None
+    seconds: float,
+    rate: float | None = None,
+    *,
+    build: Build | None = None,
+    port: str | None = None,
+    baud: int | None = None,
+    analog: AnalogInput | None = None,
 ) -> Recording:
-    """Sample the pins of `analog`, by default PA0 in volts. A lost sample is NaN."""
-    analog = analog or AnalogInput()
+    """Record the board on `port`, by default the only one plugged in. A lost sample is NaN.
+
+    The `build` that the board runs gives the defaults of `rate`, `baud` and `analog`. Without
+    one, the signal is that of PA0, in volts from mid-supply.
+    """
+    if rate is None:
+        rate = getattr(build and build.model.front_end, "rate", None)
+    if rate is None:
+        raise InputError("Give the samples per second with --rate.")
+    if baud is None:
+        baud = build.baud if build else DEFAULT_BAUD
+    check_baud(baud)
+    port = port or only_board()
+    require(build or port not in EMULATORS, f"--port {port} needs a build folder to run.")
+    opened = device_port(replace(build, baud=baud), port) if build else open_port(port, baud)
+    with opened as line, Client(line, name=EMULATORS.get(port, port)) as client:
+        return sample_pins(client, seconds, rate, analog or analog_input_of(build))
+
+
+def analog_input_of(build: Build | None) -> AnalogInput:
+    """Return the pins, gain and offset of a stand-alone build, or else the usual ones."""
+    return build.standalone.analog if build and build.standalone else AnalogInput()
+
+
+def sample_pins(client: Client, seconds: float, rate: float, analog: AnalogInput) -> Recording:
+    """Like `capture_signal`, within a session that is already open."""
     analog = analog.sampling(len(analog.pins) or 1, rate)
     width, longest = len(analog.pins), _MOST_COUNTS / len(analog.pins) / rate
     require(
@@ -47,8 +83,9 @@ def capture_signal(
     with task("Capturing", len(signal)) as advance:
         for lost, counts in _blocks(client, width, rate):
             room = signal[position + lost :][: len(counts)]
-            room[:] = analog.to_signal(counts[: len(room)])
-            clipped += int(np.isin(counts, (0, FULL_SCALE - 1)).sum())
+            kept = counts[: len(room)]
+            room[:] = analog.to_signal(kept)
+            clipped += int(np.isin(kept, (0, FULL_SCALE - 1)).sum())
             position += lost + len(counts)
             advance(lost + len(counts))
             if position >= len(signal):
@@ -62,13 +99,13 @@ def capture_signal(
     return Recording("capture", signal, rate, analog.pins, ("",) * width)
 
 
-def write_capture(recording: Recording, path: Path) -> None:
+def write_capture(recording: Recording, path: str | PathLike[str]) -> None:
     """Write a recording as CSV with a time column, which every command reads."""
     rows = (
         (index / recording.rate, *sample.astype(np.float32))
         for index, sample in enumerate(recording.signal)
     )
-    write_csv(path, ["time", *recording.channels], rows)
+    write_csv(Path(path), ["time", *recording.channels], rows)
 
 
 def _blocks(client: Client, width: int, rate: float) -> Iterator[tuple[int, Ints]]:

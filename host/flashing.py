@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Literal
 
@@ -32,7 +33,7 @@ def flash_firmware(
     port: str | None = None,
     *,
     programmer: Literal["auto", "drive", "openocd"] = "auto",
-    drive: Path | None = None,
+    drive: str | PathLike[str] | None = None,
 ) -> Flashed:
     """Program the board on `port`, by default the only one that is plugged in.
 
@@ -44,7 +45,7 @@ def flash_firmware(
             "Build it again with `vpsvm build`."
         )
     port = port or only_board()
-    chosen = _choose(programmer, drive, port)
+    chosen = _choose(programmer, Path(drive) if drive else None, port)
     open_port(port, build.baud).close()  # Without the port, the upload could not be confirmed.
     with task(f"Flashing through {chosen}"):
         chosen.upload(build.binary)

@@ -38,6 +38,11 @@ def emulate_standalone(build: Build, signal: Floats) -> StandaloneRun:
     """
     if build.standalone is None:
         raise InputError(f"{build.folder} has no stand-alone mode. Build it with --standalone.")
+    signal, channels = np.asarray(signal), build.code.interface.stream_channels
+    require(
+        signal.shape[1:] == (channels,) and len(signal),
+        f"The firmware takes a signal of shape (samples, {channels}), not {signal.shape}.",
+    )
     require(np.isfinite(signal).all(), "An analog pin cannot be given a missing sample.")
     chip = Chip(build.elf, build.baud)
     chip.feed_adc(build.standalone.analog.to_counts(signal))

@@ -5,7 +5,7 @@
 
 #define INTERNAL_HZ 16000000u
 #define ST_LINK_HZ  8000000u
-#define PLL_IN_HZ   2000000u
+#define PLL_IN_HZ   1000000u /* So that PLLN is 192 or more, as this chip asks. */
 #define PLL_OUT_HZ  84000000u
 #define LED_PIN     5u
 #define WATCHDOG_MS 2000u
@@ -33,7 +33,7 @@ static bool switch_to_pll(void)
     PWR_CR = (PWR_CR & ~PWR_CR_VOS) | PWR_CR_VOS_SCALE2;
 
     const uint32_t source = start_pll_source();
-    RCC_PLLCFGR = (RCC_PLLCFGR & ~RCC_PLLCFGR_FIELDS) | source | RCC_PLLCFGR_PLLN(168u) |
+    RCC_PLLCFGR = (RCC_PLLCFGR & ~RCC_PLLCFGR_FIELDS) | source | RCC_PLLCFGR_PLLN(336u) |
                   RCC_PLLCFGR_PLLP(4u) | RCC_PLLCFGR_PLLQ(7u);
     RCC_CR |= RCC_CR_PLLON;
     if (!await_bits(&RCC_CR, RCC_CR_PLLRDY, RCC_CR_PLLRDY)) {
@@ -72,12 +72,18 @@ void board_init(void)
     enable_clock(&RCC_AHB1ENR, RCC_AHB1ENR_GPIOAEN);
     set_pin_mode(LED_PIN, GPIO_MODE_OUTPUT);
 
-    DEMCR |= DEMCR_TRCENA;
-    DWT_CTRL |= DWT_CTRL_CYCCNTENA;
-
     SYST_RVR = clock_hz / BOARD_TICK_HZ - 1u;
     SYST_CVR = 0;
     SYST_CSR = SYST_CSR_CLKSOURCE | SYST_CSR_TICKINT | SYST_CSR_ENABLE;
+}
+
+bool board_start_cycle_counter(void)
+{
+    DEMCR |= DEMCR_TRCENA;
+    DWT_CTRL |= DWT_CTRL_CYCCNTENA;
+    const uint32_t before = cpu_cycles();
+    __asm__ volatile("isb"); /* Lets some cycles pass. */
+    return cpu_cycles() != before;
 }
 
 uint32_t board_clock_hz(void)

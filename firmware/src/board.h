@@ -7,8 +7,11 @@
 
 #define BOARD_TICK_HZ 20u
 
-/* Starts the 84 MHz clock, the tick, the cycle counter and a watchdog of about two seconds. */
+/* Starts the 84 MHz clock, the tick and a watchdog of about two seconds. */
 void board_init(void);
+
+/* Returns whether it counts. A debugger may stop it on leaving, so start it before each use. */
+bool board_start_cycle_counter(void);
 
 /* The processor clock obtained, which the timers share: 16 MHz if the PLL did not lock. */
 uint32_t board_clock_hz(void);

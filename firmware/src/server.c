@@ -4,7 +4,6 @@
 
 #include "board.h"
 #include "capture.h"
-#include "cpu.h"
 #include "frame.h"
 #include "inference.h"
 #include "standalone.h"
@@ -59,7 +58,7 @@ static outcome hello(exchange *call)
         .fingerprint = {identity.fingerprint[0], identity.fingerprint[1]},
         .build_id = identity.build_id,
         .clock_hz = board_clock_hz(),
-        .counts_cycles = cpu_cycles() != 0,
+        .counts_cycles = board_start_cycle_counter(),
         .last_reset = health_last_reset(),
     };
     call->reply_length = sizeof(hello_reply);

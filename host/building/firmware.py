@@ -1,5 +1,6 @@
 """Turns a model into a build folder."""
 
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from importlib.metadata import version
 from io import BytesIO
@@ -16,13 +17,15 @@ from vpsvm.host.building.memory import plan_memory
 from vpsvm.host.building.options import DEFAULT_BAUD, BuildOptions, Standalone
 from vpsvm.host.building.platformio import compile_project
 from vpsvm.host.building.project import HEADER, SOURCE, project_files, write_files
+from vpsvm.host.cycles.image import Image
 from vpsvm.host.toolchains import arm_toolchain
 from vpsvm.trainer.errors import CheckFailed
 from vpsvm.trainer.model import Arithmetic, Model
 from vpsvm.trainer.outputs import check_folder, staged_folder
 from vpsvm.trainer.progress import task
 
-_DESCRIBE_EARLIER_BUILD = ("report.html", "results.json")
+# What an earlier build left would mislead, or be compiled with this one.
+_OBSOLETE = ("report.html", "results.json", "src/*", "platform/*")
 
 
 def build_firmware(
@@ -48,8 +51,7 @@ def build_firmware(
         tables_in_ram=tables_in_ram,
         standalone=standalone,
     )
-    check_build_folder(Path(folder))
-    with staged_folder(Path(folder), obsolete=_DESCRIBE_EARLIER_BUILD) as staging:
+    with staged_build(Path(folder)) as staging:
         write_build(model, staging, options)
     return Build.open(folder)
 
@@ -57,6 +59,12 @@ def build_firmware(
 def check_build_folder(folder: Path) -> None:
     """Refuse now, before long work, a folder in which a build would overwrite a user's file."""
     check_folder(folder, ["platformio.ini", layout.RECORD, layout.ELF, HEADER, SOURCE])
+
+
+def staged_build(folder: Path) -> AbstractContextManager[Path]:
+    """Yield an empty folder for `write_build`, which replaces the build in `folder` on success."""
+    check_build_folder(folder)
+    return staged_folder(folder, obsolete=_OBSOLETE)
 
 
 def write_build(model: Model, staging: Path, options: BuildOptions) -> Build:
@@ -74,8 +82,11 @@ def write_build(model: Model, staging: Path, options: BuildOptions) -> Build:
     with task("Building the firmware"):
         plan = plan_memory(code, local, standalone is not None)
         project, build_id = project_files(code, model.labels, options, plan)
-        products = compile_project(project, None if stock else local)
-    _check_float_abi(products[layout.ELF])
+        elf = compile_project(project, None if stock else local)
+    _check_float_abi(elf)
+    write_files(staging, project | {layout.ELF: elf})
+    # The very bytes that the emulators run; each objcopy fills the gaps in its own way.
+    binary = Image.read(staging / layout.ELF).flash
 
     model_file = model.to_json().encode()
     record = layout.Record(
@@ -88,10 +99,11 @@ def write_build(model: Model, staging: Path, options: BuildOptions) -> Build:
         interface=code.interface,
         build_id=build_id,
         model_digest=layout.model_digest(model_file),
-        binary_digest=layout.binary_digest(products[layout.BINARY]),
+        binary_digest=layout.binary_digest(binary),
     )
-    described = {layout.MODEL: model_file, layout.RECORD: record.encode()}
-    write_files(staging, project | products | described)
+    write_files(
+        staging, {layout.BINARY: binary, layout.MODEL: model_file, layout.RECORD: record.encode()}
+    )
     return Build.open(staging)
 
 

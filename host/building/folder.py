@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Annotated
@@ -17,6 +17,7 @@ from vpsvm.host.building.options import Standalone
 from vpsvm.host.building.project import HEADER, SOURCE
 from vpsvm.host.cycles.image import Image
 from vpsvm.trainer.errors import CheckFailed, InputError, require
+from vpsvm.trainer.frontends.base import StreamingFrontEnd
 from vpsvm.trainer.model import Model
 
 RECORD = "build.json"
@@ -29,6 +30,7 @@ _VERSION = 1
 _REMEDY = "Build it again with `vpsvm build`."
 _IDENTITY = struct.Struct("<8sQI")
 _HEADER_FINGERPRINT = re.compile(r"#define\s+MODEL_FINGERPRINT\s+0x([0-9a-fA-F]+)")
+_HEADER_Q15 = re.compile(r"#define\s+MODEL_ARITHMETIC_Q15\s+1")
 
 
 class Record(msgspec.Struct, frozen=True, kw_only=True):
@@ -114,6 +116,7 @@ class Build:
             build_id=record.build_id,
         )
         _check_together(build, record)
+        _check_interface(build)
         return build
 
 
@@ -137,13 +140,33 @@ def _read_record(folder: Path) -> Record:
         if not isinstance(document, dict) or document.get("format") != _FORMAT:
             raise ValueError("it does not describe a vpsvm build")
         version = document.get("version")
-        if not (isinstance(version, int) and version > _VERSION):
+        if type(version) is not int or version < 1:
+            raise ValueError("it has no valid format version")
+        if version <= _VERSION:
             return msgspec.convert(document, Record)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {str(error).rstrip('.')}. {_REMEDY}") from None
     raise InputError(
         f"{path} has build format {version}, newer than the {_VERSION} that this release reads. "
         "Upgrade vpsvm."
+    )
+
+
+def _check_interface(build: Build) -> None:
+    """The C is handed buffers of these sizes, so a wrong one must never get that far."""
+    interface, model, front_end = build.code.interface, build.model, build.model.front_end
+    expected = replace(
+        interface,
+        name=Path(SOURCE).stem,
+        arithmetic="q15" if _HEADER_Q15.search(build.code.header) else "f32",
+        input_length=model.classifier.layout.inputs,
+        score_count=len(model.classifier.bias),
+        class_count=len(model.labels),
+        stream_channels=len(front_end.channels) if isinstance(front_end, StreamingFrontEnd) else 0,
+    )
+    require(
+        interface == expected,
+        f"{build.folder / RECORD} is damaged: it does not describe the folder's model. {_REMEDY}",
     )
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 DEFAULT_BAUD = 115_200
 
 _TOOLCHAINS = ("auto", "gcc", "zig", "platformio")
-_BAUD_RANGE = range(1200, 2_000_001)
+_BAUD_RANGE = range(9600, 2_000_001)
 _UART_CLOCK_HZ = 42_000_000
 _BAUD_TOLERANCE = 0.015
 _USUAL_NORMAL_LABELS = ("n", "normal", "ok", "healthy", "good", "idle", "rest", "background")

@@ -14,7 +14,6 @@ from vpsvm.host.building.project import ENVIRONMENTS, write_files
 from vpsvm.host.toolchains import Toolchain
 from vpsvm.trainer.errors import CheckFailed, VpsvmError
 
-_PRODUCTS = ("firmware.elf", "firmware.bin")
 _TIMEOUT_SECONDS = 1800
 _QUIET = {
     "PLATFORMIO_DISABLE_UPGRADE_CHECK": "true",
@@ -35,11 +34,11 @@ _SCONS_PACKAGE = {
 }
 
 _OVERFLOW = re.compile(r"region .(FLASH|RAM).:? overflowed by (\d+) bytes")
-_CAUSE = re.compile(r"error|undefined|not found|No such file", re.IGNORECASE)
+_CAUSE = re.compile(r"error|undefined|not found|No such file|^\*\*\* ", re.IGNORECASE)
 
 
-def compile_project(project: Mapping[str, bytes], toolchain: Toolchain | None) -> dict[str, bytes]:
-    """Return firmware.elf and firmware.bin.
+def compile_project(project: Mapping[str, bytes], toolchain: Toolchain | None) -> bytes:
+    """Return the firmware's ELF file.
 
     With a `toolchain` the build is offline. Without, it uses the stock platform in the user's own
     PlatformIO folder, which downloads what it lacks.
@@ -50,7 +49,7 @@ def compile_project(project: Mapping[str, bytes], toolchain: Toolchain | None) -
         write_files(folder, project)
         variables = offline_variables(Path(scratch, "core"), toolchain) if toolchain else os.environ
         _run(folder, section, {**variables, **_QUIET, "PLATFORMIO_BUILD_DIR": str(products)})
-        return {name: (products / section / name).read_bytes() for name in _PRODUCTS}
+        return (products / section / "firmware.elf").read_bytes()
 
 
 def offline_variables(core: Path, toolchain: Toolchain) -> dict[str, str]:
@@ -88,7 +87,7 @@ def _explain(output: str, section: str) -> VpsvmError:
         region, excess = max(overflows, key=lambda overflow: int(overflow[1]))
         return too_large("flash" if region == "FLASH" else "RAM", int(excess))
     lines = output.strip().splitlines() or ["it gave no reason"]
-    cause = next(filter(_CAUSE.search, lines), lines[-1]).strip().rstrip(".:")
+    cause = next(filter(_CAUSE.search, lines), lines[-1]).strip("* ").rstrip(".:")
     remedy = (
         "The stock platform needs the network once; --toolchain auto needs none."
         if section == ENVIRONMENTS["platformio"]

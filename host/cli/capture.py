@@ -1,18 +1,15 @@
 """`vpsvm capture`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from vpsvm.host.analog import AnalogInput
-from vpsvm.host.building.options import DEFAULT_BAUD, check_baud
 from vpsvm.host.cli.build import AdcGain, AdcOffset, AdcPins, analog_input
 from vpsvm.host.cli.console import show_facts, show_json
 from vpsvm.host.cli.flash import BoardPort
 from vpsvm.host.cli.options import Json
-from vpsvm.trainer.errors import InputError
+from vpsvm.trainer.errors import require
 
 
 def capture(
@@ -39,26 +36,14 @@ def capture(
     import numpy as np
 
     from vpsvm.host.building.folder import Build
-    from vpsvm.host.capturing import capture_signal, write_capture
-    from vpsvm.host.link.client import Client
-    from vpsvm.host.link.ports import only_board, open_port
-    from vpsvm.host.targets.opening import device_port
+    from vpsvm.host.capturing import analog_input_of, capture_signal, write_capture
     from vpsvm.trainer.outputs import check_file
 
-    build = Build.open(folder) if folder else None
-    built_in = build.standalone.analog if build and build.standalone else AnalogInput()
-    analog = analog_input(built_in, adc_pins, adc_gain, adc_offset)
-    rate = getattr(build and build.model.front_end, "rate", None) if rate is None else rate
-    if rate is None:
-        raise InputError("Give the samples per second with --rate.")
-    baud = (build.baud if build else DEFAULT_BAUD) if baud is None else baud
-    check_baud(baud)
+    require(output.suffix.lower() == ".csv", f"{output}: a capture is CSV. End its name in .csv.")
     check_file(output)
-
-    port = port or only_board()
-    opened = device_port(replace(build, baud=baud), port) if build else open_port(port, baud)
-    with opened as line, Client(line, name=port) as client:
-        recording = capture_signal(client, seconds, rate, analog)
+    build = Build.open(folder) if folder else None
+    analog = analog_input(analog_input_of(build), adc_pins, adc_gain, adc_offset)
+    recording = capture_signal(seconds, rate, build=build, port=port, baud=baud, analog=analog)
     write_capture(recording, output)
 
     missing = int(np.isnan(recording.signal[:, 0]).sum())

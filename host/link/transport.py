@@ -44,7 +44,10 @@ class Transport:
         self._sequence = secrets.randbelow(2**16)
         self._timeout = _TURNAROUND_SECONDS + _ROUND_TRIP_BITS / port.baudrate
         port.timeout = self._timeout
-        port.write_timeout = _PATIENCE_SECONDS
+        try:
+            port.write_timeout = _PATIENCE_SECONDS
+        except NotImplementedError:  # Over RFC 2217, whose socket has a time-out of its own.
+            port.write_timeout = None
 
     def exchange(
         self, command: int, body: bytes = b"", patience: float = _PATIENCE_SECONDS

@@ -2,9 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
+from vpsvm.codegen.interface import Interface
 from vpsvm.trainer.arrays import Floats, Ints
+from vpsvm.trainer.errors import require
 
 Raw = Floats | Ints
 """Values as the C sees them: float32, or for q15 int16 inputs and int32 scores."""
@@ -41,6 +46,7 @@ class Target(ABC):
     """A running copy of one build. Use it as a context manager."""
 
     cycles_source: Literal["modelled", "measured"] | None = None
+    _interface: Interface
 
     @abstractmethod
     def predict(self, windows: Raw) -> Predictions:
@@ -67,3 +73,16 @@ class Target(ABC):
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _rows(self, values: Raw, width: int) -> Raw:
+        rows: NDArray[Any] = np.ascontiguousarray(values)
+        expected = np.dtype(self._interface.input_dtype)
+        require(
+            rows.dtype == expected and rows.shape[1:] == (width,),
+            f"The C takes {expected} in shape (rows, {width}), not {rows.dtype} in shape "
+            f"{rows.shape}. Encode the values with the code's interface.",
+        )
+        return rows
+
+    def _require_stream(self) -> None:
+        require(self._interface.stream_channels, "This model takes cut windows; it has no stream.")

@@ -12,7 +12,7 @@ from vpsvm.host.link import protocol
 from vpsvm.host.link.client import Client, Restarted
 from vpsvm.host.link.protocol import Command
 from vpsvm.host.targets.base import Predictions, Raw, StreamEvents, Target
-from vpsvm.trainer.errors import CheckFailed, require
+from vpsvm.trainer.errors import CheckFailed
 from vpsvm.trainer.progress import log, track
 
 T = TypeVar("T")
@@ -53,7 +53,7 @@ class SerialTarget(Target):
         return Predictions(found["label"].copy(), found["scores"].copy(), cycles=cycles)
 
     def start_stream(self) -> None:
-        require(self._interface.stream_channels, "This model takes cut windows; it has no stream.")
+        self._require_stream()
         self._despite_resets(lambda: self.client.request(Command.STREAM_START))
         self._position, self._stream_lost = 0, None
 
@@ -106,12 +106,3 @@ class SerialTarget(Target):
                     raise
                 log.warning(f"{reset} Carrying on.")
         raise CheckFailed(f"{self.client.name} keeps restarting. Check its power and reset lines.")
-
-    def _rows(self, values: Raw, width: int) -> Raw:
-        values, expected = np.asarray(values), np.dtype(self._interface.input_dtype)
-        require(
-            values.dtype == expected and values.shape[1:] == (width,),
-            f"The C takes {expected} in shape (rows, {width}), not {values.dtype} in shape "
-            f"{values.shape}. Encode the values with the code's interface.",
-        )
-        return values

@@ -10,8 +10,9 @@ from vpsvm.host.link.client import Client
 from vpsvm.host.link.ports import open_port
 from vpsvm.host.targets.base import Target
 from vpsvm.host.targets.device import SerialTarget
+from vpsvm.trainer.progress import log
 
-_NAMES = {"emulator": "the emulator", "qemu": "QEMU"}
+EMULATORS = {"emulator": "the emulator", "qemu": "QEMU"}
 
 
 def open_target(build: Build, target: str = "emulator") -> Target:
@@ -26,7 +27,12 @@ def open_target(build: Build, target: str = "emulator") -> Target:
     interface = build.code.interface
     with ExitStack() as resources:
         port = resources.enter_context(device_port(build, target))
-        client = Client(port, interface.fingerprint, _NAMES.get(target, target))
+        client = Client(port, interface.fingerprint, EMULATORS.get(target, target))
+        if client.greeting.build_id != build.build_id:
+            log.warning(
+                f"{client.name} runs the same model, but not the build in {build.folder}. "
+                "Run `vpsvm flash` to test that one."
+            )
         modelled = target == "emulator"
         return SerialTarget(client, interface, modelled=modelled, resources=resources.pop_all())
 

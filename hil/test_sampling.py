@@ -1,0 +1,33 @@
+"""These need nothing wired to the pins."""
+
+import numpy as np
+import pytest
+
+from vpsvm.host.analog import FULL_SCALE, AnalogInput
+from vpsvm.host.capturing import sample_pins
+
+pytestmark = pytest.mark.peripherals
+
+
+def test_capture_loses_no_sample(client):
+    counts = AnalogInput(pins=("A0", "A1"), gain=1, offset=0)
+
+    recording = sample_pins(client, seconds=1, rate=500, analog=counts)
+
+    assert (recording.signal.shape, recording.rate) == ((500, 2), 500)
+    assert np.isin(recording.signal, np.arange(FULL_SCALE)).all()
+
+
+@pytest.mark.streaming
+def test_standalone_mode_resumes_when_the_host_leaves(build, line, client):
+    if not build.standalone:
+        pytest.skip("this build has no stand-alone mode")
+    heard = bytearray()
+    read = line.read
+    line.read = lambda size: heard.extend(data := read(size)) or data
+
+    client.goodbye()
+    line.read(100)
+
+    rate = round(build.code.interface.stream_rate)
+    assert f"# vpsvm: sampling at {rate} Hz\r\n".encode() in heard

@@ -1,0 +1,97 @@
+"""A fake Nucleo: the emulated chip behind a real terminal device, with a drive and an OpenOCD."""
+
+import os
+import select
+import subprocess
+import threading
+import time
+import tty
+from contextlib import suppress
+from types import SimpleNamespace
+
+from serial.tools import list_ports
+
+from tests.support import program
+from vpsvm.host import programmers
+from vpsvm.host.emulator.chip import Chip
+
+_OPENOCD = """#!/bin/sh
+printf '%s\\n' "$@" > "{folder}/openocd-arguments"
+if [ -e "{folder}/openocd-error" ]; then /bin/cat "{folder}/openocd-error" >&2; exit 1; fi
+/bin/cp firmware.bin "{folder}/swd.part" && /bin/mv "{folder}/swd.part" "{folder}/swd.bin"
+"""
+_WRAP_AS_ELF = "-b binary flash -Tdata=0x08000000 -e 0 --defsym stack_limit=0x20000000 -N -o elf"
+
+
+class FakeBoard:
+    """Boots whatever .bin is copied to `drive`, or given to the openocd in `tools`."""
+
+    def __init__(self, folder, build=None):
+        self.folder, self.drive, self.tools = folder, folder / "NODE_F401RE", folder / "tools"
+        self.drive.mkdir(parents=True)
+        (self.drive / "MBED.HTM").write_text('<meta content="https://mbed.org/device/?code=0720">')
+        self.tools.mkdir()
+        (self.tools / "openocd").write_text(_OPENOCD.format(folder=folder))
+        (self.tools / "openocd").chmod(0o755)
+        self.refusal = None
+        """If set, the drive writes this to FAIL.TXT instead of programming."""
+        self.chip = build and Chip(build.elf, build.baud)
+
+        self._linker = program("arm-none-eabi-ld")
+        self._line, self._terminal = os.openpty()
+        tty.setraw(self._terminal)
+        os.set_blocking(self._line, False)
+        self.port = os.ttyname(self._terminal)
+        self._powered = True
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def unplug(self):
+        if self._powered:
+            self._powered = False
+            self._thread.join()
+            os.close(self._line)
+            os.close(self._terminal)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.unplug()
+
+    def _run(self):
+        before = time.monotonic()
+        while self._powered:
+            waiting, _, _ = select.select([self._line], [], [], 0.005)
+            received = os.read(self._line, 4096) if waiting else b""
+            self._program()
+            before, elapsed = (now := time.monotonic()), now - before
+            if self.chip:
+                self.chip.send(received)
+                self.chip.run(min(elapsed, 0.1))
+                with suppress(BlockingIOError):
+                    os.write(self._line, self.chip.output)
+                self.chip.output.clear()
+
+    def _program(self):
+        for upload in (*self.drive.glob("*.bin"), *self.folder.glob("swd.bin")):
+            time.sleep(0.1)  # Lets the copy finish.
+            if self.refusal:
+                upload.unlink()
+                (self.drive / "FAIL.TXT").write_text(self.refusal)
+                continue
+            upload.rename(self.folder / "flash")
+            subprocess.run([self._linker, *_WRAP_AS_ELF.split()], cwd=self.folder, check=True)
+            self.chip = Chip(self.folder / "elf")
+
+
+def plug_in(monkeypatch, *boards, mounted=True):
+    """Make these the only boards that can be found, so that no test reaches a real one."""
+    ports = [
+        SimpleNamespace(device=board.port, vid=0x0483, pid=0x374B, serial_number=f"066{number}")
+        for number, board in enumerate(boards)
+    ]
+    other = SimpleNamespace(device="modem", vid=0x1234, pid=0x374B, serial_number=None)
+    drives = [board.drive for board in boards if mounted]
+    monkeypatch.setattr(list_ports, "comports", lambda: [other, *ports])
+    monkeypatch.setattr(programmers, "_mount_points", lambda: drives)
