@@ -4,6 +4,7 @@ from .building.folder import Build as Build
 from .building.options import Standalone as Standalone
 from .capturing import capture_signal as capture_signal
 from .capturing import write_capture as write_capture
+from .cycles.measuring import measure_code as measure_code
 from .deployment import deploy as deploy
 from .deployment import write_report as write_report
 from .diagnosis import diagnose as diagnose

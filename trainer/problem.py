@@ -16,7 +16,7 @@ from vpsvm.trainer.frontends import front_end_class
 from vpsvm.trainer.frontends.base import FrontEnd, RecipeOptions, RecordingFrontEnd
 from vpsvm.trainer.limits import MAX_CLASSES, MAX_WINDOW_LENGTH, require_within
 from vpsvm.trainer.model import Arithmetic, Model
-from vpsvm.trainer.progress import listening, track
+from vpsvm.trainer.progress import listening, muted, track
 from vpsvm.trainer.protocols import Protocol, select
 from vpsvm.trainer.sources import Sources, conformed, default_recipe
 from vpsvm.trainer.svm.calibration import calibrate
@@ -90,7 +90,7 @@ class Problem:
 
     def held_out_scores(self, parameters: Parameters, fold: Fold) -> Floats:
         """Train on one side of the fold, augmenting from it alone, and score the other."""
-        with listening(None):
+        with listening(None), muted():
             model = replace(self, rows=self.rows.take(fold.training)).fit(parameters)
         return model.scores(self.rows.windows[fold.validation])
 

@@ -10,7 +10,7 @@ import numpy as np
 from vpsvm.trainer.arrays import Ints
 from vpsvm.trainer.model import Model
 from vpsvm.trainer.problem import Parameters, Problem
-from vpsvm.trainer.progress import listening, track
+from vpsvm.trainer.progress import listening, muted, track
 from vpsvm.trainer.search.budget import Budget, Cost, CostFunction
 from vpsvm.trainer.svm.start import default_cost
 
@@ -37,7 +37,7 @@ def affordable_sizes(
 
     def hasty_fit(parameters: Parameters) -> Model:
         fitted = problem if given.get("n_centers") == "all" else probe
-        with listening(None):
+        with listening(None), muted():
             return fitted.fit({**parameters, "max_iter": 1})
 
     ladders = _ladders(hasty_fit(given), len(problem.rows), given, bool(budget))
