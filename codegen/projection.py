@@ -117,8 +117,11 @@ class Head:
     bias: Floats
 
 
-def plan(model: Model, negligible: float) -> tuple[Projection, Head]:
-    """Split the model in two. Samples that hold a `negligible` share of each row are left out."""
+def plan(model: Model, negligible: float, interpolate: bool = True) -> tuple[Projection, Head]:
+    """Split the model in two. Samples that hold a `negligible` share of each row are left out.
+
+    Without `interpolate`, a discrete basis acts on the samples themselves and not on nodes.
+    """
     classifier = model.classifier
     layout, levels = classifier.layout, model.calibration.input_levels
     resting = np.repeat(levels, [layout.length] * layout.channels + [1] * layout.extras)[None]
@@ -153,7 +156,8 @@ def plan(model: Model, negligible: float) -> tuple[Projection, Head]:
     plans = [unfolded(*found) for found in _projections(model, negligible)]
     if isinstance(classifier.kernel, LinearKernel):
         plans += map(folded, _linear_projections(model, negligible))
-    return _normalised(*min(plans, key=lambda found: _cost(*found)))
+    allowed = (found for found in plans if interpolate or not found[0].nodes)
+    return _normalised(*min(allowed, key=lambda found: _cost(*found)))
 
 
 def _cost(projection: Projection, head: Head) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from vpsvm.codegen.constants import Constants
 from vpsvm.codegen.fixed_point import INT16_MAX, RAW_BITS, bits_to_fit, require_q15, rounded
 from vpsvm.codegen.kernels import kernel_module
+from vpsvm.codegen.probes import score_noise
 from vpsvm.codegen.projection import Nodes, Projection, plan
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.model import Model
@@ -20,17 +21,24 @@ _MAX_BASIS_BITS = 24
 _MAX_SCALE_BITS = 120
 # Windows may exceed the training peak by as much again, or by this many standard deviations.
 _HEADROOM_SPREADS = 16
-# The most noise that rounding the input may add, as a share of the features' peaks.
-_MAX_NOISE = 0.01
+_ROUNDING_NOISE = 12**-0.5
+# What rounding the input may do to scores, whose margin is 1. Rounded nodes double the noise.
+_MAX_NOISE = 0.04
+_MAX_NOISE_FOR_NODES = 0.004
 _MIN_SCORE_BITS = 6
 
 
 def fold(model: Model) -> Constants:
     """Return the constants of the q15 templates, or refuse a model that 16 bits cannot serve."""
     scale = model.front_end.input_scale or _input_scale(model)
-    if not model.front_end.input_scale:
-        _check_resolution(model, scale)
-    projection, head = plan(model, _NEGLIGIBLE_SHARE)
+    noise = score_noise(model, _ROUNDING_NOISE / scale)
+    require_q15(
+        model.front_end.input_scale or noise <= _MAX_NOISE,
+        f"to reach {model.calibration.input_peak:.4g}, its inputs take steps of {1 / scale:.3g}, "
+        f"which would move scores by about {noise:.2g}",
+        "Remove any offset and give all inputs like ranges",
+    )
+    projection, head = plan(model, _NEGLIGIBLE_SHARE, interpolate=noise <= _MAX_NOISE_FOR_NODES)
     quantise = _residual if projection.residual else _products
     projection, units, tables = quantise(projection)
 
@@ -56,18 +64,6 @@ def _input_scale(model: Model) -> float:
     bits = bits_to_fit(peak + min(peak, _HEADROOM_SPREADS * spread) or 1, INT16_MAX, most=1023)
     require_q15(bits <= _MAX_SCALE_BITS, "its inputs are too small", "Scale the data up")
     return 2.0**bits
-
-
-def _check_resolution(model: Model, scale: float) -> None:
-    classifier, layout = model.classifier, model.classifier.layout
-    norms = np.tile(np.linalg.norm(classifier.transform, axis=1), layout.channels)
-    noise = np.append(norms, np.ones(layout.extras)) * classifier.scale / scale / np.sqrt(12)
-    require_q15(
-        np.linalg.norm(noise) <= _MAX_NOISE * np.linalg.norm(model.calibration.feature_peaks),
-        f"its inputs reach {model.calibration.input_peak:.4g}, and steps of {1 / scale:.3g} are "
-        "too coarse for the changes that it looks at",
-        "Remove the offset and give all channels like ranges",
-    )
 
 
 def _products(exact: Projection) -> tuple[Projection, Floats, dict[str, Any]]:

@@ -1,0 +1,45 @@
+"""Made-up data like the training data, of which a model keeps only the ranges."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.model import Model
+
+_COUNT = 128
+# A peak of the training data lies about this many standard deviations out.
+_PEAK_SPREADS = 4
+
+
+def probe_features(model: Model) -> Floats:
+    """Return scaled features: some at centres, and some scattered about the mean."""
+    peaks = model.calibration.feature_peaks
+    scattered = np.random.default_rng(0).normal(size=(_COUNT, len(peaks))) * peaks / _PEAK_SPREADS
+    return np.vstack([np.clip(model.classifier.centers[:_COUNT], -peaks, peaks), scattered])
+
+
+def probe_windows(model: Model) -> Floats:
+    """Return the flattest windows that have `probe_features`, within the training range."""
+    classifier, ranges, points = model.classifier, model.calibration, probe_features(model)
+    layout, transform = classifier.layout, classifier.transform
+    features = classifier.offset + np.divide(
+        points, classifier.scale, out=np.zeros_like(points), where=classifier.scale != 0
+    )
+    wanted, extras = replace(layout, length=len(transform)).split(features)
+    levels = ranges.input_levels[: layout.channels, None]
+    change = (wanted - levels * transform.sum(axis=1)) @ np.linalg.pinv(transform, rtol=1e-3).T
+    windows = np.hstack([(levels + change).reshape(len(points), -1), extras])
+    return np.clip(windows, -ranges.input_peak, ranges.input_peak)
+
+
+def score_noise(model: Model, input_noise: float) -> float:
+    """Return the RMS change of scores under white input noise, relative where they exceed 1."""
+    classifier, layout, points = model.classifier, model.classifier.layout, probe_features(model)
+    noise = np.random.default_rng(1).normal(0, input_noise, (len(points), layout.inputs))
+    moved = points + layout.project(noise, classifier.transform) * classifier.scale
+    before, after = (
+        classifier.kernel(features, classifier.centers) @ classifier.weights + classifier.bias
+        for features in (points, moved)
+    )
+    return float(np.sqrt(np.mean(np.square((after - before) / np.maximum(np.abs(before), 1)))))
