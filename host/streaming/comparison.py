@@ -61,6 +61,8 @@ def compare_streams(
     for signal in track(signals, "Comparing streams"):
         recording = signal.load()
         padded = np.vstack([recording.signal, feeding.flush(front_end, signal)])
+        if interface.arithmetic == "q15":  # Both sides get the counts that a converter would give.
+            padded = np.rint(padded * interface.stream_scale) / interface.stream_scale
         python = _python_events(model, replace(recording, signal=padded))
         count, errors = _agreement(interface, python, _run(host, interface, padded), len(signal))
         events, same, error = events + count, same + len(errors), errors.max(initial=error)
@@ -114,8 +116,7 @@ def _agreement(
         np.argsort(side.samples, kind="stable")[: np.count_nonzero(side.samples < length)]
         for side in (python, c)
     )
-    slack = 1 if interface.arithmetic == "q15" else 0  # Rounding can move the top of a peak.
-    rows, columns = match_events(python.samples[ours], c.samples[theirs], slack)
+    rows, columns = match_events(python.samples[ours], c.samples[theirs], 0)
     count = len(ours) + len(theirs) - len(rows)
     rows, columns = ours[rows], theirs[columns]
     errors = np.abs(python.scores[rows] - interface.decode_scores(c.scores[columns])).max(axis=1)

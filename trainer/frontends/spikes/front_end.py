@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from vpsvm.trainer.arrays import Floats, Ints, Texts
 from vpsvm.trainer.data.dataset import Dataset
@@ -23,6 +24,7 @@ NORMAL = "normal"
 _NO_FAULT = (NORMAL, "impact", "shock", "ok", "false", "0")
 """Labels in a list of events that mark something other than a fault."""
 
+_COUNTS_PER_UNIT = 2**14
 _REACH_SECONDS = 0.0625
 # Faults are counted in samples, so at high rates a longer window would only cost memory.
 _LONGEST_DEFAULT_REACH = 256
@@ -40,8 +42,10 @@ class Spikes(StreamingFrontEnd):
     resamples = False  # It would turn a fault into ringing.
 
     peaks: Peaks
+    scale_exponent: int = 0
 
     def __post_init__(self) -> None:
+        require(abs(self.scale_exponent) <= 120, "the stream's scale is out of range")
         require(
             len(self.channels) == 1,
             "The recipe spikes watches one channel. Choose it with --channel.",
@@ -62,7 +66,12 @@ class Spikes(StreamingFrontEnd):
         if least is None:  # A converter that flickers between neighbouring codes is not at fault.
             least = max(2.5 * max(_resolution(source.signal[:, 0]) for source in sources), 1e-30)
         return cls(
-            rate=rate, channels=sources[0].channels, peaks=Peaks(reach=reach, least_height=least)
+            rate=rate,
+            channels=sources[0].channels,
+            peaks=Peaks(reach=reach, least_height=least),
+            scale_exponent=int(
+                np.clip(15 - np.ceil(np.log2(max(map(_range, sources)))), -120, 120)
+            ),
         )
 
     @property
@@ -70,8 +79,12 @@ class Spikes(StreamingFrontEnd):
         return Layout(2 * self.peaks.reach + 1, extras=len(Peaks.KNEES))
 
     @property
+    def input_scale(self) -> float:
+        return _COUNTS_PER_UNIT
+
+    @property
     def stream_scale(self) -> float:
-        return 1.0  # There is no fixed-point stream.
+        return 2.0**self.scale_exponent
 
     @property
     def span(self) -> int:
@@ -200,6 +213,13 @@ def _labels(peaks: Ints, faults: Ints, tolerance: float) -> Texts:
     labels = np.full(len(peaks), NORMAL)
     labels[match_events(faults, peaks, tolerance)[1]] = FAULT
     return labels
+
+
+def _range(recording: Recording) -> float:
+    """Return a size that has room for hard impacts. A fault beyond it is still a fault."""
+    signal = recording.signal[:, 0]
+    sound = median_filter(signal[np.isfinite(signal)], 2 * Peaks.CORE + 1)
+    return float(np.abs(sound).max(initial=0)) + 24 * amplitude_of(sound)
 
 
 def _resolution(signal: Floats) -> float:

@@ -40,14 +40,14 @@ class Peaks:
     """Samples of the window on either side of the peak."""
     least_height: float
     """In the signal's unit."""
-    least_contrast: float = 3.5
-    """Height over background. Four standard deviations of white noise."""
+    least_contrast: float = 3.501
+    """Height over background: four deviations of white noise. Not round, so counts never tie."""
     scalogram: Scalogram = field(default_factory=Scalogram)
 
     def __post_init__(self) -> None:
         require(MIN_REACH <= self.reach <= MAX_REACH, "the window is out of range")
         require(1e-30 <= self.least_height <= 1e30, "--trigger must be a positive number.")
-        require(0 <= self.least_contrast < 1e3, "the trigger's contrast is out of range")
+        require(1 <= self.least_contrast < 1e3, "the trigger's contrast is out of range")
 
     @property
     def latency(self) -> int:
@@ -100,12 +100,9 @@ class Trace:
         swing = np.abs(values - values.mean(axis=1, keepdims=True)).mean(axis=1)
         measures = [*before.measures(), *after.measures(), unexplained(before, after)]
         measures += [self._background(at) / heights, swing / heights]
-        return np.hstack(
-            [
-                _bounded(scalogram / heights[:, None], peaks.SCALOGRAM_KNEE),
-                _bounded(np.column_stack(measures), np.array(peaks.KNEES)),
-            ]
-        )
+        ratios = np.column_stack([scalogram / heights[:, None], *measures])
+        knees = np.append(np.full(scalogram.shape[1], peaks.SCALOGRAM_KNEE), peaks.KNEES)
+        return ratios / (ratios + knees)
 
     def _background(self, at: Ints) -> Floats:
         core, stretch = self.peaks.CORE, self.peaks.stretch
@@ -113,7 +110,3 @@ class Trace:
         means = np.convolve(np.abs(np.diff(self.values)), np.ones(stretch), "valid") / stretch
         starts = (-core - 2 * stretch, -core - stretch, core, core + stretch)
         return np.min([means[at + start] for start in starts], axis=0)
-
-
-def _bounded(ratios: Floats, knee: float | Floats) -> Floats:
-    return 1 - knee / (ratios + knee)
