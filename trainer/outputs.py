@@ -6,8 +6,8 @@ A file is ours if its format says so, or if the manifest in its folder lists its
 import hashlib
 import json
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from fnmatch import fnmatchcase
@@ -51,7 +51,7 @@ def staged_file(path: Path, *, ours: Recogniser | None = None) -> Iterator[Binar
         check_file(path, ours=ours)
         moves: dict[Path, Path | None] = {path: staged}
         if ours is None or (path.parent / MANIFEST).exists():
-            digests = _read_manifest(path.parent) | {path.name: _digest(staged)}
+            digests = _read_manifest(path.parent) | {path.name: file_digest(staged)}
             moves[path.parent / MANIFEST] = _stage_manifest(scratch, digests)
         _commit(moves, scratch)
 
@@ -77,7 +77,7 @@ def staged_folder(path: Path, *, obsolete: Iterable[str] = ()) -> Iterator[Path]
         staging.mkdir()
         yield staging
         written = {
-            file.relative_to(staging).as_posix(): _digest(file)
+            file.relative_to(staging).as_posix(): file_digest(file)
             for file in sorted(staging.rglob("*"))
             if file.is_file() and file.name != MANIFEST
         }
@@ -91,6 +91,12 @@ def staged_folder(path: Path, *, obsolete: Iterable[str] = ()) -> Iterator[Path]
                     del digests[name]
         moves[path / MANIFEST] = _stage_manifest(scratch, digests | written)
         _commit(moves, scratch)
+
+
+def file_digest(path: Path) -> str:
+    """Return a file's SHA-256 in hexadecimal."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _followed(path: Path) -> Path:
@@ -113,12 +119,7 @@ def _require_replaceable(path: Path, digest: str | None) -> None:
 
 
 def _holds(path: Path, digest: str | None) -> bool:
-    return digest is not None and path.is_file() and _digest(path) == digest
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return digest is not None and path.is_file() and file_digest(path) == digest
 
 
 def _read_manifest(folder: Path) -> dict[str, str]:
@@ -127,7 +128,7 @@ def _read_manifest(folder: Path) -> dict[str, str]:
         return {}
     try:
         manifest = json.loads(path.read_bytes())
-        version = manifest["version"] if manifest["format"] == _FORMAT else None
+        version = {manifest["format"]: manifest["version"]}[_FORMAT]
         digests = dict(manifest["files"].items()) if version <= _VERSION else None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise InputError(f"{path} is damaged. Delete it, or choose another output.") from None
@@ -152,8 +153,9 @@ def _scratch_in(folder: Path, output: Path) -> Iterator[Path]:
     """Yield a scratch folder on the output's own disk, from where renaming is atomic."""
     with ExitStack() as undo:
         _make_folders(folder, undo)
-        scratch = Path(tempfile.mkdtemp(prefix=".vpsvm-", dir=folder)).absolute()
+        scratch = folder.absolute() / f".vpsvm-{secrets.token_hex(6)}"
         try:
+            scratch.mkdir()
             yield scratch
         except OSError as error:
             if error.errno and (not error.filename or scratch.name in str(error.filename)):
@@ -167,14 +169,14 @@ def _scratch_in(folder: Path, output: Path) -> Iterator[Path]:
 def _make_folders(folder: Path, undo: ExitStack) -> None:
     for place in reversed((folder, *folder.parents)):
         if not place.is_dir():
-            place.mkdir(exist_ok=True)
             undo.callback(_quietly, place.rmdir)
+            place.mkdir(exist_ok=True)
 
 
 def _commit(moves: dict[Path, Path | None], scratch: Path) -> None:
     """Give each target its staged file, or delete it for None. Any failure undoes all."""
-    for staged in filter(None, moves.values()):
-        with staged.open("rb+") as file:
+    for path in filter(None, moves.values()):
+        with path.open("rb+") as file:
             os.fsync(file.fileno())
     with ExitStack() as undo:
         for number, (target, staged) in enumerate(moves.items()):

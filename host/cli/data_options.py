@@ -37,6 +37,9 @@ class DataOptions:
     group_column: Annotated[
         str | None, _option("NAME|INDEX", "The patient or machine: kept apart in validation.")
     ] = None
+    ignore_columns: Annotated[
+        str | None, _option("NAME|INDEX,...", "Columns of a table to leave out of its windows.")
+    ] = None
     events: Annotated[
         Path | None, _option("FILE", "A recording's events, or a table's labels.")
     ] = None

@@ -79,22 +79,25 @@ class Annotations:
             return lambda frames: frames * (timeline.rate / (timeline.frame_rate or timeline.rate))
         if self.scale == "samples":
             return lambda samples: samples
-        elapsed = timeline.elapsed
-        if elapsed and timeline.holds(elapsed(self.starts) * timeline.rate).any():
-            if self._fit(elapsed(self.starts), timeline) or not self._fit(self.starts, timeline):
-                return lambda times: elapsed(times) * timeline.rate
         if self.scale == "unstated" and self._must_be_samples(timeline):
             log.info(f"{self.source}: the positions are too large for seconds, so count samples")
             return lambda samples: samples
+        elapsed = timeline.elapsed
+        if elapsed and self._are_clock_readings(elapsed(self.starts), timeline):
+            return lambda times: elapsed(times) * timeline.rate
         return lambda seconds: seconds * timeline.rate
 
-    @staticmethod
-    def _fit(seconds: Floats, timeline: Timeline) -> bool:
-        return bool(timeline.holds(seconds * timeline.rate).all())
+    def _are_clock_readings(self, elapsed: Floats, timeline: Timeline) -> bool:
+        """Times are on the recording's clock, unless they fit only as seconds from its start."""
+        on_clock = timeline.holds(elapsed * timeline.rate)
+        from_start = timeline.holds(self.starts * timeline.rate)
+        return bool(on_clock.all() or (on_clock.any() and not from_start.all()))
 
     def _must_be_samples(self, timeline: Timeline) -> bool:
         positions = self.starts if self.ends is None else np.append(self.starts, self.ends)
-        far_past_the_end = positions.max(initial=0) * timeline.rate > 2 * timeline.length
+        last = positions.max(initial=0, keepdims=True)
+        seconds = np.minimum(last, timeline.elapsed(last)) if timeline.elapsed else last
+        far_past_the_end = seconds[0] * timeline.rate > 2 * timeline.length
         return bool(far_past_the_end and (positions % 1 == 0).all())
 
     def _report_outside(self, inside: Bools, timeline: Timeline) -> None:

@@ -1,7 +1,7 @@
 """Windows of equal length, one a row, ready for the classifier."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,10 @@ class Dataset:
     """Rows made by augmentation, which are trained on but never scored."""
     name: str = "the data"
     """What messages call these rows, usually their file."""
+    file_rows: Ints | None = None
+    """Where a table has each row, as an editor counts."""
+    label_column: str | None = None
+    """What messages call a table's column of labels."""
 
     def __len__(self) -> int:
         return len(self.windows)
@@ -40,10 +44,18 @@ class Dataset:
         assert self.labels is not None
         return self.labels
 
+    def place(self, index: int) -> str:
+        """Name a row's label in a message, as exactly as is known."""
+        if self.file_rows is not None and self.label_column is not None:
+            return f"{self.name}, row {self.file_rows[index]}, column {self.label_column}"
+        if self.samples is not None:
+            return f"{self.name}, sample {self.samples[index]}"
+        return f"{self.name}, window {index + 1}"
+
     def take(self, rows: Ints | Bools | slice) -> "Dataset":
         """Return the chosen rows."""
         columns = {key: column[rows] for key, column in self._columns().items()}
-        return Dataset(**columns, name=self.name)
+        return replace(self, **columns)
 
     @staticmethod
     def join(parts: Sequence["Dataset"]) -> "Dataset":

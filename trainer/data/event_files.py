@@ -8,9 +8,16 @@ import numpy as np
 
 from vpsvm.trainer.data.annotations import Annotations
 from vpsvm.trainer.data.event_tables import read_event_table
-from vpsvm.trainer.data.finding import SIDECAR_ENDINGS, Found
+from vpsvm.trainer.data.finding import ARRAY_SUFFIXES, SIDECAR_ENDINGS, Found
+from vpsvm.trainer.data.formats.arrays import event_array
 from vpsvm.trainer.data.formats.edf import read_edf_annotations
-from vpsvm.trainer.data.formats.wfdb_annotations import is_annotation_file, read_wfdb_annotations
+from vpsvm.trainer.data.formats.variables import read_only_array
+from vpsvm.trainer.data.formats.wfdb_annotations import (
+    is_annotation_file,
+    is_listing,
+    read_listing,
+    read_wfdb_annotations,
+)
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from vpsvm.trainer.data.wording import listed
@@ -37,9 +44,11 @@ def find_events(recordings: Sequence[Found], options: ReadOptions) -> list[Annot
 def _read(path: Path, options: ReadOptions) -> Annotations:
     if path.suffix.lower() == ".edf":
         return read_edf_annotations(path)
-    if path.suffix.lower() not in _TABLE_SUFFIXES and is_annotation_file(path):
+    if path.suffix.lower() not in (*_TABLE_SUFFIXES, *ARRAY_SUFFIXES) and is_annotation_file(path):
         return read_wfdb_annotations(path)
-    return read_event_table(path, options)
+    if path.suffix.lower() in ARRAY_SUFFIXES:
+        return event_array(path, read_only_array(path, "samples or seconds"), None)
+    return read_listing(path) if is_listing(path) else read_event_table(path, options)
 
 
 def _read_sidecar(found: Found, options: ReadOptions) -> Annotations | None:

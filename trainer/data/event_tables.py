@@ -43,6 +43,12 @@ def read_event_table(path: Path, options: ReadOptions) -> Annotations:
         return parse_times(columns.texts[column], lambda at: table.place(columns.rows[at], column))
 
     starts = position(start)
+    if _counts_samples(table, start) and (fractions := starts % 1 != 0).any():
+        first = np.argmax(fractions)
+        raise InputError(
+            f"{table.place(columns.rows[first], start)}: {starts[first]:g} is no whole number of "
+            "samples. If these are seconds, name the column `time`."
+        )
     ends = None
     if last is not None:
         ends = position(last) + (starts if end is None else 0)
@@ -101,11 +107,11 @@ def _label_column(table: Table, asked: str | None, taken: set[int | None]) -> in
 
 
 def _counts_samples(table: Table, column: int) -> bool:
-    return bool(table.header and re.search("sample|index|idx", table.header[column].casefold()))
+    return bool(re.search("sample|index|idx", table.heading(column).casefold()))
 
 
 def _unit(table: Table, column: int) -> float | None:
-    name = table.header[column] if table.header else ""
+    name = table.heading(column)
     return seconds_per(split_unit(name)[1] or name)
 
 

@@ -19,6 +19,8 @@ class ReadOptions:
     """Samples per second, for files that do not say."""
     label_column: str | None = None
     group_column: str | None = None
+    ignore_columns: str | None = None
+    """Columns of a table that are no part of its windows, separated by commas."""
     events: Path | None = None
     """A second file with a recording's events, or with a table's labels."""
     unit: str | None = None

@@ -29,7 +29,7 @@ from vpsvm.trainer.data.summaries import describe_recordings, describe_tables
 from vpsvm.trainer.data.tables.opening import open_table
 from vpsvm.trainer.data.windows import read_windows
 from vpsvm.trainer.errors import require
-from vpsvm.trainer.progress import log, track
+from vpsvm.trainer.progress import log, muted, track
 
 __all__ = ["ReadOptions", "holds_windows", "open_recordings", "read_recordings", "read_tables"]
 
@@ -39,12 +39,8 @@ _DEFAULTS = ReadOptions()
 def holds_windows(paths: Sequence[Path], options: ReadOptions = _DEFAULTS) -> bool:
     """Tell tables of windows from recordings, by the first file."""
     first = find_files(paths, options)[0]
-    was_disabled, log.disabled = log.disabled, True  # The reading that follows gives the warnings.
-    try:
-        with fitting_in_memory(first.path):
-            return is_table_of_windows(first, options)
-    finally:
-        log.disabled = was_disabled
+    with muted(), fitting_in_memory(first.path):
+        return is_table_of_windows(first, options)
 
 
 def read_tables(

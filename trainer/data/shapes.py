@@ -2,12 +2,11 @@
 
 from vpsvm.trainer.data.finding import ARRAY_SUFFIXES, SIGNAL_SUFFIXES, Found
 from vpsvm.trainer.data.formats.arrays import ArrayFile
-from vpsvm.trainer.data.formats.series import clock_columns, counter_columns
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.opening import open_table
+from vpsvm.trainer.data.tables.roles import clock_columns, could_be_labels, counter_columns
 from vpsvm.trainer.data.tables.table import Table
-from vpsvm.trainer.data.windows import could_be_labels
 
 _FEW_CHANNELS = 16
 """More columns than this are taken for a window's samples, unless something says otherwise."""
@@ -31,7 +30,7 @@ def _array_holds_windows(file: ArrayFile, options: ReadOptions) -> bool:
         return columns > _FEW_CHANNELS or not is_timed
     if is_timed or (rows <= _FEW_CHANNELS and columns > 1000):
         return False
-    return columns > _FEW_CHANNELS or options.events is not None or could_be_labels(file.table(), 0)
+    return columns > _FEW_CHANNELS or options.events is not None or _ends_in_labels(file.table())
 
 
 def _table_holds_windows(table: Table, options: ReadOptions) -> bool:
@@ -43,12 +42,21 @@ def _table_holds_windows(table: Table, options: ReadOptions) -> bool:
         is_timed = bool(clocks) or options.rate is not None
         is_labelled |= table.header is None and not clocks and could_be_labels(table, 0)
         return not is_timed or (is_labelled and not (clocks and _names_channels(table)))
+    if is_labelled and table.header and count > 8 and not _names_channels(table):
+        return True
     if options.rate is not None or count == 1 or (clocks and table.header):
         return False
     if table.header is None:
-        ends = (0, table.width - 1)
-        return not clocks and any(could_be_labels(table, column) for column in ends)
+        return is_labelled or (not clocks and _ends_in_labels(table))
     return is_labelled or options.events is not None or bool(table.of_kind("text")) or count > 8
+
+
+def _ends_in_labels(table: Table) -> bool:
+    """Tell whether a narrow table without a header has a few classes in an outer column."""
+    return table.width > 2 and any(
+        could_be_labels(table, column) and len(set(table.values(column))) <= _FEW_CHANNELS
+        for column in (0, table.width - 1)
+    )
 
 
 def _names_channels(table: Table) -> bool:

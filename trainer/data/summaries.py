@@ -33,7 +33,9 @@ def describe_recordings(recordings: Sequence[StoredRecording]) -> str:
     duration = _duration(sum(len(recording) / recording.rate for recording in recordings))
     rates = listed([_rate(rate) for rate in sorted({each.rate for each in recordings})], 3)
     count = f"{len(recordings):,} recordings, " if len(recordings) > 1 else ""
-    choices = listed(list(dict.fromkeys(map(_channels, recordings))), 3)
+    choices = " or ".join(
+        choice for choice, _ in Counter(map(_channels, recordings)).most_common(3)
+    )
     plural = "s" if len(recordings[0].channels) > 1 else ""
     events = [recording.events for recording in recordings if recording.events is not None]
     labels = _tally(each.labels for each in events)

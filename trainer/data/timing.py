@@ -58,6 +58,20 @@ def find_timing(times: Floats, stated: float | None, place: Callable[[int], str]
     return Timing(rate, samples, lambda moments: moments - start)
 
 
+def unit_of_times(times: Floats, rate: float | None) -> float:
+    """Return the seconds in a step of 1, for times that name no unit."""
+    steps = np.diff(times)
+    steps = steps[steps >= 0]
+    if not rate or not steps.any():
+        is_fine_epoch = 1e11 < times[0] < 1e20  # No count of seconds since 1970 is so large.
+        return 1000.0 ** -int(np.log10(times[0] / 1e8) // 3) if is_fine_epoch else 1.0
+    for step in (float(np.median(steps)), float(steps.mean())):
+        for unit in (1, 1e-3, 1e-6, 1e-9, 1 / rate):
+            if abs(step * unit * rate - 1) < 0.05:
+                return unit
+    return 1.0
+
+
 def _require_order(steps: Floats, place: Callable[[int], str], *, repeats: bool) -> None:
     if (steps < 0).any():
         raise InputError(

@@ -21,6 +21,11 @@ def in_millivolts(unit: str) -> tuple[str, float]:
     return ("mV", factor) if factor else (unit, 1.0)
 
 
+def is_voltage(unit: str) -> bool:
+    """Tell whether a word is a unit of voltage, in any spelling."""
+    return _symbol(unit) in _MILLIVOLTS
+
+
 def seconds_per(unit: str) -> float | None:
     """Return the length of a unit of time, or None for any other word."""
     return _SECONDS.get(_symbol(unit))
@@ -35,7 +40,7 @@ def split_unit(heading: str) -> tuple[str, str]:
     elif match := _SUFFIXED.fullmatch(heading):
         name, unit = match[1].strip(" /"), match[2]
         is_lead = unit.casefold() == "v" and (unit == "v" or name.casefold() == "lead")
-        if not is_lead and (_symbol(unit) in _MILLIVOLTS or seconds_per(unit)):
+        if not is_lead and (is_voltage(unit) or seconds_per(unit)):
             return name, unit
     return heading, ""
 

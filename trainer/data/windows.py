@@ -1,6 +1,8 @@
 """Tables with one window in each row: which columns are samples, labels and groups."""
 
+import re
 from dataclasses import dataclass
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -9,19 +11,26 @@ from vpsvm.trainer import limits
 from vpsvm.trainer.arrays import Texts
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.finding import ARRAY_SUFFIXES
-from vpsvm.trainer.data.formats.series import counter_columns
-from vpsvm.trainer.data.formats.variables import read_variables
+from vpsvm.trainer.data.formats.variables import as_labels, as_vector, read_only_array
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
-from vpsvm.trainer.data.tables.cells import as_label, quoted
+from vpsvm.trainer.data.tables.cells import quoted
 from vpsvm.trainer.data.tables.labels import read_labels, read_names
 from vpsvm.trainer.data.tables.opening import open_table
-from vpsvm.trainer.data.tables.table import Request, Table
+from vpsvm.trainer.data.tables.roles import (
+    could_be_labels,
+    counter_columns,
+    is_like_samples,
+    is_shuffled_index,
+    rises_evenly,
+)
+from vpsvm.trainer.data.tables.table import Columns, Request, Table
 from vpsvm.trainer.data.wording import counted, listed
 from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.progress import log
 
 _TOTALS = frozenset({"total", "totals", "sum", "mean", "average"})
+_NEVER_SAMPLES = (names.KNOWN - names.DATE - {"t", "start", "end", "onset"}) | {"date"}
 
 
 @dataclass(frozen=True)
@@ -43,59 +52,88 @@ def read_windows(table: Table, options: ReadOptions, inputs: int | None) -> Data
     require(
         inputs in (None, len(roles.samples)),
         f"{path} has windows of {len(roles.samples)} values{_besides(table, roles)}, but the model "
-        f"takes {inputs}. Cut them as in training, or name other columns with --label-column and "
-        "--group-column.",
+        f"takes {inputs}. Cut them as in training, or name other columns with --label-column or "
+        "--ignore-columns.",
     )
     labels = groups = None
     if roles.label is not None and any(columns.texts[roles.label]):
         labels = read_labels(table, columns, roles.label)
-        if labels[-1].casefold() in _TOTALS and len(labels) > 2 and labels[-1] not in labels[:-1]:
-            raise InputError(
-                f"{table.place(columns.rows[-1], roles.label)}: {quoted(str(labels[-1]))} looks "
-                "like a summary of the rows above. Delete the row."
-            )
+        _refuse_stray_rows(table, columns, roles.label, labels)
     if roles.group is not None:
         groups = read_names(table, columns, roles.group)
     if options.events is not None:
         labels = _read_label_file(Path(options.events), options, len(columns.rows), path)
-    return Dataset(columns.numbers, labels, groups, name=str(path))
+    title = None if roles.label is None or options.events else table.title(roles.label)
+    return Dataset(
+        columns.numbers, labels, groups, name=str(path), file_rows=columns.rows, label_column=title
+    )
 
 
-def could_be_labels(table: Table, column: int) -> bool:
-    """Tell whether the head of a column is words, whole numbers or a few repeated values."""
-    values = table.values(column)
-    if table.kinds[column] != "number" or len(values) < len(table.head):
-        return table.kinds[column] != "time" and (
-            len(set(values)) < 20 or not any(v % 1 for v in values)
+def _refuse_stray_rows(table: Table, columns: Columns, label: int, labels: Texts) -> None:
+    """A row of totals, or the header of a second table, would pass for a class of its own."""
+    if labels[-1].casefold() in _TOTALS and len(labels) > 2 and labels[-1] not in labels[:-1]:
+        raise InputError(
+            f"{table.place(columns.rows[-1], label)}: {quoted(str(labels[-1]))} looks like a "
+            "summary of the rows above. Delete the row."
         )
-    return not any(value % 1 for value in values) or 3 * len(set(values)) <= len(values)
+    if not _is_unnamed(table) and (repeats := labels == table.heading(label)).any():
+        place = table.place(columns.rows[np.argmax(repeats)], label)
+        raise InputError(f"{place}: the header is repeated here. Delete the row.")
 
 
 def _roles(table: Table, options: ReadOptions, inputs: int | None) -> _Roles:
-    group = next(iter(table.named(names.GROUP)), None)
-    if options.group_column is not None:
-        group = table.find(options.group_column, "--group-column")
+    group = table.group_column(options.group_column, finest=False)
     label = table.label_column(None if options.events else options.label_column)
-    free = [column for column in range(table.width) if column not in (label, group)]
-    if table.header is None:
-        if len(free) > (inputs or 0) + (label is None) and counter_columns(table) == free[:1]:
-            free = free[1:]
-        if label is None and options.events is None:
-            label = _unnamed_label(table, free, inputs)
-        return _Roles(label, group, [column for column in free if column != label])
-    known = names.GROUP | names.INDEX | names.SAMPLE | names.TIME | names.LABEL | {"date"}
-    free = [column for column in free if table.keys[column] not in known - {"t"}]
-    if free[:1] == [0] and not table.header[0]:  # The index of pandas or R.
+    asked = options.ignore_columns.split(",") if options.ignore_columns else []
+    taken = {label, group, *(table.find(name.strip(), "--ignore-columns") for name in asked)}
+    free = [column for column in range(table.width) if column not in taken]
+    if free[:1] == [0] and _is_index(table, label, len(free) == inputs):
         free = free[1:]
+    if not _is_unnamed(table):
+        return _Roles(label, group, _named_samples(table, free))
+    free = list(dropwhile(lambda column: not any(row[column] for row in table.head), free))
+    if label is None and options.events is None:
+        label = _unnamed_label(table, free, inputs)
+    return _Roles(label, group, [column for column in free if column != label])
+
+
+def _is_unnamed(table: Table) -> bool:
+    """Tell whether there is no header, or only the numbers that pandas gives to columns."""
+    return all(not name or name.isdecimal() for name in table.header or ())
+
+
+def _is_index(table: Table, label: int | None, is_needed: bool) -> bool:
+    """Tell whether the first column numbers the rows, as pandas and R do."""
+    if table.header and not table.keys[0]:
+        return True
+    if is_needed or table.width < 3:
+        return False
+    is_before_label = label == 1 or (label is None and could_be_labels(table, 1))
+    return 0 in counter_columns(table) or (is_before_label and is_shuffled_index(table, 0))
+
+
+def _named_samples(table: Table, free: list[int]) -> list[int]:
+    free = [
+        column
+        for column in free
+        if table.keys[column] not in _NEVER_SAMPLES
+        and not names.is_identifier(table.heading(column))
+        and not (table.keys[column] == "t" and rises_evenly(table.values(column)))
+    ]
     numbers = [column for column in free if table.kinds[column] == "number"]
-    # An empty column among the samples is a fault; beside them it is for remarks.
-    inner = range(numbers[0], numbers[-1]) if numbers else range(0)
-    samples = sorted(
-        {*numbers, *(at for at in table.of_kind("empty") if at in inner and at in free)}
-    )
+    # A column without numbers among the samples is a fault; beside them it is for remarks.
+    samples = [column for column in free if numbers and numbers[0] <= column <= numbers[-1]]
+    numbered = {column for column in samples if re.search(r"\d", table.heading(column))}
+    samples = [at for at in samples if table.kinds[at] in ("number", "empty") or at in numbered]
     if unused := [table.title(column) for column in sorted({*free} - {*samples})]:
         log.warning(f"{table.path}: left out column {listed(unused)}, which holds no numbers.")
-    return _Roles(label, group, samples)
+    odd = [table.title(column) for column in samples if column not in numbered]
+    if odd and len(numbered) >= 4 * len(odd):
+        log.warning(
+            f"{table.path}: column {listed(odd)} is read as part of the window. "
+            "If it is not, use --label-column or --ignore-columns."
+        )
+    return samples
 
 
 def _unnamed_label(table: Table, free: list[int], inputs: int | None) -> int | None:
@@ -109,23 +147,21 @@ def _unnamed_label(table: Table, free: list[int], inputs: int | None) -> int | N
         return last
     if len(free) == inputs:
         return None
-    rows, last_classes = len(table.head), len(set(table.values(last)))
-    last_repeats = could_be_labels(table, last) and 2 * last_classes <= rows
+    last_repeats = 2 * len(set(table.values(last))) <= len(table.head)
+    last_stands_out = (
+        last_repeats and could_be_labels(table, last) and not is_like_samples(table, last)
+    )
     if could_be_labels(table, first):
         require(
-            not (
-                last_repeats
-                and 1 < last_classes < rows / 4
-                and 2 * len(set(table.values(first))) > rows
-            ),
+            not (last_stands_out and is_like_samples(table, first)),
             f"{table.path} has no header, and its last column looks more like labels than its "
             "first. Choose with --label-column first or --label-column last.",
         )
         return first
-    if last_repeats:
+    if last_repeats and could_be_labels(table, last):
         log.warning(f"{table.path}: the first column holds no labels, so the last is taken.")
         return last
-    return first if inputs is not None else None
+    return None
 
 
 def _besides(table: Table, roles: _Roles) -> str:
@@ -135,9 +171,7 @@ def _besides(table: Table, roles: _Roles) -> str:
 def _read_label_file(path: Path, options: ReadOptions, count: int, windows: Path) -> Texts:
     require(path.is_file(), f"{path} does not exist. Give --events a file of labels.")
     if path.suffix.lower() in ARRAY_SUFFIXES:
-        arrays = list(read_variables(path).values())
-        require(len(arrays) == 1, f"{path} must hold one array, of labels. Save them alone.")
-        labels = np.array([as_label(str(value)) for value in arrays[0].ravel().tolist()])
+        labels = as_labels(path, as_vector(read_only_array(path, "labels")))
     else:
         table = open_table(path, options, delimiters="\t;,")
         column = table.label_column(options.label_column)

@@ -1,25 +1,27 @@
 """Reads the arrays of a NumPy or MATLAB file as a recording, or as a table of windows."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from vpsvm.trainer import limits
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.data.annotations import UNNAMED_EVENT, Annotations, label_runs
+from vpsvm.trainer.arrays import Floats, Texts
+from vpsvm.trainer.data.annotations import UNNAMED_EVENT, Annotations, Scale, label_runs
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
-from vpsvm.trainer.data.formats.variables import Array, read_variables
+from vpsvm.trainer.data.formats.variables import Array, as_labels, as_vector, read_variables
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
-from vpsvm.trainer.data.tables.cells import as_label
+from vpsvm.trainer.data.tables.roles import rises_evenly
 from vpsvm.trainer.data.tables.table import HEAD_ROWS, Columns, Request, Table
-from vpsvm.trainer.data.timing import find_timing
+from vpsvm.trainer.data.timing import Timing, find_timing, unit_of_times
 from vpsvm.trainer.data.units import split_unit
 from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.progress import log
 
 _RATES = {"fs", "sr", "rate", "srate", "sfreq", "samplerate", "samplingrate", "samplingfrequency"}
+_INTERVALS = {"dt", "ts", "interval", "sampleinterval", "samplinginterval", "samplingperiod"}
 _LABELS = {*names.LABEL, "y", "classes", "target", "targets"}
 _CHANNELS = {"channels", "channelnames", "chnames", "leads", "names"}
 _EVENTS = {"events", "peaks", "rpeaks", "beats"}
@@ -33,22 +35,27 @@ class ArrayFile:
         self._path, self._options = path, options
         self._variables = read_variables(path)
         self._label = self._named(_LABELS, None if options.events else options.label_column)
+        if list(self._variables) == ["arr_0", "arr_1"]:  # From np.savez(path, X, y).
+            self._label = self._label or "arr_1"
         self._group = self._named(names.GROUP, options.group_column)
         self._time = self._named(names.TIME)
         label = self._variables[self._label] if self._label else None
         if label is not None and label.dtype.kind == "f" and (label % 1 != 0).mean() > 0.5:
             self._label = None  # A signal named y.
-        parts = {self._label, self._group, self._time, self._named(_EVENTS)}
+        self._peaks = self._named(_EVENTS)
+        if self._peaks and self._variables[self._peaks].squeeze().ndim > 1:
+            self._peaks = None  # Windows that are named beats.
+        parts = {self._label, self._group, self._time, self._peaks}
         self._signals = {
             name: array
             for name, array in self._variables.items()
             if name not in parts and array.size > 1 and array.dtype.kind != "U"
         }
-        if self._label in ("y", "Y") and {"x", "z"} <= {name.lower() for name in self._signals}:
+        if self._label in ("y", "Y") and self._y_is_an_axis():
             self._signals = dict(
                 sorted({**self._signals, "y": self._variables[self._label]}.items())
             )
-            self._label = None  # An axis of an accelerometer.
+            self._label = None
         require(self._signals, f"{path} holds no array of samples. Save the signal in it.")
 
     @property
@@ -64,7 +71,7 @@ class ArrayFile:
     @property
     def has_timing(self) -> bool:
         """Whether a variable gives the rate, or the time of each sample."""
-        return self._time is not None or self._named(_RATES) is not None
+        return self._time is not None or self._rate() is not None
 
     def table(self) -> Table:
         """Return the main array's rows as windows, with any labels and groups as columns."""
@@ -74,11 +81,16 @@ class ArrayFile:
             for role, name in (("label", self._label), ("group", self._group))
             if name
         }
-        texts = [[str(value) for value in extra.ravel().tolist()] for extra in extras.values()]
+        texts = [[str(value) for value in as_vector(extra).tolist()] for extra in extras.values()]
         if array.ndim == 2 and texts and len(array) != len(texts[0]) == array.shape[1]:
             array = array.T
         if array.ndim == 3 and array.shape[2] < array.shape[1]:  # Channels last, as in Keras.
             array = array.transpose(0, 2, 1)
+        if array.ndim == 3 and array.shape[1] > 1:
+            log.info(
+                f"{self._path}: each window has {array.shape[1]} channels of {array.shape[2]} "
+                f"samples, so train with --window-channels {array.shape[1]}"
+            )
         rows = array.reshape(len(array) if array.ndim > 1 else 1, -1)
         for role, cells in zip(extras, texts, strict=True):
             require(
@@ -119,25 +131,18 @@ class ArrayFile:
         length = max(main.shape)
         vectors = {name: array for name, array in self._signals.items() if array.size == length}
         headings = list(vectors) if name in vectors else self._texts(_CHANNELS, main.size // length)
-        rate, samples, elapsed = self._rate(), None, None
-        if self._time and (times := self._variables[self._time]).size == length:
-            require(
-                times.dtype.kind != "U" and np.isfinite(times).all(),
-                f"{self._path}: {self._time} does not hold times. Save them as seconds.",
-            )
-            timing = find_timing(
-                times.ravel().astype(float),
-                rate or self._options.rate,
-                lambda index: f"{self._path}, {self._time}[{index}]",
-            )
-            rate, samples, elapsed = timing.rate, timing.samples, timing.elapsed
         path, sources = self._path, list(vectors) if name in vectors else [name]
+
+        def columns_of(variables: Mapping[str, Array]) -> list[Array]:
+            return [column for source in sources for column in _as_rows(variables[source])]
+
+        timing, skipped = self._timing(columns_of(self._variables))
+        samples = timing.samples if timing else None
         # A .npy file is mapped afresh for each block, so that its pages do not pile up.
         kept = None if isinstance(main, np.memmap) else self._variables
 
         def read(indices: Sequence[int], start: int, stop: int) -> Floats:
-            variables = kept or read_variables(path)
-            columns = [column for source in sources for column in _as_rows(variables[source])]
+            columns = columns_of(kept or read_variables(path))[skipped:]
             first, last = (start, stop) if samples is None else samples.searchsorted([start, stop])
             block = np.full((stop - start, len(indices)), np.nan, np.result_type(*columns, "f4"))
             at = slice(None) if samples is None else samples[first:last] - start
@@ -145,15 +150,50 @@ class ArrayFile:
             return block
 
         units = self._texts({"unit", "units"}, len(headings))
+        rate = timing.rate if timing else self._rate()
         total = length if samples is None else int(samples[-1]) + 1
         channels = [
             Channel(name, unit or stated, rate, total)
             for (name, unit), stated in zip(map(split_unit, headings), units, strict=True)
         ]
-        return SignalFile(channels, read, self._events(length, samples), elapsed=elapsed)
+        events = self._events(length, samples)
+        return SignalFile(
+            channels[skipped:], read, events, elapsed=timing.elapsed if timing else None
+        )
+
+    def _timing(self, columns: Sequence[Array]) -> tuple[Timing | None, int]:
+        """Return the timing, if any, and how many columns at the start are no channels."""
+        name, times, skipped = self._time, self._variables.get(self._time or "?"), 0
+        if times is None or times.size != len(columns[0]):
+            if len(columns) == 1 or not _is_clock(columns[0]):
+                return None, 0
+            name, times, skipped = "the first column", columns[0], 1
+            if (np.diff(times) == 1).all():
+                return None, skipped
+        require(
+            times.dtype.kind != "U" and (np.abs(times) <= limits.MAX_MAGNITUDE).all(),
+            f"{self._path}: {name} does not hold times. Save them as seconds.",
+        )
+        times, rate = times.ravel().astype(float), self._rate() or self._options.rate
+        timing = find_timing(
+            times * unit_of_times(times, rate),
+            rate,
+            lambda index: f"{self._path}, {name}, index {index}",
+        )
+        return timing, skipped
+
+    def _y_is_an_axis(self) -> bool:
+        """Tell whether y is an accelerometer's, or what is plotted over x."""
+        others = {name.lower(): array for name, array in self._signals.items()}
+        x = others.get("x", np.empty(0)).squeeze()
+        return not others or (x.ndim == 1 and len(x) > 0 and ("z" in others or _is_clock(x)))
 
     def _named(self, keys: Collection[str], asked: str | None = None) -> str | None:
-        if asked in self._variables:
+        if asked is not None and len(self._variables) > 1:
+            require(
+                asked in self._variables,
+                f"{self._path} has no variable {asked!r}. It has {listed(list(self._variables))}.",
+            )
             return asked
         return next((name for name in self._variables if _key(name) in keys), None)
 
@@ -173,7 +213,9 @@ class ArrayFile:
     def _rate(self) -> float | None:
         name = self._named(_RATES)
         if name is None:
-            return None
+            step = self._variables.get(self._named(_INTERVALS) or "?", np.array(""))
+            is_step = step.size == 1 and step.dtype.kind == "f" and step.item() > 0
+            return float(f"{1 / step.item():.7g}") if is_step else None
         value = self._variables[name]
         require(
             value.size == 1 and value.dtype.kind != "U" and 0 < value.item() <= limits.MAX_RATE,
@@ -183,34 +225,42 @@ class ArrayFile:
 
     def _texts(self, keys: Collection[str], count: int) -> list[str]:
         found = self._variables.get(self._named(keys) or "?", np.array(""))
-        found = found.ravel() if found.size in (1, count) and found.dtype.kind == "U" else ""
-        return [text.strip() for text in np.broadcast_to(found, count).tolist()]
+        if found.size not in (1, count) or found.dtype.kind != "U":
+            return [""] * count
+        return [text.strip() for text in np.broadcast_to(found.ravel(), count).tolist()]
 
     def _events(self, length: int, samples: Array | None) -> Annotations | None:
-        labels = None
-        if self._label:
-            values, indices = np.unique(self._variables[self._label].ravel(), return_inverse=True)
-            limits.require_within(
-                len(values), limits.MAX_CLASSES, f"{self._path} has {{}} classes", "Check them."
-            )
-            labels = np.array([as_label(str(value)) for value in values.tolist()])[indices]
-        name = self._named(_EVENTS)
-        if name and (positions := self._variables[name].ravel()).dtype.kind != "U":
-            labels = np.full(len(positions), UNNAMED_EVENT) if labels is None else labels
-            require(
-                len(labels) == len(positions),
-                f"{self._path} has {len(positions):,} {name} but {len(labels):,} labels. "
-                "Save one for each.",
-            )
-            scale = "unstated" if positions.dtype.kind == "f" else "samples"
-            return Annotations(self._path, scale, positions.astype(float), labels)
+        labels = as_labels(self._path, self._variables[self._label]) if self._label else None
+        if self._peaks:
+            return event_array(self._path, self._variables[self._peaks], labels)
         if labels is None or len(labels) != length:
             return None
         return label_runs(self._path, labels, np.arange(length) if samples is None else samples)
 
 
+def event_array(path: Path, positions: Array, labels: Texts | None) -> Annotations:
+    """Return instants. Integers count samples from 0; other numbers are seconds if they fit."""
+    require(
+        positions.dtype.kind in "iuf"
+        and positions.squeeze().ndim < 2
+        and (np.abs(positions.astype(float)) <= limits.MAX_MAGNITUDE).all(),
+        f"{path}: the events are no list of samples or seconds. Save them as one, or as CSV.",
+    )
+    labels = np.full(positions.size, UNNAMED_EVENT) if labels is None else labels
+    require(
+        len(labels) == positions.size,
+        f"{path} has {positions.size:,} events but {len(labels):,} labels. Save one for each.",
+    )
+    scale: Scale = "unstated" if positions.dtype.kind == "f" else "samples"
+    return Annotations(path, scale, positions.ravel().astype(float), labels)
+
+
 def _key(name: str) -> str:
     return names.key(name.rpartition(".")[2])
+
+
+def _is_clock(values: Array) -> bool:
+    return rises_evenly(values[:HEAD_ROWS].astype(float)) and bool((values[1:] > values[:-1]).all())
 
 
 def _as_rows(array: Array) -> Array:

@@ -109,4 +109,5 @@ def _channel(path: Path, tags: dict[str, list[str]], values: Floats, column: int
         if measured > 0 and (not step or abs(measured - step) > 1e-6 / length):
             step = measured
     rate = float(f"{1 / step:.9g}") if step else None
-    return Channel(headings[column], _tag(tags, "Y_Unit_Label", tagged), rate, length)
+    unit = _tag(tags, "Y_Unit_Label", tagged)  # LabVIEW copies a time channel's to the others.
+    return Channel(headings[column], "" if unit == "s" else unit, rate, length)

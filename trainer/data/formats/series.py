@@ -1,8 +1,8 @@
 """Recordings kept as tables: a row for each sample, with or without a column of times."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,19 +13,28 @@ from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.labels import read_labels, read_names
 from vpsvm.trainer.data.tables.numbers import rough_value
+from vpsvm.trainer.data.tables.roles import (
+    clock_columns,
+    counter_columns,
+    is_filled,
+    numeric_clocks,
+)
 from vpsvm.trainer.data.tables.table import Columns, Request, Table
 from vpsvm.trainer.data.tables.times import parse_times
-from vpsvm.trainer.data.timing import DAY, find_timing
-from vpsvm.trainer.data.units import seconds_per, split_unit
-from vpsvm.trainer.data.wording import listed
+from vpsvm.trainer.data.timing import DAY, find_timing, unit_of_times
+from vpsvm.trainer.data.units import is_voltage, seconds_per, split_unit
+from vpsvm.trainer.data.wording import counted, listed
 from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.progress import log
 
 _STATED_RATE = re.compile(
-    r"\b(?:sampl[a-z]*[ _]?(?:rate|freq[a-z]*)|fs)[\s:=]+(\d+[.,]?\d*) *(k?)(?:hz|hertz|$)",
+    r"\b(?:sampl[a-z]*[ _]?(?:rate|freq[a-z]*)|fs)(?: ?[(\[]hz[)\]])?[\s:=,;]+"
+    r"(\d+[.,]?\d*(?:e[+-]?\d+)?) *(k?)(?:hz|hertz|$)",
     re.IGNORECASE | re.MULTILINE,
 )
-_STATED_UNIT = re.compile(r"^[#\s]*units?[\s:=]+(\S+) *$", re.IGNORECASE | re.MULTILINE)
+_STATED_UNIT = re.compile(
+    r"^[#% ]*(?:vertical )?units?[ \t:=,;]+([^\s,;]+)(?: \1)* *$", re.IGNORECASE | re.MULTILINE
+)
 _CALENDAR_SECONDS = {"date": DAY, "day": DAY, "month": 30.4375 * DAY, "year": 365.25 * DAY}
 
 
@@ -38,35 +47,13 @@ class _Roles:
     channels: list[int]
 
 
-def clock_columns(table: Table) -> list[int]:
-    """Return the column of times, or those of the date and of the time of day."""
-    if written := table.of_kind("time"):
-        is_split = len(written) > 1 and ":" not in table.head[0][written[0]]
-        return written[: 1 + (is_split and table.keys[written[1]] in {"", *names.TIME})]
-    if table.header is None:
-        is_clock = table.width > 1 and _rises_evenly(table.values(0)) and not table.counts_rows(0)
-        return [0] if is_clock else []
-    named = [at for at in table.of_kind("number") if names.is_time_name(table.header[at])]
-    # T is as often a temperature, and a month may be one part of a date.
-    vague = [at for at in named if table.keys[at] in {"t", *names.DATE}]
-    return [at for at in named if at not in vague or _rises_evenly(table.values(at), 2)][:1]
-
-
-def counter_columns(table: Table) -> list[int]:
-    """Return the columns that only number the rows."""
-    if table.header is None:
-        return [0] if table.width > 1 and len(table.head) > 7 and table.counts_rows(0) else []
-    named = table.named(names.INDEX | names.SAMPLE | {"", "n"})
-    return [at for at in named if table.width > 1 and _rises_evenly(table.values(at), 1)]
-
-
 def open_series(table: Table, options: ReadOptions) -> list[SignalFile]:
     """Read a table whole: one recording, or one for each value of its group column."""
     roles = _roles(table, options)
     written = [column for column in roles.clocks if table.kinds[column] == "time"]
     numeric = sorted({*roles.channels, *roles.clocks, *_some(roles.counter)} - {*written})
     columns = table.read(Request(numeric, [*written, *_some(roles.label, roles.group)], gaps=True))
-    is_blank = np.isnan(columns.numbers).all(axis=1)
+    is_blank = np.asarray(np.isnan(columns.numbers).all(axis=1))
     for cells in columns.texts.values():
         is_blank &= np.array([not cell for cell in cells], dtype=bool)
     # Only without times must a row of bare separators be a missing sample.
@@ -77,6 +64,8 @@ def open_series(table: Table, options: ReadOptions) -> list[SignalFile]:
     if len(rows) < len(is_blank):
         texts = {at: [cells[row] for row in rows] for at, cells in columns.texts.items()}
         columns = Columns(columns.numbers[rows], texts, columns.rows[rows], columns.decimal)
+    _warn_of_blank_lines(table, columns.rows)
+    roles = _without_false_clock(table, roles, numeric, columns.numbers)
     series = _Series(table, options, roles, numeric, columns)
     if roles.group is None:
         return [series.part(np.arange(len(rows)), None)]
@@ -93,26 +82,17 @@ def _some(*columns: int | None) -> list[int]:
     return [column for column in columns if column is not None]
 
 
-def _rises_evenly(values: Sequence[float], fewest_steps: int = 4) -> bool:
-    steps = np.diff(values)
-    if len(steps) < fewest_steps or (usual := np.median(steps)) <= 0:
-        return False
-    return bool(np.mean(np.abs(steps / usual - 1) <= 0.55) >= 0.8)
-
-
 def _roles(table: Table, options: ReadOptions) -> _Roles:
     require(table.head, f"{table.path} has no rows of numbers. Check the export that made it.")
     clocks, counters = clock_columns(table), counter_columns(table)
     # With a second file of events, --label-column speaks of that file.
     label = table.label_column(None if options.events else options.label_column)
-    group = next(iter(table.named(names.GROUP)), None)
-    if options.group_column is not None:
-        group = table.find(options.group_column, "--group-column")
-    taken = {*clocks, *counters, *table.named(names.GROUP), *_some(label, group)}
-    if table.header:
-        taken |= {
-            at for at, name in enumerate(table.header) if names.key(name) in names.TIME - {"t"}
-        }
+    group = table.group_column(options.group_column, finest=True)
+    taken = {*clocks, *counters, *numeric_clocks(table), *table.named(names.GROUP | names.INDEX)}
+    taken |= {*_some(label, group), *table.of_kind("time")}
+    taken |= {at for at in range(table.width) if names.is_identifier(table.heading(at))}
+    # Some oscilloscopes list their settings to the left of the times.
+    taken |= {at for at in range(min(clocks, default=0)) if not is_filled(table, at)}
     channels = [at for at in table.of_kind("number") if at not in taken]
     # The only channel may start with a long gap.
     channels = channels or [at for at in table.of_kind("empty") if at not in taken]
@@ -123,6 +103,33 @@ def _roles(table: Table, options: ReadOptions) -> _Roles:
             "If it holds labels, use --label-column."
         )
     return _Roles(clocks, None if clocks or not counters else counters[-1], label, group, channels)
+
+
+def _without_false_clock(table: Table, roles: _Roles, numeric: list[int], values: Floats) -> _Roles:
+    """A slow signal starts as a clock does, and is told from one by its falling later."""
+    for clock in roles.clocks:
+        if clock not in numeric or names.mentions_time(table.heading(clock)):
+            continue
+        if (np.diff(values[:, numeric.index(clock)]) < 0).sum() > max(len(values) / 20, 2):
+            return replace(roles, clocks=[], channels=sorted([clock, *roles.channels]))
+    return roles
+
+
+def _warn_of_blank_lines(table: Table, rows: Ints) -> None:
+    """In a single column without times, an empty cell and a blank line look the same."""
+    steps = np.diff(rows)
+    if table.width == 1 and len(steps) and (longer := steps > steps.min()).any():
+        log.warning(
+            f"{table.path}, row {rows[np.argmax(longer)] + 1} is blank and is passed over "
+            f"({counted(int(longer.sum()), 'place')} in all). Write NaN for a missing sample."
+        )
+
+
+def _unwrapped(counts: Floats) -> Floats:
+    """Continue a packet counter of a few bits past each return from its top to 0."""
+    size = counts.max() + 1
+    wraps = np.diff(counts, prepend=counts[0]) == 1 - size
+    return counts + size * np.cumsum(wraps) if size in (2**4, 2**8, 2**16) else counts
 
 
 class _Series:
@@ -149,7 +156,8 @@ class _Series:
 
     def part(self, rows: Ints, name: str | None) -> SignalFile:
         """Return the recording that these rows make."""
-        rate, samples, elapsed = self._rate, np.arange(len(rows)), None
+        samples: Ints = np.arange(len(rows))
+        rate, elapsed = self._rate, None
         if self._clock is not None and self._times is not None and len(rows) > 1:
             if self._options.sort_times:
                 rows = rows[np.argsort(self._times[rows], kind="stable")]
@@ -184,27 +192,23 @@ class _Series:
             raise InputError(f"{where}: the time is missing. Fill it in, or delete the row.")
         if not self._roles.clocks:
             step = float(np.median(np.diff(times))) if len(times) > 1 else 0
-            return times / step / self._rate if self._rate and step > 0 else None
-        heading = table.header[column] if table.header else ""
+            return _unwrapped(times) / step / self._rate if self._rate and step > 0 else None
+        heading = table.heading(column)
         unit = seconds_per(split_unit(heading)[1] or heading)
-        return times * (unit or _CALENDAR_SECONDS.get(table.keys[column]) or self._unit(times))
-
-    def _unit(self, times: Floats) -> float:
-        """Return the seconds in a step of 1, for times whose heading names no unit."""
-        steps = np.diff(times)
-        steps = steps[steps >= 0]
-        if not self._rate or not steps.any():
-            if times[0] > 1e11:  # No count of seconds since 1970 is so large.
-                return 1000.0 ** -int(np.log10(times[0] / 1e8) // 3)
-            return 1.0
-        for step in (float(np.median(steps)), float(steps.mean())):
-            for unit in (1, 1e-3, 1e-6, 1e-9, 1 / self._rate):
-                if abs(step * unit * self._rate - 1) < 0.05:
-                    return unit
-        return 1.0
+        unit = unit or _CALENDAR_SECONDS.get(table.keys[column])
+        is_bare = not (unit or self._rate or (times % 1).any())
+        unit = unit or unit_of_times(times, self._rate)
+        if is_bare and unit == 1 and len(times) > 1 and 1 < np.median(np.diff(times)) < 60:
+            log.warning(
+                f"{table.path}: column {table.title(column)} is read as seconds. "
+                "If it counts something else, name it as in `time (ms)`, or give --rate."
+            )
+        return times * unit
 
     def _channel(self, column: int, rate: float | None, length: int) -> Channel:
-        name, unit = split_unit(self._table.header[column] if self._table.header else "")
+        name, unit = split_unit(self._table.heading(column))
+        if not unit and len(name) > 1 and is_voltage(name):  # V alone is an ECG lead.
+            unit = name
         stated = _STATED_UNIT.search(self._table.preamble)
         return Channel(name, unit or (stated[1] if stated else ""), rate, length)
 

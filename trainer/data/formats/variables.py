@@ -10,8 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vpsvm.trainer import limits
+from vpsvm.trainer.arrays import Texts
 from vpsvm.trainer.data.parsing import parsing, unpacked_size
+from vpsvm.trainer.data.tables.cells import as_label
 from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.progress import log
 
 Array = NDArray[Any]
 
@@ -40,6 +43,35 @@ def read_variables(path: Path) -> dict[str, Array]:
         }
 
 
+def read_only_array(path: Path, content: str) -> Array:
+    """Return the array of a file that should hold nothing else."""
+    arrays = list(read_variables(path).values())
+    require(len(arrays) == 1, f"{path} must hold one array, of {content}. Save them alone.")
+    return arrays[0]
+
+
+def as_labels(path: Path, values: Array) -> Texts:
+    """Return each value in the one spelling of a label."""
+    classes, indices = np.unique(values.ravel(), return_inverse=True)
+    limits.require_within(
+        len(classes), limits.MAX_CLASSES, f"{path} has {{}} classes", "Check its labels."
+    )
+    labels = np.array([as_label(str(value)) for value in classes.tolist()])[indices]
+    if (missing := labels == "nan").any():
+        raise InputError(f"{path}: label {np.argmax(missing) + 1} is NaN. Fill it in.")
+    return labels
+
+
+def as_vector(labels: Array) -> Array:
+    """Return one label a row: for one-hot rows, the index of the 1."""
+    matrix = labels.squeeze()
+    is_flags = matrix.ndim == 2 and matrix.dtype.kind != "U" and np.isin(matrix, (0, 1)).all()
+    for axis in (1, 0) if is_flags else ():
+        if (matrix.sum(axis) == 1).all():
+            return matrix.argmax(axis)
+    return labels.ravel()
+
+
 def _read_numpy(path: Path) -> dict[str, Array]:
     with path.open("rb") as file:
         if file.read(2) == b"PK":
@@ -62,13 +94,22 @@ def _read_matlab(path: Path) -> dict[str, Array]:
         file.seek(0)
         _require_size(path, sum(math.prod(shape) for _, shape, _ in whosmat(file)))
         file.seek(0)
-        return dict(_flattened(loadmat(file, simplify_cells=True)))
+        return dict(_flattened(path, loadmat(file, simplify_cells=True)))
 
 
-def _flattened(fields: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Array]]:
+def _flattened(
+    path: Path, fields: Mapping[str, Any], prefix: str = ""
+) -> Iterator[tuple[str, Array]]:
+    from scipy.io.matlab import MatlabOpaque
+
     for name, value in fields.items():
         if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{name}.")
+            yield from _flattened(path, value, f"{prefix}{name}.")
+        elif isinstance(value, MatlabOpaque):
+            log.warning(
+                f"{path}: left out a table, string or categorical, which only MATLAB can read. "
+                "Convert it with table2array or cellstr."
+            )
         elif not name.startswith("__") and isinstance(value, np.ndarray | str | float | int):
             array = np.asarray(value)
             is_cell_of_text = array.dtype == object and all(isinstance(v, str) for v in array.flat)

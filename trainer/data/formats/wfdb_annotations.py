@@ -16,6 +16,8 @@ _SYMBOLS = dict(enumerate(' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'))
 _NOTE, _SKIP, _AUXILIARY = 22, 59, 63
 _RESOLUTION = re.compile(r"## time resolution: (\d+\.?\d*)")
 _DEFINITION = re.compile(r"(\d\d?) (\S+) .*")
+_LISTING_HEADER = [b"Sample", b"#", b"Type", b"Sub", b"Chan", b"Num", b"Aux"]
+_LISTED = re.compile(r"\s([0-9]{1,15}) +(\S{1,8})(?: +-?[0-9]{1,3}){3}(?:\s|$)")
 
 
 def is_annotation_file(path: Path) -> bool:
@@ -41,6 +43,24 @@ def read_wfdb_annotations(path: Path) -> Annotations:
             labels.append(note if code == _NOTE and note else symbols.get(code, "").strip() or "?")
     starts = np.array(times, dtype=float) / (resolution or 1)
     return Annotations(path, "seconds" if resolution else "frames", starts, np.array(labels, str))
+
+
+def is_listing(path: Path) -> bool:
+    """Tell the text that `rdann -v` prints, whose columns no delimiter separates."""
+    with path.open("rb") as file:
+        return file.readline(200).split()[-7:] == _LISTING_HEADER
+
+
+def read_listing(path: Path) -> Annotations:
+    """Return the annotations in such text."""
+    found = []
+    for row, line in enumerate(path.read_text("latin-1").splitlines()[1:], 2):
+        if match := _LISTED.search(line):
+            found.append(match)
+        elif line.strip():
+            raise InputError(f"{path}, row {row} is no annotation. Correct it, or delete it.")
+    starts = np.array([match[1] for match in found], float)
+    return Annotations(path, "frames", starts, np.array([match[2] for match in found], str))
 
 
 def _decode(path: Path) -> list[tuple[int, int, str]]:

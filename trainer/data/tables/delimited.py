@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice, pairwise
+from itertools import chain, count, islice, pairwise
 from pathlib import Path
 from typing import TextIO
 
@@ -42,23 +42,23 @@ class DelimitedText:
             delimiter = ";"
         return DelimitedText(path, encoding, delimiter)
 
-    def top(self, count: int) -> list[Row]:
-        """Return the first `count` rows that have cells, or fewer of a very wide table."""
+    def top(self, most: int) -> list[Row]:
+        """Return the first `most` rows that have cells, or fewer of a very wide table."""
         rows: list[Row] = []
         size = 0
         for row in self.rows():
             if any(row.cells) or (rows and row.cells):
                 rows.append(row)
                 size += sum(map(len, row.cells)) + len(row.cells)
-            if len(rows) == count or (size > _TOP_CHARACTERS and len(rows) > 3):
+            if len(rows) == most or (size > _TOP_CHARACTERS and len(rows) > 3):
                 break
         return rows
 
     def rows(self) -> Iterator[Row]:
         """Yield every row."""
         with self._open() as file:
-            lines = enumerate(file, 1)
-            yield from (self._row(number, line, lines) for number, line in lines)
+            lines = zip(file, count(1))
+            yield from (self._row(number, line, lines) for line, number in lines)
 
     def feed(self, body: Body, first_row: int) -> None:
         """Give `body` every row from `first_row` on."""
@@ -78,26 +78,16 @@ class DelimitedText:
 
     def _feed_rows(self, body: Body, first_row: int, batch: list[str], rest: TextIO) -> int:
         """Return the number of the next line: a quoted cell may run on past the batch."""
-        rows, last = [], first_row
+        numbers, own = count(first_row), iter(batch)
+        following = zip(chain(own, iter(rest.readline, "")), numbers, strict=False)
+        body.add_rows([self._row(next(numbers), line, following) for line in own])
+        return next(numbers)
 
-        def numbered() -> Iterator[tuple[int, str]]:
-            nonlocal last
-            for last, line in enumerate(chain(batch, iter(rest.readline, "")), first_row):
-                yield last, line
-
-        lines = numbered()
-        for number, line in lines:
-            rows.append(self._row(number, line, lines))
-            if last >= first_row + len(batch) - 1:
-                break
-        body.add_rows(rows)
-        return last + 1
-
-    def _row(self, number: int, line: str, following: Iterator[tuple[int, str]]) -> Row:
+    def _row(self, number: int, line: str, following: Iterator[tuple[str, int]]) -> Row:
         try:
             cells = _split(line, self.delimiter)
             if '"' in line and cells[-1].endswith("\n") and not line.startswith("#"):
-                more = (text for _, text in islice(following, _MOST_LINES_IN_A_CELL))
+                more = (text for text, _ in islice(following, _MOST_LINES_IN_A_CELL))
                 cells = _parse(chain([line], more), self.delimiter, strict=True)
         except csv.Error:
             raise InputError(

@@ -6,11 +6,15 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.cells import as_text, is_missing, is_value
+from vpsvm.trainer.data.tables.numbers import rough_value
 from vpsvm.trainer.data.tables.table import Row
-from vpsvm.trainer.data.units import in_millivolts, seconds_per
+from vpsvm.trainer.data.units import is_voltage, seconds_per
 from vpsvm.trainer.errors import require
+from vpsvm.trainer.progress import log
 
 _COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|%|//|```)+ *")
 _OTHER_UNIT = re.compile(r"[(\[].*[)\]]|-*|g|m/s.*|mmHg|°?C|%|Hz|[hms:.]+|a\.?u\.?|counts?")
@@ -49,12 +53,24 @@ def find_layout(path: Path, top: Sequence[Row], delimiter: str, hints: Collectio
     start = _first_data_row(plain, judged, width, names.LABEL | set(map(names.key, hints)))
     body = plain[start:]
     above = [row for row in rows if not body or row.number < body[0].number]
+    if len(above) == 2 and above[0].cells[width : width + 2] == ["Start", "Increment"]:
+        return _rigol_layout(above[0].cells, above[1].cells, width, body)
     header = _header(path, above, body, width, delimiter)
+    if header in (["0"], ["0", "1"]):
+        log.warning(f"{path}, row {above[-1].number} is read as column numbers, not as samples.")
     if header:
         width = max(used_width(header), width if body else 0)
         header = (header + [""] * width)[:width]
     preamble = "\n".join(" ".join(row.cells) for row in above)
     return Layout(tuple(header) if header else None, width, body, preamble)
+
+
+def _rigol_layout(headings: list[str], units: list[str], width: int, body: list[Row]) -> Layout:
+    """Rigol's oscilloscopes number the rows, and give their interval beside the header."""
+    pairs = zip(headings[1:width], [*units[1:], *[""] * width], strict=False)
+    step = rough_value("".join(units[width + 1 : width + 2]))
+    preamble = f"sampling rate {1 / step:.12g} Hz" if step else ""
+    return Layout(("sample", *(f"{name} ({unit})" for name, unit in pairs)), width, body, preamble)
 
 
 def _first_data_row(
@@ -109,17 +125,29 @@ def _is_numbered_header(
 ) -> bool:
     """Tell whether a row of numbers is a header, as in `label,0,1,2` or pandas' `,0,1,2`."""
     words = {column: cell for column, cell in enumerate(cells) if cell and not is_value(cell)}
-    if any(word in _present(below, column) for column, word in words.items()):
+    others = [row for row in below if row != cells]
+    if any(word in _present(others, column) for column, word in words.items()):
         return False
     if any(names.key(word) in label_names for word in words.values()):
         return True
     numbers = [cell for column, cell in enumerate(cells) if cell and column not in words]
+    if words and len(numbers) > 7 and _is_axis(numbers):
+        return True
     if not any(numbers == [str(first + n) for n in range(len(numbers))] for first in (0, 1)):
         return False
     if numbers[:1] == ["0"] and not cells[0]:
         return True
-    fractions = any(re.search(r"\d[.,]\d", cell) for row in below for cell in row)
-    return len(numbers) > (2 if fractions else 16) and cells not in below
+    fractions = [bool(re.search(r"\d[.,]\d", cell)) for row in below for cell in row]
+    if len(numbers) > 2:
+        return (any(fractions) or len(numbers) > 16) and cells not in below
+    is_first_time = len(below) < 2 or _is_axis([row[0] for row in (cells, *below[:4])])
+    return numbers == cells and numbers[0] == "0" and all(fractions) and not is_first_time
+
+
+def _is_axis(cells: Sequence[str]) -> bool:
+    """Tell whether numbers are evenly spaced, as the times or wavelengths of columns are."""
+    steps = np.diff([min(max(rough_value(cell) or 0, -1e99), 1e99) for cell in cells])
+    return bool(steps.min() > 0.5 * steps.max() > 0)
 
 
 def _header(
@@ -138,7 +166,7 @@ def _header(
     if not rows:
         return None
     cells = _headings(rows[-1].cells, delimiter)
-    if len(rows) > 1 and body and all(map(_is_unit, cells)):
+    if len(rows) > 1 and body and _are_units(cells):
         upper = _headings(rows[-2].cells, delimiter)
         if used_width(upper) >= max(width, used_width(cells)):
             units = [unit.strip("()[]-") for unit in cells] + [""] * len(upper)
@@ -183,5 +211,10 @@ def _is_named(cells: Sequence[str]) -> bool:
     return any(names.key(cell) in names.KNOWN for cell in cells)
 
 
+def _are_units(cells: Sequence[str]) -> bool:
+    units = sum(map(_is_unit, cells))
+    return units == len(cells) or (2 * units >= len(cells) > 2 and not _is_named(cells))
+
+
 def _is_unit(cell: str) -> bool:
-    return bool(_OTHER_UNIT.fullmatch(cell) or seconds_per(cell) or in_millivolts(cell)[0] == "mV")
+    return bool(_OTHER_UNIT.fullmatch(cell) or seconds_per(cell) or is_voltage(cell))

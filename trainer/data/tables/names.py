@@ -8,7 +8,7 @@ LABEL = frozenset({"label", "class", "labels"})
 GROUP = frozenset(
     f"{noun}{suffix}"
     for noun in ("group", "patient", "subject", "person", "participant", "machine", "record")
-    for suffix in ("", "s", "id")
+    for suffix in ("", "s", "id", "no", "nr", "number", "name")
 )
 INDEX = frozenset({"index", "idx", "id", "row", "unnamed0", "unnamed01", "level0"})
 SAMPLE = frozenset({"sample", "samples", "sampleindex", "samplenumber", "sampleno"})
@@ -17,6 +17,8 @@ TIME = frozenset(
 )
 DATE = frozenset({"date", "day", "year", "month"})
 KNOWN = LABEL | GROUP | INDEX | SAMPLE | TIME | DATE | {"start", "end", "onset"}
+
+_IDENTIFIER = re.compile(r".*([\W_][iI][dD]|[a-z]I[dD])", re.DOTALL)
 
 
 def key(name: str) -> str:
@@ -27,3 +29,13 @@ def key(name: str) -> str:
 def is_time_name(name: str) -> bool:
     """Tell whether a column is named as a clock is: `time`, `Date`, `t_ms` or `seconds`."""
     return key(name) in TIME | DATE or (len(name) > 1 and seconds_per(name) is not None)
+
+
+def mentions_time(name: str) -> bool:
+    """Tell whether a column may be a clock, as `sensor timestamp` or `Zeit (ms)` may."""
+    return is_time_name(name) or "time" in key(name) or bool(seconds_per(split_unit(name)[1]))
+
+
+def is_identifier(name: str) -> bool:
+    """Tell whether a column is named as `beat_id` and `SensorID` are."""
+    return _IDENTIFIER.fullmatch(name) is not None

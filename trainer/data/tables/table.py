@@ -13,6 +13,7 @@ from vpsvm.trainer.data.tables.numbers import is_number, rough_value
 from vpsvm.trainer.data.tables.times import is_time
 from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.limits import MAX_MAGNITUDE
 
 HEAD_ROWS = 200
 """How many rows are looked at to tell what each column holds."""
@@ -83,7 +84,7 @@ class Table:
     def values(self, column: int) -> list[float]:
         """Return the numbers in the head of a column."""
         values = (rough_value(row[column]) for row in self.head)
-        return [value for value in values if value is not None]
+        return [value for value in values if value is not None and abs(value) <= MAX_MAGNITUDE]
 
     def counts_rows(self, column: int) -> bool:
         """Tell whether the head of a column is whole numbers that go up by one."""
@@ -117,6 +118,17 @@ class Table:
             "hold the labels. Choose one with --label-column.",
         )
         return found[0] if found else None
+
+    def heading(self, column: int) -> str:
+        """Return a column's name as it is written; empty without a header."""
+        return self.header[column] if self.header else ""
+
+    def group_column(self, asked: str | None, *, finest: bool) -> int | None:
+        """Return the column asked for, else one named as groups are. A patient has records."""
+        if asked is not None:
+            return self.find(asked, "--group-column")
+        found = self.named(names.GROUP)
+        return min(found, key=lambda at: ("record" in self.keys[at]) != finest, default=None)
 
     def title(self, column: int) -> str:
         """Name a column in a message."""

@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.data.timing import DAY
 from vpsvm.trainer.errors import InputError
 
 _CLOCK = r"(?:\d{1,4}:)?\d{1,4}:[0-5]\d(?:[.,]\d+)?"
@@ -16,7 +17,7 @@ _DATE = (
     r"|\d\d?[- ][a-z]{3,9}[- ](?:\d{4}|\d\d)|[a-z]{3,9} \d\d?, \d{4}"
 )
 _TIME = re.compile(
-    rf"['\[]?(?:(?P<elapsed>{_CLOCK})|(?P<date>{_DATE})"
+    rf"['\[]?(?:(?:(?P<days>\d{{1,5}}) days? )?(?P<elapsed>{_CLOCK})|(?P<date>{_DATE})"
     rf"(?:(?:T|,? )(?P<clock>{_CLOCK}) ?(?P<half>[ap]m)? ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d)?)?)['\]]?",
     re.ASCII | re.IGNORECASE,
 )
@@ -50,6 +51,9 @@ def parse_times(cells: Sequence[str], place: Callable[[int], str]) -> Floats:
             f"{place(index)}: {cells[index]!r} may have the day or the month first. "
             "Write the dates as 2024-01-31."
         )
+    if not re.search(_DATE, cells[0], re.IGNORECASE):  # Times of day may run past midnight.
+        steps = np.diff(complete[0], prepend=complete[0][0])
+        return complete[0] + DAY * np.cumsum((steps > -DAY) & (steps < -0.9 * DAY))
     return complete[0]
 
 
@@ -86,4 +90,4 @@ def _since_midnight(match: re.Match[str]) -> float:
         hours = hours % 12 + 12 * (match["half"].lower() == "pm")
     if (zone := match["zone"]) and zone[0] in "+-":
         minutes -= int(f"{zone[0]}1") * (60 * int(zone[1:3]) + int(zone[-2:]))
-    return 3600 * hours + 60 * minutes + seconds
+    return DAY * int(match["days"] or 0) + 3600 * hours + 60 * minutes + seconds

@@ -26,10 +26,10 @@ class Workbook:
     path: Path
     delimiter = ""
 
-    def top(self, count: int) -> list[Row]:
-        """Return the first `count` rows that have cells."""
+    def top(self, most: int) -> list[Row]:
+        """Return the first `most` rows that have cells."""
         with closing(self._rows(announce=True)) as rows:
-            return list(islice(rows, count))
+            return list(islice(rows, most))
 
     def feed(self, body: Body, first_row: int) -> None:
         """Give `body` every row from `first_row` on."""

@@ -1,0 +1,100 @@
+"""Tells the columns of times, row numbers and labels from those of samples."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.table import Table
+
+_FEWEST_ROWS = 8
+"""In fewer, samples or labels go up by chance."""
+_FEW_CLASSES = 10
+
+
+def rises_evenly(values: Sequence[float] | Floats, fewest_steps: int = 4) -> bool:
+    """Tell whether values go up as a clock's do, give or take jitter and gaps."""
+    steps = np.diff(values)
+    if len(steps) < fewest_steps or not (usual := np.median(steps)) > 0:
+        return False
+    return bool(np.mean(np.abs(steps - usual) <= 0.55 * usual) >= 0.8)
+
+
+def clock_columns(table: Table) -> list[int]:
+    """Return the column of times, or those of the date and of the time of day."""
+    if written := table.of_kind("time"):
+        is_split = len(written) > 1 and ":" not in table.head[0][written[0]]
+        return written[: 1 + (is_split and table.head[0][written[1]].count(":") > 0)]
+    if named := numeric_clocks(table):
+        return named[:1]
+    # The heading may be missing, or in another language.
+    taken = {*counter_columns(table), *table.named(names.LABEL | names.GROUP)}
+    filled = [at for at in table.of_kind("number") if at not in taken and is_filled(table, at)]
+    return filled[:1] if len(filled) > 1 and rises_evenly(table.values(filled[0])) else []
+
+
+def numeric_clocks(table: Table) -> list[int]:
+    """Return the columns of numbers whose headings speak of time, the surest first."""
+    sure, likely = [], []
+    for column in table.of_kind("number"):
+        heading = table.heading(column)
+        if names.is_time_name(heading) and table.keys[column] not in {"t", *names.DATE}:
+            sure.append(column)
+        # T is as often a temperature, a month may be part of a date, and RR (ms) is a signal.
+        elif names.mentions_time(heading) and rises_evenly(table.values(column), 2):
+            likely.append(column)
+    return sure + likely
+
+
+def counter_columns(table: Table) -> list[int]:
+    """Return the columns that only number the rows."""
+    if table.width < 2:
+        return []
+    named = table.named(names.INDEX | names.SAMPLE | {"", "n"}) if table.header else []
+    rising = [column for column in named if rises_evenly(table.values(column), 1)]
+    found = [column for column in rising if _are_whole(table.values(column))]
+    has_role = table.keys[0] in names.LABEL | names.GROUP or names.mentions_time(table.heading(0))
+    if not has_role and len(table.head) >= _FEWEST_ROWS and table.counts_rows(0):
+        return sorted({0, *found})
+    return found
+
+
+def is_filled(table: Table, column: int) -> bool:
+    """Tell whether most of the head of a column is numbers."""
+    return 2 * len(table.values(column)) > len(table.head)
+
+
+def is_shuffled_index(table: Table, column: int) -> bool:
+    """Tell whether a column is whole numbers that never repeat, beside samples that are not."""
+    values = table.values(column)
+    is_distinct = len(set(values)) == len(table.head) >= _FEWEST_ROWS
+    return is_distinct and _are_whole(values) and not _are_whole(table.values(table.width // 2))
+
+
+def could_be_labels(table: Table, column: int) -> bool:
+    """Tell whether the head of a column is words, or numbers that repeat as classes do."""
+    if table.kinds[column] in ("time", "text", "empty"):
+        return table.kinds[column] != "time"
+    values = table.values(column)
+    classes = len(set(values))
+    if not _are_whole(values):
+        return 3 * classes <= len(table.head) and not is_like_samples(table, column)
+    if classes <= _FEW_CLASSES:
+        return True
+    return 4 * classes <= 3 * len(table.head) and not is_like_samples(table, column)
+
+
+def is_like_samples(table: Table, column: int) -> bool:
+    """Tell whether a column at the edge of a table is spread as the one next to it is."""
+    own = table.values(column)
+    beside = table.values(column + 1 if 2 * column < table.width - 1 else column - 1)
+    if not (own and beside) or _are_whole(own) != _are_whole(beside):
+        return False
+    narrow, wide = sorted((np.std(own), np.std(beside)))
+    is_near = abs(np.mean(own) - np.mean(beside)) <= wide
+    return bool(is_near and wide <= 2 * narrow and len(set(beside)) <= 2 * len(set(own)))
+
+
+def _are_whole(values: Sequence[float]) -> bool:
+    return not any(value % 1 for value in values)
