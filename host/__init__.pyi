@@ -8,6 +8,7 @@ from .cycles.measuring import measure_code as measure_code
 from .deployment import deploy as deploy
 from .deployment import write_report as write_report
 from .diagnosis import diagnose as diagnose
+from .exporting import write_code as write_code
 from .flashing import flash_firmware as flash_firmware
 from .pricing import CompiledCost as CompiledCost
 from .results import Results as Results

@@ -30,7 +30,7 @@ def generate(
 
     Example: vpsvm generate model.json -o lib/beats --name beats --arithmetic q15 --library
     """
-    from vpsvm.codegen import write_code
+    from vpsvm.host.exporting import write_code
     from vpsvm.trainer.model import Model
 
     written = write_code(
