@@ -2,13 +2,16 @@
 
 import argparse
 
-from benchmarks.chip import same_model
+from benchmarks.chip import against_svc, round_trip, same_model
 from benchmarks.chip.subjects import Subjects
 from vpsvm.host.toolchains import arm_toolchain
 
 PARTS = {
     "window": same_model.per_window,
     "center": same_model.per_center,
+    "wire": round_trip.compare,
+    "q15": against_svc.fixed_point,
+    "svc": against_svc.compare,
     "listing": same_model.listings,
 }
 _ON_REQUEST = {"listing"}

@@ -5,7 +5,9 @@ CMSIS-DSP does the projection for all of them, since m2cgen and micromlgen only 
 
 import subprocess
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 import jinja2
 import numpy as np
@@ -36,15 +38,53 @@ extern "C" int32_t classify(float *features) { return Eloquent::ML::Port::SVM().
 """
 
 
+@dataclass(frozen=True)
+class PeerModel:
+    """Class 1 where `bias + weights @ exp(-gamma * |features - centers|^2)` is positive."""
+
+    matrices: Floats
+    """Shape (channels, functions, samples). They give the first features."""
+    scales: Floats
+    """The remaining inputs, times these, are the remaining features."""
+    centers: Floats
+    weights: Floats
+    bias: float
+    gamma: float
+
+    @classmethod
+    def of(cls, classifier: Classifier) -> Self:
+        """Fold the scaler of one of our own classifiers."""
+        assert isinstance(classifier.kernel, RbfKernel)
+        size = len(classifier.transform)
+        channel_scales, scales = np.split(classifier.scale, [classifier.layout.channels * size])
+        return cls(
+            matrices=channel_scales.reshape(-1, size, 1) * classifier.transform,
+            scales=scales,
+            centers=classifier.centers + classifier.offset * classifier.scale,
+            weights=classifier.weights[:, 0],
+            bias=classifier.bias.item(),
+            gamma=classifier.kernel.gamma,
+        )
+
+    def features(self, windows: Floats) -> Floats:
+        """Return what the kernel sees of each window."""
+        channels, _, length = self.matrices.shape
+        signals, rest = np.hsplit(windows.astype(np.float64), [channels * length])
+        projected = np.einsum(
+            "cfs,rcs->rcf", self.matrices, signals.reshape(len(windows), channels, length)
+        )
+        return np.hstack([*projected.transpose(1, 0, 2), rest * self.scales])
+
+
 def measure_peer(
-    library: str, classifier: Classifier, windows: Floats, toolchain: str
+    library: str, model: PeerModel, windows: Floats, toolchain: str
 ) -> tuple[Measurement, Ints]:
     """Return what `library` spends on each window, and the class that it finds."""
     root = cmsis_dsp()
     includes = [f"-I{root / folder}" for folder in ("Include", "PrivateInclude")]
     with tempfile.TemporaryDirectory() as scratch:
         sources = [root / "Source" / name for name in _CMSIS_SOURCES]
-        for name, text in _export(library, classifier).items():
+        for name, text in _export(library, model).items():
             sources.append(Path(scratch, name))
             sources[-1].write_text(text, encoding="utf-8")
         image = link_functions(
@@ -62,27 +102,12 @@ def measure_peer(
     return summarise(profiler, calls), np.array([call.result for call in calls])
 
 
-def _export(library: str, classifier: Classifier) -> dict[str, str]:
-    assert isinstance(classifier.kernel, RbfKernel)
-    layout, size, gamma = classifier.layout, len(classifier.transform), classifier.kernel.gamma
-    channel_scales, extra_scales = np.split(classifier.scale, [layout.channels * size])
-    centers = classifier.centers + classifier.offset * classifier.scale
-    caller = jinja2.Template(_TEMPLATE.read_text(encoding="utf-8")).render(
-        library=library,
-        layout=layout,
-        size=size,
-        width=len(classifier.scale),
-        matrices=channel_scales.reshape(-1, size, 1) * classifier.transform,
-        extra_scales=extra_scales,
-        centers=centers,
-        weights=classifier.weights,
-        bias=classifier.bias,
-        gamma=gamma,
-        literals=_literals,
-    )
+def _export(library: str, model: PeerModel) -> dict[str, str]:
+    template = jinja2.Template(_TEMPLATE.read_text(encoding="utf-8"))
+    caller = template.render(library=library, model=model, literals=_literals)
     if library == "CMSIS-DSP":
         return {"caller.c": caller}
-    svc = _as_svc(centers, classifier.weights[:, 0], classifier.bias, gamma)
+    svc = _as_svc(model)
     if library == "m2cgen":
         return {"caller.c": caller, "svm.c": imported(library).export_to_c(svc)}
     # Arduino would supply these headers.
@@ -96,13 +121,13 @@ def _literals(values: ArrayLike) -> str:
     return ", ".join(f"{value:.9e}f" for value in np.ravel(values))
 
 
-def _as_svc(centers: Floats, weights: Floats, bias: Floats, gamma: float) -> SVC:
-    """Return an SVC that holds these numbers as if it had been fitted to them."""
-    order = np.argsort(weights > 0, kind="stable")
-    svc = SVC(gamma=gamma).fit(centers[:2], [0, 1])
-    svc.support_vectors_, svc.dual_coef_ = centers[order], weights[None, order]
+def _as_svc(model: PeerModel) -> SVC:
+    """Return an SVC that holds the model's numbers as if it had been fitted to them."""
+    order, bias = np.argsort(model.weights > 0, kind="stable"), np.array([model.bias])
+    svc = SVC(gamma=model.gamma).fit(model.centers[:2], [0, 1])
+    svc.support_vectors_, svc.dual_coef_ = model.centers[order], model.weights[None, order]
     svc.intercept_, svc._intercept_, svc._dual_coef_ = bias, -bias, -svc.dual_coef_
-    svc._n_support = np.bincount(weights > 0, minlength=2).astype(np.int32)
+    svc._n_support = np.bincount(model.weights > 0, minlength=2).astype(np.int32)
     return svc
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from benchmarks.chip.peers import LIBRARIES, measure_peer
+from benchmarks.chip.peers import LIBRARIES, PeerModel, measure_peer
 from benchmarks.chip.subjects import ARITHMETICS, BASES, Subjects
 from benchmarks.common import print_table
 from vpsvm.codegen.generation import generate
@@ -82,7 +82,7 @@ def _contenders(basis: str, windows: Floats, toolchain: str) -> Iterator[tuple[s
 
 
 def _peer(library: str, windows: Floats, toolchain: str, model: Model) -> tuple[Measurement, Ints]:
-    return measure_peer(library, model.classifier, windows, toolchain)
+    return measure_peer(library, PeerModel.of(model.classifier), windows, toolchain)
 
 
 def _ours(

@@ -1,7 +1,8 @@
-/* Functions to be called by the profiler: no vector table and no start-up code. */
+/* Functions to be called by the profiler: no vector table and no start-up code.
+ * Flash is larger than the chip's, so that a model that does not fit can still be measured. */
 MEMORY
 {
-    FLASH (rx) : ORIGIN = 0x08000000, LENGTH = 512K
+    FLASH (rx) : ORIGIN = 0x08000000, LENGTH = 128M
     RAM (rw) : ORIGIN = 0x20000000, LENGTH = 96K
 }
 

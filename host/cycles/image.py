@@ -14,6 +14,7 @@ from vpsvm.trainer.errors import InputError, require
 
 FLASH = range(0x0800_0000, 0x0800_0000 + 512 * 1024)
 RAM = range(0x2000_0000, 0x2000_0000 + 96 * 1024)
+_ROOM_FOR_FLASH = range(FLASH.start, 0x1000_0000)
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Image:
 
     path: Path
     flash: bytes
-    """What a programmer would write, from the start of flash."""
+    """What a programmer would write, from the start of flash. It may exceed the chip's."""
     variables: Mapping[int, bytes]
     """By address, what RAM holds once start-up code has run."""
     symbols: Mapping[str, Symbol]
@@ -57,11 +58,11 @@ class Image:
             if segment["p_vaddr"] in RAM:
                 require(segment["p_vaddr"] + segment["p_memsz"] <= RAM.stop, foreign)
                 variables[segment["p_vaddr"]] = content.ljust(segment["p_memsz"], b"\0")
-            if content and start in FLASH:
+            if content and start in _ROOM_FOR_FLASH:
                 offset = start - FLASH.start
                 flash = flash.ljust(offset, b"\xff")
                 flash[offset : offset + len(content)] = content
-        require(0 < len(flash) <= len(FLASH), foreign)
+        require(flash, foreign)
 
         symbols, functions = {}, {}
         table = elf.get_section_by_name(".symtab")

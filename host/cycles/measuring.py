@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vpsvm.codegen.generation import GeneratedCode
 from vpsvm.codegen.interface import Interface
@@ -50,16 +51,19 @@ class StreamMeasurement(Measurement):
     events: StreamEvents
 
 
-def measure_code(code: GeneratedCode, inputs: Raw, toolchain: str = "auto") -> WindowMeasurement:
+def measure_code(
+    code: GeneratedCode, inputs: ArrayLike, toolchain: str = "auto"
+) -> WindowMeasurement:
     """Compile `code` at -O2 and classify `inputs`, of shape (windows, values).
 
-    Floats are in the model's units, and integers are q15 counts.
+    An int16 array holds q15 counts as they are; any other numbers are in the model's units.
+    `toolchain` is `gcc`, `zig`, or `auto` for the first of those found.
     """
     return _measure_windows(_compile(code, toolchain), code.interface, inputs)
 
 
 def measure_firmware(
-    elf: str | PathLike[str], interface: Interface, inputs: Raw
+    elf: str | PathLike[str], interface: Interface, inputs: ArrayLike
 ) -> WindowMeasurement:
     """Like `measure_code`, for the `NAME_predict` that is linked into a firmware."""
     return _measure_windows(Image.read(elf), interface, inputs)
@@ -112,7 +116,7 @@ def summarise(profiler: Profiler, calls: Sequence[Call]) -> Measurement:
     )
 
 
-def _measure_windows(image: Image, interface: Interface, inputs: Raw) -> WindowMeasurement:
+def _measure_windows(image: Image, interface: Interface, inputs: ArrayLike) -> WindowMeasurement:
     windows = _encoded(inputs, interface.input_length, interface.encode_windows)
     profiler = Profiler(image)
     window = profiler.allocate(interface.input_length, interface.input_dtype)
@@ -127,12 +131,14 @@ def _measure_windows(image: Image, interface: Interface, inputs: Raw) -> WindowM
     return WindowMeasurement(**vars(cost), predictions=predictions)
 
 
-def _encoded(rows: Raw, width: int, encode: Callable[[Floats], Raw]) -> Raw:
+def _encoded(given: ArrayLike, width: int, encode: Callable[[Floats], Raw]) -> Raw:
+    rows = np.asarray(given)
+    require(rows.dtype.kind in "iuf", f"A measurement takes numbers, not {rows.dtype}.")
     require(
         rows.ndim == 2 and len(rows) and rows.shape[1] == width,
         f"A measurement takes one or more rows of {width} values, not shape {rows.shape}.",
     )
-    return encode(rows.astype(np.float64)) if rows.dtype.kind == "f" else rows
+    return rows if rows.dtype == np.int16 else encode(rows.astype(np.float64))
 
 
 def _compile(code: GeneratedCode, toolchain: str) -> Image:

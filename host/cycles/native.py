@@ -7,6 +7,7 @@ import sysconfig
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -53,7 +54,7 @@ def lend_engine(ffi: Any, engine: Uc, handle: Any) -> None:
 def _digest(sources: Sequence[Path]) -> str:
     """Tell apart the releases and the computers that may share one cache."""
     texts = [source.with_suffix(kind).read_bytes() for source in sources for kind in (".c", ".h")]
-    setting = (unicorn.uc_version(), sysconfig.get_platform(), platform.libc_ver())
+    setting = (version("unicorn"), sysconfig.get_platform(), platform.libc_ver())
     return hashlib.sha256(repr((texts, setting)).encode()).hexdigest()[:16]
 
 

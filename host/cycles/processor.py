@@ -36,10 +36,11 @@ class Processor:
         engine.ctl_set_cpu_model(arm_const.UC_CPU_ARM_CORTEX_M4)
         engine.ctl_set_tcg_buffer_size(_TRANSLATION_BYTES)
         engine.ctl_exits_enabled(True)
-        self.flash = image.flash.ljust(len(FLASH), b"\xff")
+        size = len(image.flash) + -len(image.flash) % len(FLASH)
+        self.flash = image.flash.ljust(size, b"\xff")
         # Flash also shows at address 0, so reading through a null pointer does not fault.
         for start, executable in ((FLASH.start, unicorn.UC_PROT_EXEC), (0, 0)):
-            engine.mem_map(start, len(FLASH), unicorn.UC_PROT_READ | executable)
+            engine.mem_map(start, size, unicorn.UC_PROT_READ | executable)
             engine.mem_write(start, self.flash)
         ram_address = int(self.ffi.cast("uintptr_t", self.ram))
         engine.mem_map_ptr(RAM.start, len(RAM), DATA_ACCESS, ram_address)
@@ -47,8 +48,8 @@ class Processor:
         self.meter = meter = self.ffi.new("struct meter *")
         lend_engine(self.ffi, engine, meter.unicorn)
         meter.price = self._on_new_block = self.callback(meter.price, self._price)
-        meter.blocks = self._table = self.ffi.new("struct block *[]", len(FLASH) // 2)
-        meter.flash_start, meter.flash_size = FLASH.start, len(FLASH)
+        meter.blocks = self._table = self.ffi.new("struct block *[]", size // 2)
+        meter.flash_start, meter.flash_size = FLASH.start, size
         meter.branch_cycles = TAKEN_BRANCH
         meter.stack_limit, meter.lowest_stack = RAM.start, RAM.stop
         self.confirm(self.lib.meter_attach(meter))

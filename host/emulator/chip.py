@@ -10,7 +10,7 @@ import numpy as np
 import unicorn
 from unicorn import arm_const
 
-from vpsvm.host.cycles.image import RAM, Image
+from vpsvm.host.cycles.image import FLASH, RAM, Image
 from vpsvm.host.cycles.processor import Processor
 from vpsvm.host.emulator.bus import Bus
 from vpsvm.host.emulator.clocks import INTERNAL_HZ, RESET_FLAGS, Rcc
@@ -57,6 +57,7 @@ class Chip:
         self._failure: CheckFailed | None = None
 
         image = Image.read(elf)
+        require(len(image.flash) <= len(FLASH), f"{elf} does not fit the STM32F401RE's flash.")
         self._processor = processor = Processor(image, *_SOURCES)
         self._power_on_context = processor.engine.context_save()
         processor.meter.stack_limit = image.symbol("stack_limit").address

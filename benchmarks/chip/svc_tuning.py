@@ -1,0 +1,76 @@
+"""scikit-learn's SVC, tuned on the folds and by the measure that `vpsvm train --search` uses."""
+
+import sys
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+from sklearn.svm import SVC
+
+from benchmarks.chip.peers import PeerModel
+from vpsvm.trainer.arrays import Floats, Ints, Texts
+from vpsvm.trainer.problem import Problem
+from vpsvm.trainer.scoring import Evaluation, score_labels
+
+_CACHE_MEGABYTES = 500
+_STEP = 4.0
+_MOST_STEPS = 4
+
+Point = tuple[int, int]
+"""The steps from the default `C` and `gamma`."""
+
+
+@dataclass(frozen=True)
+class TunedSvc:
+    svc: SVC
+    exported: PeerModel
+
+    def predict(self, windows: Floats) -> Texts:
+        return self.svc.predict(self.exported.features(windows))
+
+
+def tune_svc(problem: Problem, front: PeerModel) -> TunedSvc:
+    """Fit the real rows, as `front` shows them. Its own centres are not used.
+
+    From scikit-learn's defaults, the search climbs until no step in `C`, `gamma` or both is better.
+    """
+    labels, features = problem.rows.required_labels(), front.features(problem.rows.windows)
+    real, folds = np.flatnonzero(~np.asarray(problem.rows.synthetic)), problem.folds()
+    first_gamma = 1 / features[real].var(axis=0).sum()
+
+    def fit(point: Point, rows: Ints) -> SVC:
+        cost, gamma = _STEP ** point[0], first_gamma * _STEP ** point[1]
+        rows = np.intersect1d(rows, real)
+        return SVC(C=cost, gamma=gamma, cache_size=_CACHE_MEGABYTES).fit(
+            features[rows], labels[rows]
+        )
+
+    def validate(point: Point) -> Evaluation:
+        found = [fit(point, each.training).predict(features[each.validation]) for each in folds]
+        truth = np.concatenate([labels[fold.validation] for fold in folds])
+        result = score_labels(truth, np.concatenate(found), problem.labels)
+        print(f"SVC at steps {point}: macro F1 {result.macro_f1:.4f}", file=sys.stderr)
+        return result
+
+    results: dict[Point, Evaluation] = {}
+    best = (0, 0)
+    while untried := [point for point in _around(best) if point not in results]:
+        results[untried[0]] = validate(untried[0])
+        best = max(results, key=lambda point: results[point].macro_f1)
+
+    svc = fit(best, real)
+    exported = replace(
+        front,
+        centers=svc.support_vectors_,
+        weights=svc.dual_coef_[0],
+        bias=svc.intercept_.item(),
+        gamma=svc.gamma,
+    )
+    return TunedSvc(svc, exported)
+
+
+def _around(point: Point) -> list[Point]:
+    """Return the point and its eight neighbours."""
+    steps = product((0, -1, 1), repeat=2)
+    near = ((point[0] + cost, point[1] + gamma) for cost, gamma in steps)
+    return [each for each in near if max(map(abs, each)) <= _MOST_STEPS]
