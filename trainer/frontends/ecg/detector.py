@@ -32,6 +32,7 @@ CENTRE_REACH = 10
 MIN_HEIGHT = 48
 SILENCE = 2 * TICK_RATE
 """After this long without a beat, the signal may have shrunk."""
+FIRST_INTERVAL = 96
 LEARNING_BEATS = 4
 PATIENCE = 8 * TICK_RATE + 8
 """After this long without a beat, the signal is reported as unreadable."""
@@ -78,9 +79,9 @@ def detect_peaks(trace: Trace) -> Ints:
 
 
 def find_outages(trace: Trace, peaks: Ints) -> Ints:
-    """Return the ticks at which the wait for another of `peaks` outlasts `PATIENCE`."""
+    """Return the ticks at which the wait for another of `peaks` has used up `PATIENCE`."""
     waited = np.cumsum(np.where(trace.envelope < MIN_HEIGHT, DEAD_TICK, 1))
-    starts, ends = np.append(0, waited[peaks]), np.append(peaks, len(trace))
+    starts, ends = np.append(0, waited[peaks + LAG]), np.append(peaks + LAG, len(trace))
     outages = []
     for gap in np.flatnonzero(waited.searchsorted(starts + PATIENCE) < ends):
         start = starts[gap]
@@ -118,7 +119,7 @@ class _Threshold:
 
     height: int = 0
     noise: int = 0
-    interval: int = 8 * 96
+    interval: int = 8 * FIRST_INTERVAL
     """In eighths of a tick."""
     last_tick: int = -SILENCE
     last_height: int = 0

@@ -14,6 +14,7 @@ from vpsvm.trainer.event_scoring import match_events
 from vpsvm.trainer.frontends.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
 from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats, beat_classes
 from vpsvm.trainer.frontends.ecg.augmentation import EXCERPT_SECONDS, vary
+from vpsvm.trainer.frontends.ecg.constants import CONSTANTS
 from vpsvm.trainer.frontends.ecg.detector import (
     LAG,
     SILENCE,
@@ -21,7 +22,7 @@ from vpsvm.trainer.frontends.ecg.detector import (
     find_outages,
     nearest_peaks,
 )
-from vpsvm.trainer.frontends.ecg.features import LAYOUT, describe_beats
+from vpsvm.trainer.frontends.ecg.features import FEATURES, LAYOUT, describe_beats
 from vpsvm.trainer.frontends.ecg.integers import ONE
 from vpsvm.trainer.frontends.ecg.trace import (
     SUBTICKS,
@@ -52,11 +53,13 @@ class Ecg(StreamingFrontEnd):
     accepts = frozenset({"classes", "model_rate"})
     estimator_defaults = {  # noqa: RUF012
         "n_basis": 6,
-        "n_centers": 24,
-        "C": 0.1,
+        "n_centers": 16,
+        "C": 0.02,
         "gamma": 0.5,
-        "relevance": 0.3,
     }
+
+    constants = CONSTANTS
+    features = FEATURES
 
     classes: tuple[str, ...] = VEB_CLASSES
     scale: float = 512.0
@@ -127,7 +130,7 @@ class Ecg(StreamingFrontEnd):
         clock, trace = self._trace(recording, flush=False)
         peaks = detect_peaks(trace)
         beats, outages = describe_beats(trace, peaks), find_outages(trace, peaks)
-        samples = clock.samples(np.append(beats.centre, outages * SUBTICKS))
+        samples = clock.samples(np.append(beats.centre, (outages - 2 * LAG) * SUBTICKS))
         unreadable = np.append(beats.unreadable, np.ones(len(outages), dtype=bool))
         rows = Dataset(
             windows=_windows(np.pad(beats.rows, ((0, len(outages)), (0, 0)))),
@@ -137,9 +140,10 @@ class Ecg(StreamingFrontEnd):
             name=recording.name,
         )
         # A beat is reported once the next has come, or is overdue.
-        reported = np.append(np.minimum(np.append(peaks, len(trace))[1:], peaks + SILENCE), outages)
+        settled = np.minimum(np.append(peaks, len(trace))[1:], peaks + SILENCE)
+        reported = np.append(settled + LAG, outages)
         order = np.argsort(reported, kind="stable")
-        return rows.take(order[reported[order] + LAG < len(trace)])
+        return rows.take(order[reported[order] < len(trace)])
 
     def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
         """Add disturbed excerpts, and keep one person's many beats from dominating."""

@@ -13,11 +13,6 @@ from vpsvm.trainer.frontends.ecg.trace import SUBTICK_BITS, SUBTICKS, Trace, aro
 BEFORE = 32
 BLOCK = 4
 WAVES = 19
-P_WAVE = slice(1, 6)
-ISOELECTRIC = slice(2, 6)
-QRS_WAVE = slice(6, 10)
-T_WAVE = slice(10, 19)
-T_PEAK = slice(13, 17)
 
 QRS_BEFORE = 14
 QRS_LENGTH = 32
@@ -61,7 +56,9 @@ def measure_shapes(trace: Trace, peaks: Ints) -> Shapes:
         np.ptp(level[:, BEFORE + start : BEFORE + start + STUCK_FAR - STUCK_NEAR + 1], axis=1) == 0
         for start in (-STUCK_FAR, STUCK_NEAR)
     ]
-    lost = around(trace.lost, ticks, -LOST_REACH, LOST_REACH + 1).sum(axis=1) > 1
+    lost = (
+        around(np.append(False, trace.lost), ticks + 1, -LOST_REACH, LOST_REACH + 1).sum(axis=1) > 1
+    )
     return Shapes(
         centre=centre,
         qrs=qrs,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vpsvm.trainer.arrays import Ints
-from vpsvm.trainer.frontends.ecg.detector import SILENCE
+from vpsvm.trainer.frontends.ecg.detector import FIRST_INTERVAL, SILENCE
 from vpsvm.trainer.frontends.ecg.integers import ONE
 from vpsvm.trainer.frontends.ecg.shapes import QRS_LENGTH, UNIT, WAVES, Shapes
 from vpsvm.trainer.frontends.ecg.trace import SUBTICKS
@@ -23,7 +23,6 @@ NARROWEST = 48
 VOTE_MEMORY = 6
 """Votes fade over 2 ** VOTE_MEMORY beats."""
 TAKEOVER_RUN = 3
-FIRST_INTERVAL = 96 * SUBTICKS
 LONGEST_INTERVAL = SILENCE * SUBTICKS
 SETTLED = 8
 """A running mean weighs all values alike until it has this many."""
@@ -42,28 +41,31 @@ class Context(NamedTuple):
     novelty: Ints
     """How far recent beats lay from every template."""
     clutter: Ints
-    repeats: Ints
-    """1 if the last beat joined the same template."""
     own_votes: Ints
     own_timing: Ints
+    own_pause: Ints
     dominant_votes: Ints
     dominant_timing: Ints
     dominant_size: Ints
     dominant_width: Ints
     dominant_qrs: Ints
     dominant_waves: Ints
+    own_qrs: Ints
+    """After it has learned from the beat."""
 
 
 @dataclass(slots=True)
 class _Template:
     """Running means over the beats of one shape."""
 
-    members: int = 0
-    votes: int = 0
     size: int = 0
     width: int = 0
+    members: int = 0
+    votes: int = 0
     timing: int = 0
     """The interval before, as a share of itself plus the mean interval."""
+    pause: int = ONE // 2
+    """The interval before, as a share of itself plus the interval after."""
 
 
 @dataclass(slots=True)
@@ -71,8 +73,9 @@ class _Rhythm:
     """Intervals, in `SUBTICKS`."""
 
     beats: int = 0
-    mean: int = FIRST_INTERVAL
-    normal: int = FIRST_INTERVAL
+    last: int = FIRST_INTERVAL * SUBTICKS
+    mean: int = FIRST_INTERVAL * SUBTICKS
+    normal: int = FIRST_INTERVAL * SUBTICKS
     irregularity: int = ONE // 32
 
     def learn(self, interval: int, between_dominant_beats: bool) -> None:
@@ -84,6 +87,7 @@ class _Rhythm:
             # An ectopic beat and its pause tend to add up to two normal intervals.
             self.normal += (self.mean - self.normal) >> 5
         self.mean += (min(interval, 2 * self.mean) - self.mean) >> _memory(self.beats)
+        self.last = interval
         if self.beats < SETTLED:
             self.beats += 1
             self.normal = self.mean
@@ -91,21 +95,21 @@ class _Rhythm:
 
 def follow_wearer(shapes: Shapes) -> Context:
     """Take the beats in turn, as the device does."""
-    count = len(shapes.centre)
-    intervals = np.diff(shapes.centre, prepend=shapes.centre[:1] - FIRST_INTERVAL)
+    intervals = np.diff(shapes.centre, prepend=shapes.centre[:1] - FIRST_INTERVAL * SUBTICKS)
     intervals = np.clip(intervals, SUBTICKS, LONGEST_INTERVAL)
-    alignments = np.stack([shapes.qrs[:, k : k + QRS_LENGTH] for k in range(3)], axis=1)
     scalars = np.column_stack([intervals, shapes.size, shapes.width, shapes.clutter]).tolist()
+    forms = np.stack(
+        [np.hstack([shapes.qrs[:, k : k + QRS_LENGTH], shapes.waves]) for k in range(3)], axis=1
+    )
 
     wearer = _Wearer()
-    known = np.zeros((count, len(Context._fields) - 2), dtype=np.int64)
-    qrs, waves = (np.zeros((count, length), dtype=np.int64) for length in (QRS_LENGTH, WAVES))
+    known = np.zeros((len(forms), len(Context._fields) - 3), dtype=np.int64)
+    dominant, own = np.zeros_like(forms[:, 0]), np.zeros_like(forms[:, 0])
     for beat, (interval, size, width, clutter) in enumerate(scalars):
-        known[beat] = wearer.meet(alignments[beat], interval, size, width, clutter)
-        qrs[beat] = wearer.qrs[wearer.dominant]
-        waves[beat] = wearer.waves if beat else shapes.waves[0]
-        wearer.learn(alignments[beat], shapes.waves[beat], interval, size, width)
-    return Context._make([*known.T, qrs, waves])
+        known[beat] = wearer.meet(forms[beat], interval, size, width, clutter)
+        dominant[beat] = wearer.forms[wearer.dominant]
+        own[beat] = wearer.learn(forms[beat], interval, size, width)
+    return Context._make([*known.T, *np.hsplit(dominant, [QRS_LENGTH]), own[:, :QRS_LENGTH]])
 
 
 def _memory(members: int) -> int:
@@ -114,13 +118,16 @@ def _memory(members: int) -> int:
 
 
 class _Wearer:
-    """The templates and the rhythm. Each beat is first met, then learned from."""
+    """The templates and the rhythm. Each beat is first met, then learned from.
+
+    A *form* is a QRS complex followed by its waves. A beat comes as three, aligned a tick apart.
+    """
 
     def __init__(self) -> None:
         self.templates = [_Template() for _ in range(TEMPLATES)]
-        self.qrs = np.zeros((TEMPLATES, QRS_LENGTH), dtype=np.int64)
+        self.forms = np.zeros((TEMPLATES, QRS_LENGTH + WAVES), dtype=np.int64)
+        self.qrs = self.forms[:, :QRS_LENGTH]
         self.energies = [0] * TEMPLATES
-        self.waves = np.zeros(WAVES, dtype=np.int64)
         self.rhythm = _Rhythm()
         self.own = self.dominant = self.run = self.alignment = self.distance = 0
         self.was_dominant = False
@@ -128,24 +135,28 @@ class _Wearer:
         self.novelty = self.clutter = 0
 
     def meet(
-        self, qrs: Ints, interval: int, size: int, width: int, clutter: int
+        self, forms: Ints, interval: int, size: int, width: int, clutter: int
     ) -> tuple[int, ...]:
         """Find a template for the beat and vote for it. Return the scalars of `Context`."""
-        products = (self.qrs @ qrs.T).tolist()
+        rhythm, previous = self.rhythm, self.templates[self.own]
+        pause = rhythm.last * ONE // (rhythm.last + interval)
+        previous.pause += (pause - previous.pause) >> _memory(max(previous.members - 1, 0))
+
+        products = (self.qrs @ forms[:, :QRS_LENGTH].T).tolist()
         distances = [
             max(UNIT**2 + energy - 2 * max(row), 0)
             for energy, row in zip(self.energies, products, strict=True)
         ]
         self.distance = min(distances)
-        own, rhythm = distances.index(self.distance), self.rhythm
+        own = distances.index(self.distance)
         self.novelty += (min(self.distance, UNIT**2 // 2) - self.novelty) >> 3
         self.clutter += (clutter - self.clutter) >> 3
         self.run = min(self.run + 1, TAKEOVER_RUN) if own == self.own else 0
         if self.distance > JOIN_DISTANCE:
             votes = [template.votes for template in self.templates]
             own, self.run = votes.index(min(votes)), 0
-            self.templates[own] = _Template(size=size, width=width)
-            self.qrs[own], products[own] = qrs[1], [0, 1, 0]
+            self.templates[own] = _Template(size, width)
+            self.forms[own], products[own] = forms[1], [0, 1, 0]
         self.own, self.alignment = own, products[own].index(max(products[own]))
 
         template = self.templates[own]
@@ -155,27 +166,28 @@ class _Wearer:
         dominant, fits = self.templates[self.dominant], products[self.dominant]
         return (
             *(fits.index(max(fits)), interval, rhythm.normal, rhythm.irregularity),
-            *(self.usual_distance, self.novelty, self.clutter, self.run > 0),
-            *(template.votes, template.timing),
+            *(self.usual_distance, self.novelty, self.clutter),
+            *(template.votes, template.timing, template.pause),
             *(dominant.votes, dominant.timing, dominant.size, dominant.width),
         )
 
-    def learn(self, qrs: Ints, waves: Ints, interval: int, size: int, width: int) -> None:
-        """Move the running means toward the beat that was just met."""
-        template, shape = self.templates[self.own], self.qrs[self.own]
+    def learn(self, forms: Ints, interval: int, size: int, width: int) -> Ints:
+        """Move the running means toward the beat that was just met. Return its template's form."""
+        template, form, qrs = self.templates[self.own], self.forms[self.own], self.qrs[self.own]
         memory = _memory(template.members)
-        shape += (qrs[self.alignment] - shape + (1 << memory >> 1)) >> memory
-        self.energies[self.own] = int(shape @ shape)
-        template.size += (size - template.size) >> memory
-        template.width += (width - template.width + (1 << memory >> 1)) >> memory
+        half = 1 << memory >> 1
+        form += (forms[self.alignment] - form + half) >> memory
+        self.energies[self.own] = int(qrs @ qrs)
+        template.size += (size - template.size + half) >> memory
+        template.width += (width - template.width + half) >> memory
         template.members = min(template.members + 1, SETTLED)
 
         is_dominant = self.own == self.dominant
         if is_dominant:
-            self.waves += (waves - self.waves) >> memory
             self.usual_distance += (min(self.distance, JOIN_DISTANCE) - self.usual_distance) >> 3
         self.rhythm.learn(interval, is_dominant and self.was_dominant)
         self.was_dominant = is_dominant
+        return form
 
     def _vote(self, interval: int, width: int) -> None:
         own, dominant = self.templates[self.own], self.templates[self.dominant]
