@@ -43,7 +43,8 @@ def draw(rows: Dataset, each: int, seed: int = 0) -> Dataset:
 
 
 def dimensions() -> Iterator[list[object]]:
-    systems = (("Duffing", 2, duffing, 1000), ("Narendra", 3, narendra, 30_000))
+    systems = [("Duffing", 2, duffing, size) for size in (200, 1000)]
+    systems += [("Narendra", 3, narendra, size) for size in (3000, 30_000)]
     for name, truth, simulate, size in systems:
         draws = [simulate(size, seed=seed) for seed in range(3)]
         found = (

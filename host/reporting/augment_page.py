@@ -10,6 +10,7 @@ from vpsvm.host.reporting.look import Plot
 from vpsvm.host.reporting.page import Page, Section, Table
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.data.wording import counted
 from vpsvm.trainer.manifold.synthesis.classes import ClassSummary, split_classes
 from vpsvm.trainer.manifold.synthesis.dimension import IntrinsicDimension
 from vpsvm.trainer.manifold.synthesis.gaps import FilledChannel
@@ -54,7 +55,7 @@ def describe_rows(
     ]
     return Account(
         f"Rows generated from {real.name}",
-        f"Generated {len(made):,} rows with {method}.",
+        f"Generated {counted(len(made), 'row')} with {method}.",
         Table(("class", "real", "generated", "novelty"), rows),
         "Novelty is 0 for copies, and 1 for rows as far from the real ones as those are apart. "
         "Train on generated rows; never test on them.",
@@ -98,11 +99,11 @@ def describe_copies(real: Recording, made: SeriesCopies) -> Account:
     """Describe synthetic copies of the one channel of `real`."""
     pairs = zip(made.distance_correlations, made.linear_correlations, strict=True)
     rows = [(index, *map(_decimals, pair)) for index, pair in enumerate(pairs, 1)]
-    series, first = real.signal[:, 0], made.copies[:, 0]
+    series, first, count = real.signal[:, 0], made.copies[:, 0], made.copies.shape[1]
     return Account(
         f"Copies of {real.name}",
-        f"Made {made.copies.shape[1]:,} copies, with embedding {made.embedding}, lag {made.lag} "
-        f"and {made.components} components.",
+        f"Made {'1 copy' if count == 1 else f'{count:,} copies'}, with embedding {made.embedding}, "
+        f"lag {made.lag} and {counted(made.components, 'component')}.",
         Table(("copy", "DE-NLPCA", "linear PCA"), rows),
         "The figures are distance correlations with the series: 1 is an exact copy.",
         lambda: [

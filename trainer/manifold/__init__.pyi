@@ -9,3 +9,10 @@ from .identification.joint import compare_systems as compare_systems
 from .identification.matching import Match as Match
 from .identification.matching import Matcher as Matcher
 from .reading import read_recording as read_recording
+from .synthesis.dimension import estimate_dimension as estimate_dimension
+from .synthesis.gaps import fill_gaps as fill_gaps
+from .synthesis.rhythm import Fundamental as Fundamental
+from .synthesis.rhythm import cut_cycles as cut_cycles
+from .synthesis.rhythm import generate_signal as generate_signal
+from .synthesis.series import copy_series as copy_series
+from .synthesis.settings import GeneratorOptions as GeneratorOptions

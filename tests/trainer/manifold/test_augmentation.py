@@ -108,6 +108,15 @@ def test_channels_and_scalar_features_keep_their_own_ranges(method):
 
 
 @each_method
+def test_near_duplicates_still_give_new_rows(method):
+    people = bumps((10,)).windows
+    beats = np.random.default_rng(0).normal(people.repeat(12, axis=0), 0.001)
+    made = generate_rows(Dataset(beats), method).windows
+    apart = np.median(nearest_distances(people, people, rank=2))
+    assert np.median(nearest_distances(made, beats)) > apart / 5
+
+
+@each_method
 def test_broadband_rows_keep_their_power(method):
     real = Dataset(np.random.default_rng(0).normal(size=(80, 150)))
     made = generate_rows(real, method).windows

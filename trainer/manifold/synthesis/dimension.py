@@ -21,7 +21,7 @@ _MOST_ROWS = 100_000
 _PARTITIONS = (6, 8, 12, 16, 20)
 _PROBES = 100
 _NEIGHBOURS = 300
-_THRESHOLD, _PAPER_THRESHOLD = 3e-3, 1e-4
+_THRESHOLD, _PAPER_THRESHOLD = 1.5e-3, 1e-4
 _CLEAR_GAP = 0.25
 _BIAS_SCALE = 2.5  # In pilots. Any narrower, and the estimate of the bias is mostly noise.
 

@@ -1,9 +1,9 @@
 """Generates rows as the graph of a function: a few coordinates, and the rest regressed on them."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from vpsvm.trainer.arrays import Floats, Ints
+from vpsvm.trainer.manifold.diffusion import squared_distances
 from vpsvm.trainer.manifold.synthesis.bernstein import BernsteinRegression
 from vpsvm.trainer.manifold.synthesis.scaling import count_axes, principal_axes
 from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
@@ -11,7 +11,8 @@ from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
 _PAPER_DIMENSION = 20
 _PAPER_NOISE = 0.02
 _NOISE = 0.6
-_NEIGHBOURS = 8
+_NEIGHBOURS = 9  # With the row itself.
+_CLOSEST = 3
 _EXPLAINED_VARIANCE = 0.99
 
 
@@ -36,8 +37,13 @@ def generate_frames(
     coordinates = (rows - mean) @ axes.T
     rest = rows - coordinates @ axes
     regression = BernsteinRegression.fit(coordinates, rest, options.order, isotropic=True)
-    _, nearby = KDTree(coordinates).query(coordinates, min(_NEIGHBOURS + 1, len(rows)))
-    parents = _walk(nearby, count, rng) if successive else draw_evenly(len(rows), count, rng)
+    by_distance = np.argsort(squared_distances(coordinates, coordinates), axis=1)
+    if successive:
+        nearby = by_distance[:, :_NEIGHBOURS]
+        parents = _walk(nearby, count, rng)
+    else:
+        nearby = by_distance[:, _spread_ranks(len(rows))]
+        parents = draw_evenly(len(rows), count, rng)
     noise = _NOISE if options.noise is None else options.noise
     drawn = _perturb(coordinates, nearby, parents, noise, rng)
     # The noise of equation 25. Without it, broadband rows would come out smooth and weak.
@@ -48,6 +54,17 @@ def generate_frames(
 def draw_evenly(size: int, count: int, rng: np.random.Generator) -> Ints:
     """Return `count` indices below `size`, using each once before any is used again."""
     return np.resize(rng.permutation(size), count)
+
+
+def _spread_ranks(size: int) -> Ints:
+    """Return which neighbours to use, from the closest out to half of the class.
+
+    The closest alone are often near-duplicates, as one person's beats are, and add nothing new.
+    """
+    if size // 2 <= _NEIGHBOURS:
+        return np.arange(min(size, _NEIGHBOURS))
+    farther = np.geomspace(_CLOSEST + 1, size // 2, _NEIGHBOURS - _CLOSEST).round().astype(int)
+    return np.append(np.arange(_CLOSEST), farther - 1)
 
 
 def _walk(nearby: Ints, count: int, rng: np.random.Generator) -> Ints:

@@ -99,7 +99,8 @@ def _span(recording: Recording, gap: tuple[float, float]) -> slice:
         0 <= gap[0] < gap[1] <= seconds,
         f"--gap must be START:END within the {seconds:g} s of {recording.name}.",
     )
-    return slice(round(gap[0] * recording.rate), round(gap[1] * recording.rate))
+    start, stop = (round(edge * recording.rate) for edge in gap)
+    return slice(start, max(stop, start + 1))
 
 
 def _group_gaps(missing: Bools, present: Bools) -> list[tuple[Ints, Bools]]:

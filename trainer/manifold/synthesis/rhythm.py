@@ -16,11 +16,13 @@ from vpsvm.trainer.manifold.synthesis.classes import split_classes, thin_out
 from vpsvm.trainer.manifold.synthesis.frames import generate_frames
 from vpsvm.trainer.manifold.synthesis.scaling import Scaling
 from vpsvm.trainer.manifold.synthesis.settings import DEFAULTS, MOST_VALUES, GeneratorOptions
+from vpsvm.trainer.progress import log
 from vpsvm.trainer.svm.layout import Layout
 
 _FEWEST_SAMPLES = 4  # In a cycle.
 _BEFORE_BEAT = 0.35  # Of a cycle: past the previous T wave, and before the P wave.
 _LONGEST_PAUSE = 2.0  # In typical intervals. Anything longer holds missed beats or no signal.
+_LEAST_SHARED_POWER = 0.3  # Of the cycles, in their mean shape. Noise has far less.
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,9 @@ def cut_cycles(recording: Recording) -> Dataset:
     labels = beats.labels[1:-1] if beats else None
     if labels is not None:
         usable &= labels != UNSCORED
+    shared = np.sum(rows[usable].sum(axis=0) ** 2)
+    if not beats and shared < _LEAST_SHARED_POWER * usable.sum() * np.sum(rows[usable] ** 2):
+        log.warning("the cycles of %s are hardly alike. Is it a clean ECG?", recording.name)
     return Dataset(rows, labels, samples=peaks[1:-1], name=recording.name).take(usable)
 
 

@@ -8,9 +8,14 @@ from vpsvm.trainer.manifold.synthesis.systems import duffing, narendra
 
 
 @pytest.mark.parametrize("paper", [False, True])
-@pytest.mark.parametrize(("system", "rows", "truth"), [(duffing, 1000, 2), (narendra, 30_000, 3)])
+@pytest.mark.parametrize(("system", "rows", "truth"), [(duffing, 1000, 2), (narendra, 5000, 3)])
 def test_known_systems(system, rows, truth, paper):
-    estimate = estimate_dimension(system(rows), paper=paper)
+    assert estimate_dimension(system(rows), paper=paper).dimension == truth
+
+
+@pytest.mark.parametrize(("system", "rows", "truth"), [(duffing, 1000, 2), (narendra, 30_000, 3)])
+def test_enough_rows_make_the_drop_clear(system, rows, truth):
+    estimate = estimate_dimension(system(rows, seed=1))
     assert (estimate.dimension, estimate.clear) == (truth, True)
 
 

@@ -36,12 +36,18 @@ def test_a_class_can_be_chosen():
 
 
 @pytest.mark.parametrize("annotated", [True, False])
-def test_an_ecg_at_another_heart_rate(annotated):
+def test_an_ecg_at_another_heart_rate(annotated, caplog):
     ecg = simulate_ecg(60)
     cycles = cut_cycles(ecg if annotated else replace(ecg, events=None))
     assert (cycles.labels is not None) == annotated
     made = generate_signal(cycles, 30, ecg.rate, Fundamental(1.5))
     assert len(find_beats(made.signal[:, 0], made.rate)) == pytest.approx(45, abs=2)
+    assert not caplog.text
+
+
+def test_cycles_cut_from_noise_bring_a_warning(caplog):
+    cut_cycles(recording(np.random.default_rng(0).normal(size=(7200, 1)), 360))
+    assert "hardly alike" in caplog.text
 
 
 def test_a_flat_recording_has_no_cycles():
