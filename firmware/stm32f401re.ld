@@ -38,6 +38,8 @@ SECTIONS
         data_end = .;
     } > RAM AT > FLASH
     data_image = LOADADDR(.data);
+    image_start = ORIGIN(FLASH);
+    image_end = data_image + SIZEOF(.data);
 
     .bss (NOLOAD) : ALIGN(4) {
         bss_start = .;

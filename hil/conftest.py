@@ -14,7 +14,7 @@ from vpsvm.host.targets.device import SerialTarget
 from vpsvm.host.targets.opening import device_port
 
 _STREAMING = {"motor-q15": partial(motor_build, "q15", "zig"), "ecg-f32": ecg_build}
-_BUILDS = {"windows-f32": reference_build, **_STREAMING}
+_BUILDS = {**_STREAMING, "windows-f32": reference_build}
 
 
 def pytest_addoption(parser):
@@ -33,7 +33,8 @@ def pytest_generate_tests(metafunc):
     marks = {mark.name for mark in metafunc.definition.iter_markers()}
     stand_ins = ["emulator"] if "peripherals" in marks else ["emulator", "qemu"]
     builds = _STREAMING if "streaming" in marks else _BUILDS
-    metafunc.parametrize("build_name", [folder] if folder else list(builds))
+    # This scope gathers each build's tests, so that a board is flashed once for each.
+    metafunc.parametrize("build_name", [folder] if folder else list(builds), scope="session")
     metafunc.parametrize("device", [port] if port else stand_ins)
 
 

@@ -10,6 +10,7 @@ from vpsvm.trainer.errors import CheckFailed
 def test_the_handshake_names_the_build(build, client):
     assert client.greeting.fingerprint == build.code.interface.fingerprint
     assert client.greeting.build_id == build.build_id
+    assert client.holds(build.binary.read_bytes())
 
 
 def test_firmware_of_another_model_is_refused(build, line):

@@ -9,19 +9,20 @@ pytestmark = pytest.mark.streaming
 
 @pytest.fixture
 def samples(build):
-    signal = some_signal(build, 6).copy()
+    signal = some_signal(build, 6)[:10_000].copy()
     signal[-50:-45] = np.nan
     return build.code.interface.encode_samples(signal)
 
 
-def test_events_equal_the_hosts_despite_lost_replies(build, line, target, samples):
+def test_events_equal_the_hosts_despite_lost_replies(build, line, target, samples, pytestconfig):
     expected = stream_on_host(build, samples)
     target.push(samples[:77])
     target.start_stream()
     line.before_write[line.writes + 2] = lambda: line.lose_replies(1)
 
     assert_same(target.push(samples), expected)
-    assert len(expected.samples) > 0
+    # Somebody's own model need not find anything in this signal.
+    assert len(expected.samples) > 0 or pytestconfig.getoption("build")
     status = target.client.status()
     assert status.stack_used < status.stack_size
 

@@ -78,16 +78,10 @@ def _choose(programmer: str, drive: Path | None, port: str) -> Drive | OpenOcd:
 
 
 def _confirm(build: Build, port: str, programmer: Drive | OpenOcd) -> Greeting:
-    wanted = (build.code.interface.fingerprint, build.build_id)
     deadline = time.monotonic() + _CONFIRM_SECONDS
     while True:
         try:
-            greeting = _greet(port, build.baud)
-            if (greeting.fingerprint, greeting.build_id) == wanted:
-                return greeting
-            problem = (
-                f"{port} still runs another firmware. Press reset, or try another --programmer."
-            )
+            return _greet(build, port)
         except VpsvmError as error:
             problem = str(error)
         if time.monotonic() > deadline:
@@ -98,6 +92,10 @@ def _confirm(build: Build, port: str, programmer: Drive | OpenOcd) -> Greeting:
     raise CheckFailed(f"The upload through {programmer} was not confirmed. {problem}")
 
 
-def _greet(port: str, baud: int) -> Greeting:
-    with open_port(port, baud) as line, Client(line, name=port) as client:
-        return client.greeting
+def _greet(build: Build, port: str) -> Greeting:
+    with open_port(port, build.baud) as line, Client(line, name=port) as client:
+        if client.holds(build.image.flash):
+            return client.greeting
+        if client.greeting.build_id == build.build_id:
+            raise CheckFailed(f"{port} runs this build, but its flash differs. Flash it again.")
+    raise CheckFailed(f"{port} still runs another firmware. Reset it, or try another --programmer.")

@@ -3,8 +3,8 @@
 /* The code of a COBS block that ends because it is full, not at a zero. */
 #define FULL_BLOCK 0xFFu
 
-/* The CRC-32 of zlib, four bits at a time. */
-static uint32_t crc32(const uint8_t *bytes, uint32_t length)
+/* Four bits at a time. */
+uint32_t frame_crc32(const uint8_t *bytes, uint32_t length)
 {
     static const uint32_t table[16] = {
         0x00000000, 0x1DB71064, 0x3B6E20C8, 0x26D930AC, 0x76DC4190, 0x6B6B51F4,
@@ -39,7 +39,7 @@ static frame_status check(frame_reader *reader)
     for (uint32_t i = 0; i < FRAME_CRC_BYTES; i++) {
         checksum |= (uint32_t)reader->buffer[length + i] << (8u * i);
     }
-    if (checksum != crc32(reader->buffer, length)) {
+    if (checksum != frame_crc32(reader->buffer, length)) {
         return FRAME_DAMAGED;
     }
     reader->message_length = length;
@@ -70,7 +70,7 @@ frame_status frame_feed(frame_reader *reader, uint8_t byte)
 
 void frame_write(uint8_t *message, uint32_t length, void (*put)(uint8_t))
 {
-    const uint32_t checksum = crc32(message, length);
+    const uint32_t checksum = frame_crc32(message, length);
     for (uint32_t i = 0; i < FRAME_CRC_BYTES; i++) {
         message[length++] = (uint8_t)(checksum >> (8u * i));
     }

@@ -24,6 +24,9 @@ typedef struct {
     uint8_t left;            /* Bytes of that block still to come. */
 } frame_reader;
 
+/* The CRC-32 of zlib. */
+uint32_t frame_crc32(const uint8_t *bytes, uint32_t length);
+
 /* Takes the next byte from the wire. After any input at all, a zero byte starts afresh. */
 frame_status frame_feed(frame_reader *reader, uint8_t byte);
 

@@ -1,12 +1,14 @@
 #include "health.h"
 
 #include "cpu.h"
+#include "frame.h"
 #include "stm32f401.h"
 
 #define STACK_PAINT  0xC5ACCE55u
 #define RECORD_VALID 0x5AFE7E57u
 
 extern uint32_t stack_limit[], stack_top[];
+extern const uint8_t image_start[], image_end[];
 
 /* Start-up leaves this section alone, so that it outlasts the reset. */
 static volatile struct {
@@ -63,6 +65,11 @@ uint32_t health_stack_used(void)
         word++;
     }
     return (uint32_t)((uintptr_t)stack_top - (uintptr_t)word);
+}
+
+uint32_t health_image_checksum(void)
+{
+    return frame_crc32(image_start, (uint32_t)((uintptr_t)image_end - (uintptr_t)image_start));
 }
 
 __attribute__((noreturn)) static void restart(uint32_t cause, uint32_t address, uint32_t status)

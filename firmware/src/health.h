@@ -1,4 +1,4 @@
-/* Why the chip last restarted, and how deep its stack has been. */
+/* Why the chip last restarted, how deep its stack has been, and whether its flash is whole. */
 #ifndef HEALTH_H
 #define HEALTH_H
 
@@ -27,6 +27,9 @@ reset_report health_last_reset(void);
 
 /* The high-water mark of the stack since reset, in bytes. */
 uint32_t health_stack_used(void);
+
+/* The CRC-32 of this firmware as it lies in flash, which should be that of firmware.bin. */
+uint32_t health_image_checksum(void);
 
 /* Restarts the chip by a real fault, by starving the watchdog, or for any other cause plainly. */
 void health_restart(uint32_t cause);

@@ -22,7 +22,8 @@ enum command {
     COMMAND_CAPTURE_START = 6,
     COMMAND_CAPTURE_READ = 7,
     COMMAND_RESTART = 8,
-    COMMAND_GOODBYE = 9
+    COMMAND_GOODBYE = 9,
+    COMMAND_CHECKSUM = 10
 };
 
 typedef enum {
@@ -110,6 +111,7 @@ typedef union {
     push_reply push;
     uint32_t capture_period;
     capture_reply capture;
+    uint32_t image_checksum;
 } reply_body;
 
 /* One request, and the reply that its handler writes. */

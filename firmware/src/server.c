@@ -107,6 +107,10 @@ static outcome carry_out(exchange *call)
     case COMMAND_GOODBYE:
         end_session();
         return OUTCOME_DONE;
+    case COMMAND_CHECKSUM:
+        call->reply->image_checksum = health_image_checksum();
+        call->reply_length = sizeof(uint32_t);
+        return OUTCOME_DONE;
     default:
         return OUTCOME_UNSUPPORTED;
     }

@@ -16,7 +16,7 @@ from vpsvm.host.building.folder import Build
 from vpsvm.host.building.memory import plan_memory
 from vpsvm.host.building.options import DEFAULT_BAUD, BuildOptions, Standalone
 from vpsvm.host.building.platformio import compile_project
-from vpsvm.host.building.project import HEADER, SOURCE, project_files, write_files
+from vpsvm.host.building.project import project_files, project_names, write_files
 from vpsvm.host.cycles.image import Image
 from vpsvm.host.toolchains import arm_toolchain
 from vpsvm.trainer.errors import CheckFailed
@@ -58,7 +58,7 @@ def build_firmware(
 
 def check_build_folder(folder: Path) -> None:
     """Refuse now, before long work, a folder in which a build would overwrite a user's file."""
-    check_folder(folder, ["platformio.ini", layout.RECORD, layout.ELF, HEADER, SOURCE])
+    check_folder(folder, [*project_names(), layout.RECORD, layout.ELF, layout.BINARY])
 
 
 def staged_build(folder: Path) -> AbstractContextManager[Path]:

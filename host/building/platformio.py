@@ -58,7 +58,8 @@ def offline_variables(core: Path, toolchain: Toolchain) -> dict[str, str]:
     write_files(core / "packages" / "tool-scons", package)
     kept = {name: text for name, text in os.environ.items() if not name.startswith("PLATFORMIO_")}
     search = [str(Path(toolchain.command[0]).parent), *os.get_exec_path(), os.defpath]
-    return {**kept, **_QUIET, "PLATFORMIO_CORE_DIR": str(core), "PATH": os.pathsep.join(search)}
+    private = {"PLATFORMIO_CORE_DIR": str(core), "PATH": os.pathsep.join(search)}
+    return {**kept, **toolchain.variables, **_QUIET, **private}
 
 
 def _run(folder: Path, section: str, variables: Mapping[str, str]) -> None:

@@ -14,12 +14,19 @@ from vpsvm.host.toolchains import ARM_LIBRARIES, ARM_TARGETS, OPTIMISATION
 
 HEADER = "src/model.h"
 SOURCE = "src/model.c"
+_SETTINGS = "src/settings.h"
+_INI = "platformio.ini"
 
 ENVIRONMENTS = {"gcc": "gcc", "zig": "zig", "platformio": "ststm32"}
 """The section of platformio.ini that each toolchain builds."""
 
 _FLAGS = (*OPTIMISATION, "-g", "-Wall", "-Wextra", "-ffunction-sections", "-fdata-sections")
 _PYTHON_ONLY = ("__init__.py", "__pycache__", "py.typed")
+
+
+def project_names() -> list[str]:
+    """Return the relative name of each file that `project_files` gives."""
+    return [_INI, _SETTINGS, HEADER, SOURCE, *dict(_fixed_files(files("vpsvm.firmware")))]
 
 
 def project_files(
@@ -31,7 +38,7 @@ def project_files(
     """
     project = dict(_fixed_files(files("vpsvm.firmware")))
     project[HEADER], project[SOURCE] = code.header.encode(), code.source.encode()
-    project["platformio.ini"] = _render(
+    project[_INI] = _render(
         "platformio.ini",
         environment=ENVIRONMENTS[options.toolchain],
         flags=_FLAGS,
@@ -40,7 +47,7 @@ def project_files(
         baud=options.baud,
     )
     build_id = zlib.crc32(repr((sorted(project.items()), options, plan)).encode())
-    project["src/settings.h"] = _render(
+    project[_SETTINGS] = _render(
         "settings.h",
         build_id=build_id,
         baud=options.baud,

@@ -1,5 +1,6 @@
 """A session with the firmware, over any pyserial port."""
 
+import zlib
 from contextlib import suppress
 from typing import Self
 
@@ -57,6 +58,10 @@ class Client:
     def status(self) -> Status:
         """Return the stack's high-water mark and the link's error counts."""
         return Status.decode(self.request(Command.STATUS))
+
+    def holds(self, binary: bytes) -> bool:
+        """Tell, by their CRC-32, whether the device's flash holds just this firmware."""
+        return self.request(Command.CHECKSUM) == WORD.pack(zlib.crc32(binary))
 
     def restart(self, cause: ResetCause = ResetCause.SOFTWARE) -> None:
         """Have the firmware reset itself: plainly, or as a self-test by a fault or its watchdog.

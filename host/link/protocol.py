@@ -33,6 +33,7 @@ class Command(IntEnum):
     CAPTURE_READ = 7
     RESTART = 8
     GOODBYE = 9
+    CHECKSUM = 10
 
 
 class Outcome(IntEnum):

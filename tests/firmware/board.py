@@ -35,6 +35,8 @@ class FakeBoard:
         (self.tools / "openocd").chmod(0o755)
         self.refusal = None
         """If set, the drive writes this to FAIL.TXT instead of programming."""
+        self.spoilt_byte = None
+        """If set, the offset of a byte that is programmed wrongly."""
         self.chip = build and Chip(build.elf, build.baud)
 
         self._linker = program("arm-none-eabi-ld")
@@ -80,7 +82,11 @@ class FakeBoard:
                 upload.unlink()
                 (self.drive / "FAIL.TXT").write_text(self.refusal)
                 continue
-            upload.rename(self.folder / "flash")
+            flash = bytearray(upload.read_bytes())
+            upload.unlink()
+            if self.spoilt_byte:
+                flash[self.spoilt_byte] ^= 1
+            (self.folder / "flash").write_bytes(flash)
             subprocess.run([self._linker, *_WRAP_AS_ELF.split()], cwd=self.folder, check=True)
             self.chip = Chip(self.folder / "elf")
 

@@ -82,6 +82,7 @@ DOES_NOTHING(cpu_unmask_interrupts) DOES_NOTHING(sampler_stop) DOES_NOTHING(stan
 DOES_NOTHING(uart_drain) DOES_NOTHING(uart_send)
 GIVES_ANYTHING(board_clock_hz) GIVES_ANYTHING(board_ticks) GIVES_ANYTHING(cpu_cycles)
 GIVES_ANYTHING(health_stack_used) GIVES_ANYTHING(sampler_waiting) GIVES_ANYTHING(uart_bytes_lost)
+GIVES_ANYTHING(health_image_checksum)
 
 /* A second decoder, written for plainness. Returns whether the frame is intact. */
 static bool decode(const uint8_t *frame, uint32_t length, buffer *message)
@@ -220,7 +221,7 @@ static void fuzz_server(void)
     static uint32_t window_position, stream_position;
     const uint32_t usual[] = {COMMAND_PREDICT, COMMAND_STREAM_PUSH, COMMAND_CAPTURE_READ};
     const uint8_t command = (uint8_t)(below(4)    ? usual[below(3)]
-                                      : below(16) ? below(11)
+                                      : below(16) ? below(12)
                                                   : below(256));
     request.length = 0;
     add(&request, below(64) ? PROTOCOL_VERSION : (uint8_t)below(256));

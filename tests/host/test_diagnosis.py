@@ -40,9 +40,10 @@ def test_pip_alone_is_enough_and_the_rest_has_a_remedy(vpsvm, bare):
     assert "Ready to build" in done.out
 
 
-def test_a_compiler_that_does_not_work_fails_the_check(vpsvm, bare, tmp_path):
+def test_a_compiler_that_does_not_work_fails_the_check(vpsvm, bare, tmp_path, monkeypatch):
     (tmp_path / "cc").write_text("#!/bin/sh\necho 'error: no stdint.h' >&2\nexit 1\n")
     (tmp_path / "cc").chmod(0o755)
+    monkeypatch.setenv("CC", "cc")
 
     done = vpsvm("doctor", "--json")
 

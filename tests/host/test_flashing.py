@@ -79,6 +79,16 @@ def test_an_upload_that_does_not_take_is_a_failure(vpsvm, board, build, tmp_path
     assert "still runs another firmware" in done.err
 
 
+def test_one_wrong_bit_in_flash_is_a_failure(vpsvm, board, build, monkeypatch):
+    monkeypatch.setattr(flashing, "_CONFIRM_SECONDS", 3.0)
+    board.spoilt_byte = build.image.flash.index(b"vpsvm-id")
+
+    done = vpsvm("flash", build.folder)
+
+    assert done.status == 1
+    assert "its flash differs" in done.err
+
+
 def test_the_programmers_own_complaint_is_passed_on(vpsvm, board, build, impatient):
     board.refusal = "The interface firmware FAILED to\r\nreset/halt the target MCU\r\n"
     (board.folder / "openocd-error").write_text("Info : clock speed\nError: open failed\n** Oh **")
