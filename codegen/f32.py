@@ -16,6 +16,7 @@ _NEGLIGIBLE_SHARE = 1e-9
 _MAX_LANES = 12
 # Smaller weights change no sum, and their products would be denormal, which is slow on a PC.
 _LEAST_WEIGHT = 1e-20
+_FLOAT_MAX = float(np.finfo(np.float32).max)
 
 
 def fold(model: Model) -> Constants:
@@ -32,18 +33,17 @@ def fold(model: Model) -> Constants:
     rows = len(projection.parts[0])
     passes = -(-rows // _MAX_LANES)
     lanes = -(-rows // passes)
-    kernel = kernel_module(head.kernel).f32(head)
-    require(
-        all(np.all(np.abs(value) <= np.finfo(np.float32).max) for value in _arrays(kernel)),
-        "The model's constants do not fit a float, because its inputs are so small. "
-        "Multiply the data by a constant, and train again.",
-    )
     tables = {
         "lanes": lanes,
         "passes": passes,
         "basis": np.vstack([_interleaved(part, passes, lanes) for part in projection.parts]),
         "levels": levels if centred else None,
     }
+    kernel = kernel_module(head.kernel).f32(head)
+    require(
+        all(np.all(np.abs(array) <= _FLOAT_MAX) for array in _arrays(kernel) + _arrays(tables)),
+        "The model's constants do not fit a float. Scale the data nearer to 1, and train again.",
+    )
     return Constants(projection=projection, tables=tables, kernel=kernel)
 
 

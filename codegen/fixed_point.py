@@ -33,6 +33,7 @@ def rounded(values: Floats | float) -> Ints:
 def bits_to_fit(values: Floats | float, limit: float, most: int = 62) -> int:
     """Return the largest n, up to `most`, for which no value times 2^n is beyond `limit`."""
     peak = float(np.max(np.abs(values)))
+    require_q15(np.isfinite(peak), "its constants are out of range")
     return min(int(np.floor(np.log2(limit) - np.log2(peak))), most) if peak else most
 
 

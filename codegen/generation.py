@@ -9,7 +9,7 @@ from vpsvm.codegen import interface as codes
 from vpsvm.codegen.constants import Constants
 from vpsvm.codegen.interface import Interface
 from vpsvm.codegen.naming import check_name
-from vpsvm.codegen.rendering import templates
+from vpsvm.codegen.rendering import render_c, templates
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends.base import StreamingFrontEnd
 from vpsvm.trainer.model import Arithmetic, Model
@@ -58,7 +58,7 @@ def generate(
             f"Use --arithmetic {stream.arithmetics[0]}.",
         )
     context.update(vars(constants), stream=stream, tables_in_ram=tables_in_ram)
-    header, source = (templates().get_template(f"model.{x}.j2").render(context) for x in "hc")
+    header, source = (render_c(f"model.{suffix}.j2", context) for suffix in "hc")
     return GeneratedCode(interface, header, source)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-_COLUMNS = 100
+COLUMNS = 100
 _BESIDE_DECLARATION = 24
 _INDENT = "    "
 
@@ -33,7 +33,7 @@ def c_structs(fields: Mapping[str, NDArray[Any]]) -> str:
     for members in zip(*fields.values(), strict=True):
         texts = [_initialiser(np.asarray(member), depth=2) for member in members]
         line = f"{_INDENT}{{{', '.join(texts)}}},"
-        if len(line) > _COLUMNS:
+        if len(line) > COLUMNS:
             inner = "".join(f"{_INDENT * 2}{text},\n" for text in texts)
             line = f"{_INDENT}{{\n{inner}{_INDENT}}},"
         structs.append(line)
@@ -63,11 +63,11 @@ def _initialiser(values: NDArray[Any], depth: int) -> str:
         lines = [f"{inner}{_initialiser(row, depth + 1)}," for row in values]
     else:
         items = ", ".join(map(literal, values))
-        if len(outer + items) + len("{},") <= (_COLUMNS if depth else _BESIDE_DECLARATION):
+        if len(outer + items) + len("{},") <= (COLUMNS if depth else _BESIDE_DECLARATION):
             return "{" + items + "}"
         lines = textwrap.wrap(
             items + ",",
-            _COLUMNS,
+            COLUMNS,
             initial_indent=inner,
             subsequent_indent=inner,
             break_on_hyphens=False,

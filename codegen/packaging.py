@@ -10,8 +10,8 @@ def companion_files(
     model: Model, interface: Interface, *, library: bool, cmake: bool, self_test: bool
 ) -> dict[str, str]:
     """Return the text of each file that goes beside `NAME.h` and `NAME.c`, by relative name."""
-    name, chosen = interface.name, {}
-    self_test = self_test or library
+    name, self_test = interface.name, self_test or library
+    chosen: dict[str, str] = {}
     if self_test:
         chosen |= {f"{name}_selftest.h": "selftest.h", f"{name}_selftest.c": "selftest.c"}
     if cmake:

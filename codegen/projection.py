@@ -161,7 +161,7 @@ def plan(model: Model, negligible: float, interpolate: bool = True) -> tuple[Pro
 
 
 def _cost(projection: Projection, head: Head) -> int:
-    return projection.cost + np.count_nonzero(head.centers)
+    return projection.cost + int(np.count_nonzero(head.centers))
 
 
 def _projections(model: Model, negligible: float) -> Iterator[tuple[Projection, Ints]]:

@@ -97,7 +97,7 @@ def _residual(exact: Projection) -> tuple[Projection, Floats, dict[str, Any]]:
 
 def _tables(projection: Projection, weights: Ints) -> dict[str, Any]:
     """Pad each part of the matrix to whole passes, and its rows to whole words."""
-    parts = replace(projection, matrix=weights).parts
+    parts = np.split(weights, [projection.even_rows]) if projection.even_rows else [weights]
     lanes = min(len(parts[0]), 2)
     passes = -(-len(parts[0]) // lanes)
     padded = [np.pad(p, [(0, passes * lanes - len(p)), (0, projection.width % 2)]) for p in parts]

@@ -1,10 +1,14 @@
 """The Jinja environment that every template is rendered in."""
 
+import re
+from collections.abc import Mapping
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from vpsvm.codegen.literals import c_array, c_float, c_string, c_structs
+from vpsvm.codegen.literals import COLUMNS, c_array, c_float, c_string, c_structs
+
+_NOT_PLAIN_CODE = re.compile(r'^\s*[#*]|["\\]|/[*/]')
 
 
 @cache
@@ -21,3 +25,17 @@ def templates() -> Environment:
         c_array=c_array, c_float=c_float, c_string=c_string, c_structs=c_structs
     )
     return environment
+
+
+def render_c(template: str, context: Mapping[str, object]) -> str:
+    """Render a template of C, breaking the lists of arguments that a name has made too long."""
+    lines = templates().get_template(template).render(context).split("\n")
+    return "\n".join(map(_broken, lines))
+
+
+def _broken(line: str) -> str:
+    comma = line.rfind(", ", 0, COLUMNS + 1)
+    bracket = line.find("(", 0, max(comma, 0))
+    if len(line) <= COLUMNS or bracket < 0 or _NOT_PLAIN_CODE.search(line):
+        return line
+    return f"{line[: comma + 1]}\n{_broken(' ' * bracket + line[comma + 1 :])}"

@@ -1,0 +1,104 @@
+"""Inputs that no training set holds, and models that an arithmetic cannot serve."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+
+from tests.codegen.models import random_model, random_windows
+from tests.codegen.running import SHAPES, extremes, on_host
+from vpsvm.codegen import generate
+from vpsvm.codegen.interface import ERROR_NOT_FINITE, ERROR_OVERFLOW
+from vpsvm.trainer import InputError
+from vpsvm.trainer.frontends.windows import Windows
+
+each_shape = pytest.mark.parametrize("shape", SHAPES)
+
+
+@each_shape
+def test_f32_on_values_that_are_not_finite_huge_or_denormal(shape):
+    model = random_model(**SHAPES[shape])
+    count = model.classifier.layout.inputs
+    ordinary = random_windows(model, 1)
+    spoilt = [np.where(np.eye(count), bad, ordinary) for bad in (np.nan, np.inf, -np.inf)]
+    tiny, huge = np.full((1, count), 1e-42), extremes(model, np.float32)
+    found = on_host(generate(model), np.vstack([*spoilt, tiny, huge]).astype(np.float32))
+
+    refused, (small,), large = np.split(found.scores, [3 * count, 3 * count + 1])
+    assert set(found.classes[: 3 * count]) == {ERROR_NOT_FINITE}
+    assert not refused.any()
+    assert small == pytest.approx(model.scores(tiny)[0], abs=1e-3)
+    verdicts, expected = found.classes[-len(huge) :], model.scores(huge.astype(np.float64))
+    if model.classifier.kernel.name == "rbf":
+        assert large == pytest.approx(expected, abs=1e-6)
+        assert verdicts.min() >= 0
+    else:
+        assert np.all((verdicts >= 0) | (verdicts == ERROR_OVERFLOW))
+        assert np.all(verdicts[np.abs(expected).max(axis=1) > 1e39] == ERROR_OVERFLOW)
+        assert np.isfinite(large).all()
+
+
+@each_shape
+def test_q15_follows_python_from_the_data_out_to_the_ends_of_int16(shape):
+    model = random_model(**SHAPES[shape])
+    code = generate(model, arithmetic="q15")
+    interface = code.interface
+    near, far = interface.encode_windows(random_windows(model, 1)), extremes(model, np.int16)
+    shares = np.geomspace(0.003, 1, 24)[:, None, None]
+    inputs = np.rint(near * (1 - shares) + far * shares).reshape(-1, far.shape[1]).astype(np.int16)
+
+    scores = interface.decode_scores(on_host(code, inputs).scores)
+    limit = 2**31 / interface.score_scale
+    expected = np.clip(model.scores(inputs / interface.input_scale), -limit, limit)
+    assert scores == pytest.approx(expected, abs=0.02, rel=0.005)
+
+
+def test_polynomial_scores_saturate_with_their_sign():
+    model = random_model(kernel="poly", degree=7)
+    code, inputs = generate(model, arithmetic="q15"), extremes(model, np.int16)
+    expected = model.scores(inputs / code.interface.input_scale) * code.interface.score_scale
+    beyond = np.abs(expected) > 2**32
+    assert set(np.sign(expected[beyond])) == {-1, 1}
+    found = on_host(code, inputs).scores
+    assert np.array_equal(found[beyond], np.sign(expected[beyond]) * (2**31 - 1))
+
+
+def test_encoding_saturates_and_marks_missing_samples():
+    interface = replace(generate(random_model(length=4), "m", "q15").interface, input_scale=2.0)
+    assert interface.encode_windows([1e300, -1e300, 1.3]).tolist() == [32767, -32768, 3]
+    assert interface.encode_samples([np.nan, -1e300, np.inf]).tolist() == [-32768, -32767, -32768]
+
+
+def test_q15_leaves_headroom_above_the_training_data():
+    model = random_model(spread=37.0)
+    peak = model.calibration.input_peak * generate(model, arithmetic="q15").interface.input_scale
+    assert 2**13 < peak <= 2**14
+
+
+def test_a_front_end_that_makes_counts_sets_their_scale():
+    @dataclass(frozen=True, kw_only=True)
+    class Counting(Windows):
+        input_scale = 1000.0
+
+    model = random_model(front_end=Counting(length=20))
+    code, windows = generate(model, arithmetic="q15"), random_windows(model)
+    found = on_host(code, np.rint(1000 * windows).astype(np.int16))
+    assert "#define MODEL_INPUT_SCALE 1000.0f" in code.header
+    assert code.interface.decode_scores(found.scores) == pytest.approx(
+        model.scores(windows), abs=0.01
+    )
+
+
+@pytest.mark.parametrize(
+    ("shape", "arithmetic", "message"),
+    [
+        ({"level": 1e5}, "q15", r"take steps of 4, .* Remove any offset.* --arithmetic f32"),
+        ({"gamma": 1e6}, "q15", "q15 cannot compute this model"),
+        ({"spread": 1e-38}, "q15", "its inputs are too small"),
+        ({"spread": 1e-38}, "f32", "do not fit a float"),
+        ({}, "f64", "no arithmetic 'f64'"),
+    ],
+)
+def test_what_an_arithmetic_cannot_do_is_refused(shape, arithmetic, message):
+    with pytest.raises(InputError, match=message):
+        generate(random_model(**shape), arithmetic=arithmetic)

@@ -1,0 +1,79 @@
+"""Numbers, labels and names, as they appear in the C."""
+
+import subprocess
+
+import numpy as np
+import pytest
+
+from tests.codegen.models import random_model
+from tests.codegen.running import SHAPES, WARNINGS, run, write
+from tests.support import program
+from vpsvm.codegen import generate
+from vpsvm.codegen.literals import c_array, c_float
+from vpsvm.trainer import InputError, Model
+
+LABELS = [
+    "*/ x /*",
+    'say "hi"',
+    "back\\",
+    "what??/",
+    "two\nlines",
+    "é1",
+    "心房",
+    "%s{{ x }}",
+    "\t7",
+]
+
+
+def printed(folder, declarations, statements, *sources):
+    main = folder / "main.c"
+    main.write_text(f"#include <stdio.h>\n{declarations}\nint main(void) {{ {statements} }}\n")
+    run(program("gcc"), "-std=c99", *WARNINGS, main, *sources, "-o", folder / "main")
+    return subprocess.run([folder / "main"], capture_output=True, check=True).stdout
+
+
+def test_the_compiler_reads_every_float_back_exactly(tmp_path):
+    bits = np.random.default_rng(0).integers(2**32, size=3000, dtype=np.uint32)
+    values = np.append(bits.view(np.float32), np.float32([0, -0.0, 1e-45, 3.4028235e38, 1e7, 1]))
+    values = values[np.isfinite(values)]
+    table = f"static const float values[] = {c_array(values)};"
+    assert printed(tmp_path, table, "fwrite(values, sizeof values, 1, stdout);") == values.tobytes()
+
+
+def test_a_float_literal_is_as_short_as_it_can_be():
+    assert [c_float(value) for value in (0.1, 2048, 1e-9)] == ["0.1f", "2048.0f", "1e-09f"]
+
+
+def test_labels_stay_text(tmp_path):
+    code = generate(random_model(length=8, labels=LABELS))
+    loop = 'for (int i = 0; i < MODEL_CLASS_COUNT; i++) printf("%s|", model_labels[i]);'
+    output = printed(tmp_path, '#include "model.h"', loop, write(code, tmp_path))
+    assert output.decode().split("|")[:-1] == LABELS
+    assert (code.header + code.source).isascii()
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["", "2x", "a-b", "a b", "é", "_x", "a__b", "x\n", "../x", "int", "class", "math", "NUL"],
+)
+def test_a_name_that_c_or_a_file_system_cannot_take_is_refused(name):
+    with pytest.raises(InputError, match="Choose a name such as"):
+        generate(random_model(length=8), name)
+
+
+@pytest.mark.parametrize("arithmetic", ["f32", "q15"])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_source_is_tidy(shape, arithmetic):
+    code = generate(random_model(**SHAPES[shape]), arithmetic=arithmetic)
+    for text in (code.header, code.source):
+        assert "\n\n\n" not in text
+        assert [line for line in text.split("\n") if len(line) > 100 or line.endswith(" ")] == []
+
+
+def test_a_saved_model_gives_the_same_text_and_each_arithmetic_its_own_fingerprint(tmp_path):
+    model = random_model(basis="discrete", arithmetic="q15")
+    model.save(tmp_path / "model.json")
+    code = generate(model)
+    assert generate(Model.load(tmp_path / "model.json")) == code
+    assert code.interface.arithmetic == "q15"
+    assert generate(model, arithmetic="f32").interface.fingerprint != code.interface.fingerprint
