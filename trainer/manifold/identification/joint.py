@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.errors import require
@@ -15,6 +16,8 @@ from vpsvm.trainer.manifold.identification.separation import Distance, separatio
 _DIMENSIONS = 10
 _MOST_POINTS = 320
 _RIDGE = 30.0
+_SMOOTHED_FRAMES = 3
+_WIDENING = 15  # At the paper's scale, the median, stray frames take the coordinates.
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +34,12 @@ class Trajectory:
     def of(frames: Floats, reach: int, as_printed: bool = False) -> "Trajectory":
         """Estimate each frame's covariance from those within `reach` of it.
 
-        As printed, the local mean is removed and the covariance pseudo-inverted, which discards
-        most of what tells systems apart. Otherwise the mean stays, and `frames`, which should be
-        whitened, keep their own metric in the directions that the few neighbours do not span.
+        As printed, the logarithm is undone, the local mean removed and the covariance
+        pseudo-inverted, which discards most of what tells systems apart. Otherwise the mean stays,
+        and `frames`, which should be whitened, keep their own metric in the directions that the
+        few neighbours do not span.
         """
+        frames = np.exp(frames, dtype=np.float64) if as_printed else frames
         size = min(2 * reach + 1, len(frames))
         starts = np.clip(np.arange(len(frames)) - reach, 0, len(frames) - size)
         neighbours = frames.astype(np.float64)[starts[:, None] + np.arange(size)]
@@ -42,7 +47,7 @@ class Trajectory:
         deviations = (neighbours - means[:, None]) / np.sqrt(size)
         variances, mixtures = np.linalg.eigh(deviations @ deviations.mT)
         if as_printed:
-            spanned = variances > 1e-8 * variances[:, -1:] + 1e-12
+            spanned = variances > 1e-8 * variances[:, -1:] + 1e-30
             scales, frames = spanned / np.where(spanned, variances, 1), frames - means
         else:
             scales = 1 / np.sqrt(_RIDGE + variances)  # Woodbury's identity for (I + C / ridge)^-1.
@@ -71,10 +76,16 @@ class Trajectory:
         return np.maximum(squared_distances(points, points) - local, 0)
 
 
+def smooth(frames: Floats) -> Floats:
+    """Average each frame with its neighbours, so that noise and phase matter less."""
+    return uniform_filter1d(frames.astype(np.float64), _SMOOTHED_FRAMES, axis=0)
+
+
 def embed_jointly(known: Trajectory, query: Trajectory) -> tuple[Floats, Floats]:
     """Return the known points and the query's, in one diffusion map of both."""
     squared = Trajectory.join([known, query], most=None).distances()
-    affinity = np.exp(-squared / max(np.median(squared), 1e-12))
+    scale = np.median(squared) * (1 if known.as_printed else _WIDENING)
+    affinity = np.exp(-squared / max(scale, 1e-12))
     modes = diffusion_map(affinity, _DIMENSIONS).modes.astype(np.float64)
     return modes[: len(known.points)], modes[len(known.points) :]
 
@@ -102,6 +113,7 @@ def compare_systems(
     )
     frames = [scatter(signal, window) for signal in signals]
     if not as_printed:
+        frames = list(map(smooth, frames))
         whitening = whitener([[rows] for rows in frames[:-1]])
         frames = [rows @ whitening for rows in frames]
     *known, asked = (Trajectory.join([Trajectory.of(rows, reach, as_printed)]) for rows in frames)

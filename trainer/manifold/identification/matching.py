@@ -6,13 +6,12 @@ from functools import cached_property
 from typing import Any, Literal, get_args
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.manifold.identification.gallery import Gallery
-from vpsvm.trainer.manifold.identification.joint import Trajectory, embed_jointly
+from vpsvm.trainer.manifold.identification.joint import Trajectory, embed_jointly, smooth
 from vpsvm.trainer.manifold.identification.metric import CosineIndex
 from vpsvm.trainer.manifold.identification.separation import Distance, separation
 from vpsvm.trainer.manifold.identification.signature import NoHeartbeat, Signature, describe
@@ -22,10 +21,9 @@ Method = Literal["fast", "diffusion", "paper"]
 
 _SHORTLIST = 5
 _COVARIANCE_REACH = 10
-_SMOOTHED_FRAMES = 3
 # Someone is recognised only if the mean beats agree both as they are and in the learned metric.
 _LEAST_CORRELATION = 0.97
-_FARTHEST = 0.13
+_FARTHEST = 0.11
 
 
 @dataclass(frozen=True)
@@ -122,7 +120,7 @@ class Matcher:
         """Return the people with whom to embed the query, judging by mean scattering frames."""
         if self._method == "paper":
             return list(self.gallery.people)
-        return _nearest_first(self._frames.distances(_smoothed(query)))[:_SHORTLIST]
+        return _nearest_first(self._frames.distances(smooth(query.frames)))[:_SHORTLIST]
 
     def embed(self, query: Signature, people: Iterable[str]) -> dict[str, tuple[Floats, Floats]]:
         """Return each person's points and the query's, in a diffusion map of just the two."""
@@ -136,20 +134,16 @@ class Matcher:
 
     @cached_property
     def _frames(self) -> CosineIndex:
-        rows = {person: list(map(_smoothed, own)) for person, own in self.gallery.people.items()}
+        rows = {name: [smooth(s.frames) for s in own] for name, own in self.gallery.people.items()}
         return CosineIndex(rows, centred=True)
 
     def _trajectory(self, signatures: Iterable[Signature]) -> Trajectory:
         as_printed = self._method == "paper"
         frames = [
-            s.frames if as_printed else _smoothed(s) @ self._frames.whitening for s in signatures
+            s.frames if as_printed else smooth(s.frames) @ self._frames.whitening
+            for s in signatures
         ]
         return Trajectory.join([Trajectory.of(f, _COVARIANCE_REACH, as_printed) for f in frames])
-
-
-def _smoothed(signature: Signature) -> Floats:
-    """Average frames over half a second, so that the phase of the heartbeat matters less."""
-    return uniform_filter1d(signature.frames.astype(np.float64), _SMOOTHED_FRAMES, axis=0)
 
 
 def _nearest_first(distances: dict[str, float]) -> list[str]:

@@ -6,7 +6,6 @@ import numpy as np
 
 from vpsvm.trainer.arrays import Floats
 
-_SESSION_WEIGHT = 3.0
 _SHRINKAGE = 0.003
 
 
@@ -14,13 +13,13 @@ def whitener(people: Sequence[Sequence[Floats]]) -> Floats:
     """Return the matrix that shrinks the directions in which one person's rows vary.
 
     `people` holds, for each person, an array of rows for each recording. This is the metric of
-    linear discriminant analysis, with more weight on what changes between recordings, because
+    linear discriminant analysis, with what changes between recordings counted in full, because
     that is what parts a query from its enrolment.
     """
     within = np.mean([np.cov(rows, rowvar=False) for person in people for rows in person], axis=0)
     means = [np.array([rows.mean(axis=0, dtype=float) for rows in person]) for person in people]
     drifts = np.concatenate([person - person.mean(axis=0) for person in means])
-    scatter = within + _SESSION_WEIGHT * drifts.T @ drifts / max(len(drifts) - len(people), 1)
+    scatter = within + drifts.T @ drifts / max(len(drifts) - len(people), 1)
     ridge = _SHRINKAGE * np.trace(scatter) / len(scatter) + 1e-12
     return np.linalg.inv(np.linalg.cholesky(scatter + ridge * np.eye(len(scatter)))).T
 

@@ -33,8 +33,9 @@ _MOST_SECONDS = 600
 _WINDOW = 64  # A quarter of a second, as in the paper.
 _QRS_REACH = 15
 _USUAL_INTERVAL = 0.8 * RATE
-_QT_EXPONENT = 0.4  # Between Fridericia's and Bazett's.
+_QT_EXPONENT = 0.25  # The T wave comes later as the heart slows.
 _LEAST_LIKENESS = 0.6
+_USUAL_SIZE = 0.2  # In millivolts. A signal far from it is in volts or counts, and is scaled to it.
 
 
 class NoHeartbeat(InputError):
@@ -74,12 +75,13 @@ def describe(recording: Recording) -> Signature:
             "Check the electrodes, or choose another lead with --channel."
         )
 
+    size = float(beats[clean].std(dtype=float))
+    gain = 1.0 if _USUAL_SIZE / 20 < size < 20 * _USUAL_SIZE else _USUAL_SIZE / size
+    frames = scatter(gain * signal, _WINDOW, highest=0.17)
     # Blank and disturbed stretches have no clean beat near them.
-    frames = scatter(signal, _WINDOW, highest=0.17)
     centres = np.arange(len(frames)) * (_WINDOW // 2)
     near = np.abs(centres[:, None] - positions[clean]).min(axis=1) <= max(interval, _WINDOW)
-    limit = np.finfo(np.float16).max
-    stored = np.clip(beats[clean], -limit, limit).astype(np.float16)
+    stored = (gain * beats[clean]).astype(np.float16)
     return Signature(recording.name, stored, frames[near].astype(np.float16))
 
 
