@@ -9,6 +9,7 @@ from .deployment import deploy as deploy
 from .deployment import write_report as write_report
 from .diagnosis import diagnose as diagnose
 from .exporting import write_code as write_code
+from .fetching import fetch_database as fetch_database
 from .flashing import flash_firmware as flash_firmware
 from .pricing import CompiledCost as CompiledCost
 from .results import Results as Results

@@ -159,7 +159,7 @@ def _in_turns(rows: Ints, kinds: np.ndarray[Any, Any]) -> Ints:
 
 def _place(rows: Dataset, row: int) -> str:
     if rows.samples is None or rows.groups is None:
-        return f"window {row + 1}"
+        return f"window {row + 1}" if rows.file_rows is None else f"row {rows.file_rows[row]}"
     return f"{rows.groups[row]}, sample {rows.samples[row]}"
 
 

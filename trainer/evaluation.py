@@ -68,10 +68,10 @@ def _windows(model: Model, source: Dataset | Recording, ready: Dataset | Recordi
 
 
 def _require_known_labels(model: Model, rows: Dataset, name: str) -> None:
-    labels = replace(rows, name=name).required_labels()
+    rows = replace(rows, name=name)
+    labels = rows.required_labels()
     for row in np.flatnonzero(~np.isin(labels, (*model.labels, UNSCORED)))[:1]:
-        place = f"window {row + 1}" if rows.samples is None else f"sample {rows.samples[row]}"
         raise InputError(
-            f"{name}, {place}: the model has never seen the label {str(labels[row])!r}. "
+            f"{rows.place(row)}: the model has never seen the label {str(labels[row])!r}. "
             f"It knows {', '.join(map(repr, model.labels))}."
         )

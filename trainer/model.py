@@ -9,8 +9,9 @@ from typing import Any, Literal
 import numpy as np
 
 from vpsvm.trainer.arrays import Floats, Texts
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.frontends.base import FrontEnd
+from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.frontends.base import FrontEnd, RecordingFrontEnd
+from vpsvm.trainer.limits import MAX_RATE
 from vpsvm.trainer.svm.calibration import Calibration
 from vpsvm.trainer.svm.classifier import Classifier, decide
 
@@ -33,6 +34,9 @@ class Model:
     def __post_init__(self) -> None:
         layout, count = self.classifier.layout, len(self.labels)
         require(self.front_end.layout == layout, "the front end does not fit the classifier")
+        if isinstance(self.front_end, RecordingFrontEnd):
+            require(0 < self.front_end.rate <= MAX_RATE, "the sampling rate is out of range")
+            require(self.front_end.channels, "the front end names no channel")
         require(len(set(self.labels)) == count >= 2, "a model needs two or more distinct labels")
         require(
             len(self.classifier.bias) == (1 if count == 2 else count),
@@ -56,7 +60,11 @@ class Model:
             f"the model takes windows of shape (rows, {inputs}), not {windows.shape}",
         )
         require(np.isfinite(windows).all(), "the windows hold a value that is not finite")
-        return self.classifier.scores(windows)
+        with np.errstate(over="ignore", invalid="ignore"):
+            scores = self.classifier.scores(windows)
+        for row in np.flatnonzero(~np.isfinite(scores).all(axis=1))[:1]:
+            raise InputError(f"Window {row + 1} is so large that its score overflows.")
+        return scores
 
     def label(self, scores: Floats) -> Texts:
         """Return the label that each row of scores stands for."""

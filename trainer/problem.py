@@ -46,13 +46,14 @@ class Problem:
         rows = select(rows, ready, protocol, rng, training=True)
 
         labels = _ordered(np.unique(rows.required_labels()).tolist())
+        place = f"{name}, column {rows.label_column}" if rows.label_column else name
         require(
             len(labels) > 1,
-            f"{name} has {f'only one class, {labels[0]!r}' if labels else 'no labelled window'}. "
+            f"{place} has {f'only one class, {labels[0]!r}' if labels else 'no labelled window'}. "
             "Training needs examples of two or more classes.",
         )
         remedy = "Is the right column taken as the label?"
-        require_within(len(labels), MAX_CLASSES, f"{name} has {{}} classes", remedy)
+        require_within(len(labels), MAX_CLASSES, f"{place} has {{}} classes", remedy)
         return Problem(front_end, rows, labels, seed)
 
     def fit(self, parameters: Parameters) -> Model:

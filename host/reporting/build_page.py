@@ -44,7 +44,7 @@ def build_page(build: Build, results: Results | None) -> Page:
             "accuracy": words.percent(evaluation.accuracy),
             f"F1 of {rarest[0]}": words.percent(rarest[1].f1),
             **sizes,
-            f"{validation.cycles_source} cycles a window": cycles,
+            f"{validation.cycles_source} cycles": cycles,
         },
         sections=[
             _model(build, results),
@@ -77,6 +77,7 @@ def _model(build: Build, results: Results | None) -> Section:
         "What the model learned",
         [
             Facts(words.model_facts(model)),
+            model.front_end.window_content or None,
             "The pictures show the first channel of each window."
             if model.classifier.layout.channels > 1
             else None,

@@ -11,9 +11,11 @@ from vpsvm.host.results import Example
 from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.model import Model
 from vpsvm.trainer.svm.classifier import decide
+from vpsvm.trainer.svm.hermite import hermite_functions
 
 MOST_CLASSES = 8
 _FUNCTIONS_DRAWN = 5
+_CURVE_POINTS = 280
 _MOST_CENTERS = 64
 
 
@@ -40,11 +42,13 @@ def basis_plot(figure: Figure, model: Model, examples: Sequence[Example]) -> str
             axes.plot(times, median, color=colour(index), label=model.labels[index])
         axes.set_title("Typical windows")
         _legend(axes)
-    for order, function in reversed(list(enumerate(basis.functions().T[:_FUNCTIONS_DRAWN]))):
-        below.plot(times, function, color=INK, alpha=0.6**order)
+    step = times[1] if len(times) > 1 else 1
+    fine = np.linspace(0, basis.length - 1, _CURVE_POINTS)
+    functions = hermite_functions(basis.dilation * (fine - basis.shift), basis.size)
+    for order, function in reversed(list(enumerate(functions.T[:_FUNCTIONS_DRAWN]))):
+        below.plot(fine * step, function, color=INK, alpha=0.6**order)
     below.set(title="The learned basis", xlabel=unit, yticks=[], xlim=(0, max(times[-1], 1)))
 
-    step = times[1] if len(times) > 1 else 1
     position, width = basis.shift * step, step / basis.dilation
     for axes in (*above, below):
         axes.axvspan(
@@ -92,7 +96,7 @@ def feature_plot(figure: Figure, model: Model, examples: Sequence[Example]) -> s
         axes.scatter(own[:, x], own[:, y], 12, colour(index), alpha=0.6, label=model.labels[index])
     if has_centers(model):
         centers = classifier.centers[:_MOST_CENTERS]
-        axes.autoscale(False)
+        axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())  # Far centres would shrink the rest.
         axes.scatter(centers[:, x], centers[:, y], 22, INK, marker="+", linewidths=0.8)
 
     def name(feature: int) -> str:

@@ -27,6 +27,11 @@ def test_an_editors_byte_order_mark_and_line_ends_do_no_harm(model, tmp_path):
     assert Model.load(tmp_path / "m.json").to_json() == model.to_json()
 
 
+def test_a_score_that_overflows_is_an_error(model):
+    with pytest.raises(InputError, match="Window 2 is so large"):
+        model.scores(np.array([[0.0], [1e308]]) * np.ones(40))
+
+
 def test_only_a_model_is_replaced(model, tmp_path):
     path = tmp_path / "m.json"
     model.save(path)

@@ -46,6 +46,8 @@ class FrontEnd(ABC, Generic[Source]):
     """The fields of `RecipeOptions` that this recipe reads; others are refused."""
     estimator_defaults: ClassVar[Mapping[str, Any]] = {}
     """Parameters of `VPSVC` that suit this recipe."""
+    window_content: ClassVar[str] = ""
+    """What a window holds, in a sentence for the report, unless it is plain samples."""
 
     @classmethod
     @abstractmethod

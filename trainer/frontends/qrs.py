@@ -30,6 +30,10 @@ class Qrs(RecordingFrontEnd):
     classes: tuple[str, ...] = VEB_CLASSES
     length: int = 100
 
+    def __post_init__(self) -> None:
+        beat_classes(self.classes)
+        require(len(self.channels) == 1, "The recipe qrs takes one lead. Pick it with --channel.")
+
     @classmethod
     def design(cls, sources: Sequence[Recording], options: RecipeOptions) -> Self:
         return cls(

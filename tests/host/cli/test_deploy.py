@@ -3,8 +3,10 @@ import shutil
 
 import pytest
 
+from tests.firmware.board import FakeBoard, plug_in
 from tests.host.reporting.browser import view
 from tests.signals import bump_table, write_table
+from tests.support import RELEASED
 from vpsvm.host.cli.app import run
 
 HOSTILE = ('<img src=x>*/ "é" $a$', "_=1+1\\")
@@ -88,6 +90,25 @@ def test_unusable_results_are_named(vpsvm, copy, change, cause):
     assert result.status == 2
     assert "results.json" in result.err
     assert cause in result.err
+
+
+def test_released_results_still_make_a_report(vpsvm, tmp_path):
+    folder = shutil.copytree(RELEASED / "build-1", tmp_path / "out")
+    shutil.copy(RELEASED / "results-1.json", folder / "results.json")
+    assert vpsvm("report", folder).status == 0
+    assert "40 windows of test data" in (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_port_gets_flashed_and_validated(vpsvm, deployed, tmp_path, monkeypatch):
+    table, folder = deployed.parent / "table.csv", tmp_path / "out"
+    with FakeBoard(tmp_path / "board") as board:
+        plug_in(monkeypatch, board)
+        result = vpsvm(
+            "deploy", table, "-o", folder, "--n-basis", 3, "--port", board.port, "--json"
+        )
+    validation = result.json["validation"]
+    assert (validation["passed"], validation["bit_identical"]) == (True, True)
+    assert (validation["target"], validation["cycles_source"]) == (board.port, "measured")
 
 
 def test_bad_test_data_leaves_the_earlier_build(vpsvm, deployed, copy, tmp_path):

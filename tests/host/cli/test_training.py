@@ -37,6 +37,13 @@ def test_predict_takes_a_table_without_labels(vpsvm, model, tmp_path):
         assert {row["label"] for row in csv.DictReader(file)} == {"narrow", "'=wide"}
 
 
+def test_a_new_label_is_named_with_its_place(vpsvm, model, table):
+    table.write_text(table.read_text().replace("=wide", "other", 1))
+    result = vpsvm("evaluate", model, table)
+    assert result.status == 2
+    assert re.search(r"table.csv, row 3, column 1 \(label\): .* never seen .*'other'", result.err)
+
+
 def test_piped_output_is_plain(vpsvm, model, table):
     result = vpsvm("evaluate", model, table)
     assert result.out.startswith("Accuracy 100.00% on 60 windows")
