@@ -1,7 +1,7 @@
 """How well a stream's events match annotations, where events can also be missed or invented."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,8 @@ class StreamScore:
     """True classes in rows. A last row counts false detections, and a last column missed events."""
     detection: ClassScore
     """Whether events were found at all. Events that belong to no class count here only."""
+    mistakes: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    """For a single recording, the samples of the events that were missed, false or mislabelled."""
 
     @property
     def classes(self) -> dict[str, ClassScore]:
@@ -110,4 +112,7 @@ def score_events(
     confusion = np.zeros((nothing + 1, nothing + 1), dtype=np.int64)
     np.add.at(confusion, (truths[truths >= 0], answers[truths >= 0]), 1)
     np.add.at(confusion[nothing], np.delete(calls, columns), 1)
-    return StreamScore(tuple(labels), confusion, ClassScore(len(rows), len(truths), len(calls)))
+    wrong = reference.samples[real][(truths >= 0) & (truths != answers)]
+    mistakes = np.sort(np.append(wrong, np.delete(detected.samples[claimed], columns)))
+    detection = ClassScore(len(rows), len(truths), len(calls))
+    return StreamScore(tuple(labels), confusion, detection, mistakes)

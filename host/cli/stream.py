@@ -1,19 +1,19 @@
 """`vpsvm stream`"""
 
-from itertools import islice
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vpsvm.host.cli.console import show, show_json, show_table
+from vpsvm.host.cli.console import show, show_table
 from vpsvm.host.cli.data_options import DataOptions
 from vpsvm.host.cli.options import DataPaths, Json, TargetChoice
 
 if TYPE_CHECKING:
     from vpsvm.host.streaming import Replays
 
-_LISTED_EVENTS = 20
+_LISTED_RUNS = 20
 
 
 def stream(
@@ -42,12 +42,13 @@ def stream(
     Example: vpsvm stream out data/mitdb --records 119 -o events
     """
     from vpsvm.host.streaming import stream_files
+    from vpsvm.host.streaming.export import json_pieces
 
     replays = stream_files(
         source, data, reading.read_options(), target=target, seconds=seconds, output=output
     )
     if json:
-        show_json(replays.to_dict())
+        sys.stdout.writelines(json_pieces(replays))
     else:
         _show_replays(replays, output)
 
@@ -55,18 +56,12 @@ def stream(
 def _show_replays(replays: "Replays", output: Path | None) -> None:
     from vpsvm.host.streaming import summary
 
-    total = sum(replays.counts.values())
-    if total:
-        show_table(
-            ["record", "sample", "time", "label"],
-            [
-                (record, sample, summary.clock(time), label)
-                for record, sample, time, label, _ in islice(replays.rows(), _LISTED_EVENTS)
-            ],
-        )
-        if total > _LISTED_EVENTS:
+    (header, runs), rest = summary.run_table(replays, _LISTED_RUNS)
+    if runs:
+        show_table(header, runs)
+        if rest:
             hint = "" if output else "; -o events.csv or --json gives them all"
-            show(f"  ... and {total - _LISTED_EVENTS:,} more{hint}", "dim")
+            show(f"  ... and {rest:,} more{hint}", "dim")
         show()
     show(summary.headline(replays), "bold")
     show_table(*summary.record_table(replays))
@@ -74,6 +69,8 @@ def _show_replays(replays: "Replays", output: Path | None) -> None:
         show()
         show("Against the annotations", "bold")
         show_table(*scores)
-    for line in filter(None, [summary.cost(replays), output and f"Wrote {output}"]):
+        if note := summary.left_out(replays):
+            show(f"  {note}", "dim")
+    for line in filter(None, [summary.cost(replays), f"Wrote {output}" if output else None]):
         show()
         show(line)

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vpsvm.host.descriptions import percent
 from vpsvm.host.reporting.look import GREY, INK, colour, plot
 from vpsvm.host.reporting.page import Block, Page, Section, Table
 from vpsvm.host.streaming import summary
@@ -26,13 +27,14 @@ def stream_page(replays: Replays, target: str = "host") -> Page:
     shown = sorted((r for r in replays.records if len(r.recording)), key=_errors, reverse=True)
     counted: list[Block | None] = [
         scores and Table(*scores, "Against the annotations"),
+        summary.left_out(replays),
         Table(*summary.record_table(replays), "By recording"),
         f"The {_MOST_RECORDS} recordings with the most errors follow."
         if len(shown) > _MOST_RECORDS and score
         else None,
     ]
     highlights = {
-        f"F1 of {label}": f"{each.f1:.3f}"
+        f"F1 of {label}": percent(each.f1)
         for label, each in (score.classes.items() if score else ())
         if each.f1 is not None
     } or {label: f"{count:,}" for label, count in replays.counts.items()}
@@ -52,8 +54,7 @@ def stream_page(replays: Replays, target: str = "host") -> Page:
 
 
 def _errors(replay: Replay) -> int:
-    table = replay.score.confusion if replay.score else np.zeros((1, 1))
-    return int(table.sum() - table.trace())
+    return len(replay.score.mistakes) if replay.score else 0
 
 
 def _colour(label: str, labels: list[str]) -> str:
@@ -66,12 +67,19 @@ def _timeline(figure: Figure, replay: Replay, labels: list[str]) -> str:
     unit, size = ("hours", 3600) if seconds > 7200 else ("minutes", 60)
     unit, size = (unit, size) if seconds > 300 else ("seconds", 1)
     width = seconds / size / _TIMELINE_COLUMNS
-    for row, label in enumerate(labels):
-        times = replay.events.samples[replay.events.labels == label] / replay.recording.rate / size
-        times = np.unique(np.rint(times / width)) * width  # No more marks than can be told apart.
-        axes.vlines(times, row - 0.35, row + 0.35, color=_colour(label, labels), linewidth=0.8)
-    axes.set_yticks(range(len(labels)), labels)
-    axes.set(xlim=(0, seconds / size), ylim=(len(labels) - 0.5, -0.5), xlabel=unit)
+    rows = [
+        (label, replay.events.samples[replay.events.labels == label], _colour(label, labels))
+        for label in labels
+    ]
+    if replay.score:
+        rows.append(("mistakes", replay.score.mistakes, INK))
+    for row, (_, samples, shade) in enumerate(rows):
+        # No more marks than can be told apart.
+        times = np.unique(np.rint(samples / replay.recording.rate / size / width)) * width
+        axes.vlines(times, row - 0.35, row + 0.35, color=shade, linewidth=0.8, clip_on=False)
+    axes.set_yticks(range(len(rows)), [name for name, _, _ in rows])
+    axes.set(xlim=(0, seconds / size), ylim=(len(rows) - 0.5, -0.5), xlabel=unit)
+    figure.set_figheight(max(figure.get_figheight(), 0.6 + 0.2 * len(rows)))
     return "Every event of the recording, by class."
 
 
@@ -112,13 +120,17 @@ def _mark(
 
 
 def _worth_showing(replay: Replay) -> tuple[int, int, str]:
-    """Return about a dozen events' worth of samples round an event of the rarest class."""
+    """Return about a dozen events' worth of samples round a mistake, or else a rare event."""
     events, length = replay.events, len(replay.recording)
     spacing = np.median(np.diff(events.samples)) if len(events) > 1 else 0
     size = min(int(np.clip(_EXCERPT_EVENTS * spacing, *_EXCERPT_SAMPLES)), length)
-    if not len(events):
+    if replay.score and _errors(replay):
+        candidates, subject = replay.score.mistakes, "round a mistake"
+    elif len(events):
+        found, counts = np.unique(events.labels, return_counts=True)
+        candidates = events.samples[events.labels == found[counts.argmin()]]
+        subject = f"round an event labelled {found[counts.argmin()]}"
+    else:
         return 0, size, "at the start"
-    found, counts = np.unique(events.labels, return_counts=True)
-    rarest = events.samples[events.labels == found[counts.argmin()]]
-    start = int(np.clip(rarest[len(rarest) // 2] - size // 2, 0, length - size))
-    return start, start + size, f"round an event labelled {found[counts.argmin()]}"
+    start = int(np.clip(candidates[len(candidates) // 2] - size // 2, 0, length - size))
+    return start, start + size, subject

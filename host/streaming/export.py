@@ -1,5 +1,7 @@
 """A stream's events in the formats that other tools read."""
 
+import json
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,8 +22,17 @@ def write_events_csv(replays: Replays, path: Path) -> None:
     """Write a row for each event. Two classes have one score, positive for the second."""
     labels = replays.labels
     scores = ["score"] if len(labels) == 2 else [f"score_{label}" for label in labels]
-    rows = ((*event, *(values or [None] * len(scores))) for *event, values in replays.rows())
+    blank = [None] * len(scores)
+    rows = ((*event, *(values or blank)) for *event, values in replays.rows())
     write_csv(path, ["record", "sample", "time", "label", *scores], rows)
+
+
+def json_pieces(replays: Replays) -> Iterator[str]:
+    """Yield the text of `Replays.to_dict`, without ever holding a day of events as objects."""
+    yield '{"events": ['
+    for index, event in enumerate(replays.event_dicts()):
+        yield ", " * (index > 0) + json.dumps(event)
+    yield "], " + json.dumps(replays.totals()).removeprefix("{") + "\n"
 
 
 def encode_annotations(replay: Replay) -> bytes:

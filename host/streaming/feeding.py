@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.frontends.base import StreamingFrontEnd
 from vpsvm.trainer.model import Model
+from vpsvm.trainer.progress import log
 
 # Some seconds of a serial link, so that progress moves; the host is no slower for it.
 BLOCK_SAMPLES = 1 << 15
+_TOLERATED_SATURATION = 0.01
 
 
 def streaming_front_end(model: Model) -> StreamingFrontEnd:
@@ -54,6 +57,21 @@ def shortened(recording: StoredRecording, length: int) -> StoredRecording:
     return replace(recording, length=min(length, len(recording)), events=events)
 
 
+def blocks(interface: Interface, recording: StoredRecording) -> Iterator[Floats]:
+    """Yield the signal piece by piece, and then warn if 16 bits could not hold it."""
+    limit = np.iinfo(np.int16).max / interface.stream_scale
+    beyond = 0
+    for block in recording.blocks(BLOCK_SAMPLES):
+        if interface.arithmetic == "q15":
+            beyond += int(np.count_nonzero((np.abs(block) > limit).any(axis=1)))
+        yield block
+    if beyond > _TOLERATED_SATURATION * len(recording):
+        log.warning(
+            f"{beyond / len(recording):.0%} of {recording.name} is beyond the {limit:.4g} that the "
+            "q15 stream can take. Check the unit, train on such signals too, or use f32."
+        )
+
+
 def flush(front_end: StreamingFrontEnd, recording: StoredRecording) -> Floats:
     """Return the samples that bring out the last events: the final one, held, makes no new peak."""
     last = recording.read(max(len(recording) - 1, 0), len(recording))
@@ -61,10 +79,10 @@ def flush(front_end: StreamingFrontEnd, recording: StoredRecording) -> Floats:
 
 
 def pushed(
-    target: Target, interface: Interface, blocks: Iterable[Floats]
+    target: Target, interface: Interface, pieces: Iterable[Floats]
 ) -> Iterator[tuple[int, StreamEvents]]:
     """Feed the running stream, and yield the length of each block with its events."""
-    for block in blocks:
+    for block in pieces:
         if len(block):
             yield len(block), target.push(interface.encode_samples(block))
 
@@ -72,13 +90,13 @@ def pushed(
 def joined(interface: Interface, parts: Iterable[StreamEvents]) -> StreamEvents:
     """Return the events of successive blocks as one, with their cycles added up."""
     none = np.zeros(0, dtype=np.int64)
-    empty = StreamEvents(none, none, np.zeros((0, interface.score_count), interface.score_dtype))
-    parts = [empty, *parts]
+    scores: Any = np.zeros((0, interface.score_count), interface.score_dtype)
+    parts = list(parts)
     cycles = [part.cycles for part in parts if part.cycles is not None]
     return StreamEvents(
-        np.concatenate([part.samples for part in parts], dtype=np.int64),
-        np.concatenate([part.classes for part in parts], dtype=np.int64),
-        np.concatenate([part.scores for part in parts]),
+        np.concatenate([none, *(part.samples for part in parts)], dtype=np.int64),
+        np.concatenate([none, *(part.classes for part in parts)], dtype=np.int64),
+        np.concatenate([scores, *(part.scores for part in parts)]),
         sum(cycles) if cycles else None,
         max((part.worst_cycles for part in parts if part.worst_cycles is not None), default=None),
     )

@@ -10,14 +10,15 @@ import numpy as np
 from vpsvm.codegen.interface import Interface
 from vpsvm.host.streaming import feeding
 from vpsvm.host.targets.base import StreamEvents, Target
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.data.stored import StoredRecording
+from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.event_scoring import StreamScore, score_events
 from vpsvm.trainer.frontends.base import UNREADABLE, UNSCORED, StreamingFrontEnd
 from vpsvm.trainer.model import Model
-from vpsvm.trainer.progress import Advance, task
+from vpsvm.trainer.progress import Advance, log, task
 from vpsvm.trainer.sources import note_resampling
 
 
@@ -76,9 +77,16 @@ class Replays:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `--json` prints."""
+        return {"events": list(self.event_dicts()), **self.totals()}
+
+    def event_dicts(self) -> Iterator[dict[str, Any]]:
+        """Yield the `events` of `to_dict` one by one."""
         keys = ("record", "sample", "time", "label", "scores")
+        return (dict(zip(keys, row, strict=True)) for row in self.rows())
+
+    def totals(self) -> dict[str, Any]:
+        """Return the rest of `to_dict`."""
         result: dict[str, Any] = {
-            "events": [dict(zip(keys, row, strict=True)) for row in self.rows()],
             "counts": self.counts,
             "cycles_per_sample": self.cycles_per_sample,
             "worst_cycles": self.worst_cycles,
@@ -116,6 +124,11 @@ def stream_recordings(
         originals = [feeding.shortened(each, round(seconds * each.rate)) for each in originals]
     signals = [feeding.for_device(front_end, original) for original in originals]
     note_resampling(front_end, [original.rate for original in originals])
+    if others := [s for s in signals if not np.isclose(s.rate, front_end.rate, rtol=0.01)]:
+        log.info(
+            f"Taking {others[0].name} at its own {others[0].rate:g} Hz, not the model's "
+            f"{front_end.rate:g} Hz: the recipe {front_end.recipe} counts in samples"
+        )
     references = [_reference(model, front_end, signal) for signal in signals]
 
     total = sum(len(signal) + front_end.flush_length for signal in signals)
@@ -142,7 +155,7 @@ def _run(
 ) -> StreamEvents:
     target.start_stream()
     parts = []
-    for length, events in feeding.pushed(target, interface, signal.blocks(feeding.BLOCK_SAMPLES)):
+    for length, events in feeding.pushed(target, interface, feeding.blocks(interface, signal)):
         parts.append(events)
         advance(length)
     for length, events in feeding.pushed(target, interface, [feeding.flush(front_end, signal)]):
@@ -170,14 +183,15 @@ def _reference(
             signal.path,
         )
     )
-    if reference is not None:
-        unknown = sorted(set(np.unique(reference.labels).tolist()) - {*model.labels, UNSCORED})
-        require(
-            not unknown,
-            f"{signal.name} has the label {', '.join(unknown[:3])}, but the model knows only "
-            f"{', '.join(model.labels)}. Correct the events, or train on that class too.",
+    if reference is None:
+        return None
+    known = np.isin(reference.labels, (*model.labels, UNSCORED))
+    if not known.all():
+        log.warning(
+            f"{signal.name} has the label {listed(np.unique(reference.labels[~known]).tolist())}, "
+            f"which is not scored: the model knows only {listed(model.labels)}."
         )
-    return reference
+    return replace(reference, labels=np.where(known, reference.labels, UNSCORED))
 
 
 def _replay(
@@ -188,10 +202,9 @@ def _replay(
     reference: Events | None,
     found: StreamEvents,
 ) -> Replay:
-    def at_own_rate(events: Events) -> Events:
-        ratio = original.rate / signal.rate if len(original) != len(signal) else 1
-        samples = np.rint(events.samples * ratio).astype(np.int64)
-        return Events(np.minimum(samples, len(original) - 1), events.labels)
+    def at_own_rate(samples: Ints) -> Ints:
+        moved = np.rint(samples * (original.rate / signal.rate)).astype(np.int64)
+        return np.minimum(moved, len(original) - 1)
 
     front_end = feeding.streaming_front_end(model)
     order = np.argsort(found.samples, kind="stable")
@@ -199,14 +212,17 @@ def _replay(
         found.samples[order], np.array([*model.labels, UNREADABLE])[found.classes[order]]
     )
     scores = interface.decode_scores(found.scores[order])
+    reported = Events(at_own_rate(events.samples), events.labels)
     if reference is None:
-        return Replay(original, at_own_rate(events), scores, None, None)
+        return Replay(original, reported, scores, None, None)
     claims = events.labels != front_end.background
     score = score_events(
         reference,
         Events(events.samples[claims], events.labels[claims]),
         [label for label in model.labels if label != front_end.background],
-        front_end.tolerance * front_end.rate,
+        front_end.tolerance * max(front_end.rate, signal.rate),
         signal.events,
     )
-    return Replay(original, at_own_rate(events), scores, at_own_rate(reference), score)
+    expected = Events(at_own_rate(reference.samples), reference.labels)
+    score = replace(score, mistakes=at_own_rate(score.mistakes))
+    return Replay(original, reported, scores, expected, score)

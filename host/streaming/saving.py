@@ -5,6 +5,7 @@ from pathlib import Path
 
 from vpsvm.host.streaming.export import ANNOTATOR, encode_annotations, write_events_csv
 from vpsvm.host.streaming.replay import Replays
+from vpsvm.trainer.errors import require
 from vpsvm.trainer.outputs import check_file, check_folder, staged_folder, write_file
 
 _TABLE, _PAGE = "events.csv", "events.html"
@@ -19,6 +20,11 @@ def check_output(path: Path, records: Sequence[str]) -> None:
     elif path.suffix.lower() == ".html":
         check_file(path, ours=is_page)
     else:
+        require(
+            path.is_dir() or not path.suffix[1:].isalpha(),
+            f"{path}: events are not written as {path.suffix}. Give a .csv or .html file, or a "
+            "folder, which also gets WFDB annotations.",
+        )
         check_folder(path, [_TABLE, _PAGE, *map(_annotation_name, records)])
 
 

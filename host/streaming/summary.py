@@ -1,10 +1,13 @@
 """The tables that the terminal and the page both show."""
 
-from vpsvm.host.streaming.replay import Replays
-from vpsvm.trainer.scoring import ClassScore
+from collections.abc import Sequence
+from itertools import pairwise
 
-Rows = tuple[list[str], list[list[str]]]
-"""A header, and the rows under it."""
+import numpy as np
+
+from vpsvm.host.descriptions import Table, percent
+from vpsvm.host.streaming.replay import Replays
+from vpsvm.trainer.data.wording import counted
 
 
 def clock(seconds: float) -> str:
@@ -22,7 +25,7 @@ def headline(replays: Replays) -> str:
     if not total:
         return f"No events in {length}."
     kinds = ", ".join(f"{count:,} {label}" for label, count in counts.items() if count)
-    return f"{total:,} event{'s' * (total != 1)} in {length}: {kinds}."
+    return f"{counted(total, 'event')} in {length}: {kinds}."
 
 
 def cost(replays: Replays) -> str | None:
@@ -35,7 +38,24 @@ def cost(replays: Replays) -> str | None:
     )
 
 
-def class_table(replays: Replays) -> Rows | None:
+def run_table(replays: Replays, most: int) -> tuple[Table, int]:
+    """Return the first runs of events with one label, and the number of events that follow."""
+    rows: list[Sequence[object]] = []
+    rest = sum(len(replay.events) for replay in replays.records)
+    for replay in replays.records:
+        name, rate, events = replay.recording.name, replay.recording.rate, replay.events
+        changes = np.flatnonzero(events.labels[1:] != events.labels[:-1]) + 1
+        bounds = np.unique(np.concatenate([[0], changes, [len(events)]]))
+        for first, stop in pairwise(bounds[: most - len(rows) + 1].tolist()):
+            sample = int(events.samples[first])
+            rows.append(
+                [name, sample, clock(sample / rate), events.labels[first], f"{stop - first:,}"]
+            )
+            rest -= stop - first
+    return (["record", "sample", "time", "label", "in a row"], rows), rest
+
+
+def class_table(replays: Replays) -> Table | None:
     """Each class against the annotations of all recordings, if there are any."""
     if replays.score is None:
         return None
@@ -43,13 +63,28 @@ def class_table(replays: Replays) -> Rows | None:
     return (
         ["class", "annotated", "reported", "right", "sensitivity", "predictivity", "F1"],
         [
-            [name, f"{s.support:,}", f"{s.claimed:,}", f"{s.hits:,}", *_rates(s), _f1(s)]
+            [
+                name,
+                f"{s.support:,}",
+                f"{s.claimed:,}",
+                f"{s.hits:,}",
+                *map(percent, (s.sensitivity, s.positive_predictivity, s.f1)),
+            ]
             for name, s in scores
         ],
     )
 
 
-def record_table(replays: Replays) -> Rows:
+def left_out(replays: Replays) -> str | None:
+    """Say why the classes' table can count fewer reports than the stream made."""
+    scored = replays.score.classes if replays.score else {}
+    rest = sum(replays.counts[label] - score.claimed for label, score in scored.items())
+    if not rest:
+        return None
+    return f"Not scored: {counted(rest, 'event')} where the annotations name none of these classes."
+
+
+def record_table(replays: Replays) -> Table:
     """The events of each recording by class, and its errors where it has annotations."""
     labels, rows = list(replays.counts), []
     for replay in replays.records:
@@ -67,12 +102,3 @@ def record_table(replays: Replays) -> Rows:
         *(["missed", "false", "mislabelled"] * bool(replays.score)),
     ]
     return header, [row + ["-"] * (len(header) - len(row)) for row in rows]
-
-
-def _rates(score: ClassScore) -> list[str]:
-    rates = (score.sensitivity, score.positive_predictivity)
-    return ["-" if rate is None else f"{rate:.2%}" for rate in rates]
-
-
-def _f1(score: ClassScore) -> str:
-    return "-" if score.f1 is None else f"{score.f1:.3f}"

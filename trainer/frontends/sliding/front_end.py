@@ -40,7 +40,13 @@ class Sliding(StreamingFrontEnd):
 
     recipe = "sliding"
     accepts = frozenset({"classes", "model_rate", "window", "hop", "smoothing"})
-    estimator_defaults: ClassVar[Mapping[str, Any]] = {}
+    estimator_defaults: ClassVar[Mapping[str, Any]] = {
+        "n_basis": 32,
+        "gamma": 0.2,
+        "C": 0.5,
+        "relevance": 0.5,
+    }
+    window_content = "A window holds the signal's level in each frequency band, from slow to fast."
     multichannel = True
 
     spectrum: Spectrum
@@ -94,7 +100,11 @@ class Sliding(StreamingFrontEnd):
 
     @property
     def layout(self) -> Layout:
-        return Layout(self.spectrum.bands, len(self.channels), len(self.channels) * len(STATISTICS))
+        return Layout(self.spectrum.bands, len(self.channels), self.spectrum.extras)
+
+    @property
+    def window_rate(self) -> None:
+        return None  # The classifier sees bands, not samples.
 
     @property
     def input_scale(self) -> float:
@@ -147,7 +157,7 @@ class Sliding(StreamingFrontEnd):
             f"no labelled range holds a whole window of {self.span / self.rate:.3g} s. "
             "Choose a shorter --window.",
         )
-        means = self.layout.split(rows.windows)[1][:, :: len(STATISTICS)]
+        means = self.layout.split(rows.windows)[1][:, :: len(STATISTICS)][:, : len(self.channels)]
         means += rng.normal(0, _OFFSET_DRIFT, means.shape)
         return rows
 

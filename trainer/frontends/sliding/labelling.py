@@ -13,13 +13,15 @@ from vpsvm.trainer.frontends.base import UNSCORED
 
 # The 2 of walk_2 or walk2, but not the 5 of load-0.5.
 _COUNTER = re.compile(r"(?<=[^\W\d_])[-_ ]?\(?\d+\)?$")
+_SETTING = re.compile(r"\d\.\d+$")
 
 
 def classes_of_files(recordings: Sequence[Recording]) -> tuple[tuple[str, ...], str]:
     """Return the classes that the files' names suggest, and what they are the names of."""
     paths = [_path(recording) for recording in recordings]
     folders, stems = {path.parent.name for path in paths}, {path.stem for path in paths}
-    uncounted = {_COUNTER.sub("", stem) for stem in stems}
+    # Beside load-0.5, the 1 of load-1 is no counter either.
+    uncounted = stems if any(map(_SETTING.search, stems)) else {_COUNTER.sub("", s) for s in stems}
     if len({_COUNTER.sub("", folder) for folder in folders}) > 1:
         return tuple(sorted(folders)), "folder"
     if len(uncounted) > 1 and not all(map(str.isdigit, stems)):

@@ -4,7 +4,7 @@ A projection of the samples themselves would change with the phase of every vibr
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -16,12 +16,16 @@ MIN_LENGTH = 8
 MAX_LENGTH = 4096
 """Fixed-point spectra of longer windows would overflow 32 bits."""
 
-STATISTICS = ("mean", "power", "peak above", "peak below", "steepest rise", "steepest fall")
+STATISTICS = ("mean", "power", "top", "bottom", "steepest rise", "steepest fall", "trend")
 """The scalar features of each channel, in order."""
+COUPLINGS = ("in phase", "ahead")
+"""Those that follow them, for each channel and the next."""
 
 COUNTS_PER_UNIT = 1024
+FULL_GAIN = 256
 
 _BANDS = 32
+_LEAST_DEVIATION = 0.1
 # Bands this far below a quiet window's amplitude count as empty: the logarithm of mere noise
 # would otherwise vary more than the bands that matter.
 _FLOOR_RATIO = 1 / 8
@@ -43,6 +47,8 @@ class Channel:
     """The mean is given as (mean - centre) / 2^spread_exponent."""
     floor_exponent: int
     """Amplitudes are given over 2^floor_exponent."""
+    gains: tuple[int, ...]
+    """Of each band's level, over `FULL_GAIN`."""
 
     def __post_init__(self) -> None:
         require(
@@ -50,9 +56,10 @@ class Channel:
             and max(abs(self.spread_exponent), abs(self.floor_exponent)) <= 100,
             "a channel's values are too large or too small for single precision; rescale them",
         )
+        require(all(0 < gain <= FULL_GAIN for gain in self.gains), "a band's gain is out of range")
 
     @classmethod
-    def design(cls, windows: Floats) -> Self:
+    def design(cls, windows: Floats, bands: int) -> Self:
         """Choose the units for one channel's training windows, in shape (rows, length)."""
         amplitudes = windows.std(axis=1)
         moving = amplitudes[np.ptp(windows, axis=1) > 0]
@@ -62,6 +69,7 @@ class Channel:
             centre=float(np.float32(windows.mean())),
             spread_exponent=round(np.log2(spread)),
             floor_exponent=round(np.log2(quiet * _FLOOR_RATIO)),
+            gains=(FULL_GAIN,) * bands,
         )
 
 
@@ -83,19 +91,31 @@ class Spectrum:
             len(self.edges) >= 2
             and list(self.edges) == sorted(set(self.edges))
             and self.edges[0] >= 1
-            and self.edges[-1] <= self.size // 2 + 1,
+            and self.edges[-1] <= self.size // 2 + 1
+            and all(len(channel.gains) == self.bands for channel in self.channels),
             "the bands do not fit the window",
         )
 
     @classmethod
     def design(cls, windows: Floats) -> Self:
         """Choose bands and units for training windows in shape (rows, channels, length)."""
-        _, channels, length = windows.shape
-        return cls(
-            length,
-            _band_edges(_transform_size(length) // 2),
-            tuple(Channel.design(windows[:, channel]) for channel in range(channels)),
+        rows, count, length = windows.shape
+        edges = _band_edges(_transform_size(length) // 2)
+        bands = len(edges) - 1
+        plain = cls(
+            length, edges, tuple(Channel.design(windows[:, c], bands) for c in range(count))
         )
+        # Make all bands vary alike, or a loud one that wanders would hide a faint one that tells.
+        levels = plain(windows)[:, : count * bands].reshape(rows, count, bands)
+        deviations = levels.std(axis=0) + _LEAST_DEVIATION
+        gains = np.ceil(FULL_GAIN * deviations.min(axis=1, keepdims=True) / deviations).astype(int)
+        channels = zip(plain.channels, gains.tolist(), strict=True)
+        return cls(length, edges, tuple(replace(c, gains=tuple(own)) for c, own in channels))
+
+    @property
+    def extras(self) -> int:
+        """The number of scalar features."""
+        return len(self.channels) * len(STATISTICS) + (len(self.channels) - 1) * len(COUPLINGS)
 
     @property
     def size(self) -> int:
@@ -128,12 +148,23 @@ class Spectrum:
         powers = np.add.reduceat(bins[..., : self.edges[-1]], self.edges[:-1], axis=2)
         total, steps = level(powers.sum(axis=2)), np.diff(motion)
         extremes = [np.maximum(side.max(axis=2), 0) for side in (motion, -motion, steps, -steps)]
+        shapes = motion / (np.ptp(motion, axis=2, keepdims=True) + 1)
+        halves = np.where(np.arange(self.length) < self.length // 2, -1, 1)
         statistics = [
             np.clip((means - centres) / spreads, -self.LIMIT, self.LIMIT),
             total,
             *(level(extreme**2) - total for extreme in extremes),
+            4 * (shapes * halves).mean(axis=2),
         ]
-        return _side_by_side([level(powers), np.stack(statistics, axis=2)])
+        gains = np.array([channel.gains for channel in self.channels]) / FULL_GAIN
+        return _side_by_side([level(powers) * gains, np.stack(statistics, 2), _couplings(shapes)])
+
+
+def _couplings(shapes: Floats) -> Floats:
+    """Return how each channel moves with the next, which their spectra cannot tell."""
+    first, second = shapes[:, :-1], shapes[:, 1:]
+    ahead = first[..., :-1] * second[..., 1:] - first[..., 1:] * second[..., :-1]
+    return np.stack([(first * second).sum(axis=2), ahead.sum(axis=2)], 2) * (8 / shapes.shape[2])
 
 
 def _side_by_side(parts: Sequence[Floats]) -> Floats:

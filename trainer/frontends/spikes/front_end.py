@@ -39,6 +39,10 @@ class Spikes(StreamingFrontEnd):
     recipe = "spikes"
     accepts = frozenset({"window", "trigger"})
     estimator_defaults: ClassVar[Mapping[str, Any]] = {"n_basis": 3, "C": 10.0, "relevance": 1.0}
+    window_content = (
+        "A window holds the fast scales of the wavelet scalogram round a peak, summed, and "
+        "relative to the peak's height."
+    )
     resamples = False  # It would turn a fault into ringing.
 
     peaks: Peaks
@@ -108,9 +112,9 @@ class Spikes(StreamingFrontEnd):
         samples = trace.triggers()
         if listed is None:
             return _rows(source, trace.windows(samples), samples, None)
-        found, _ = match_events(listed.samples, samples, self.tolerance * self.rate)
+        found, _ = match_events(listed.samples, samples, self._slack(source))
         samples = np.union1d(samples, np.delete(listed.samples, found))
-        labels = _labels(samples, listed.samples, self.tolerance * self.rate)
+        labels = _labels(samples, listed.samples, self._slack(source))
         return _rows(source, trace.windows(samples), samples, labels)
 
     def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
@@ -160,6 +164,10 @@ class Spikes(StreamingFrontEnd):
         samples = self._listed(recording)
         return Events(samples, np.full(len(samples), FAULT))
 
+    def _slack(self, recording: Recording) -> float:
+        """Return the tolerance in samples, which must still span a fault at a slower rate."""
+        return self.tolerance * max(self.rate, recording.rate)
+
     def _listed(self, recording: Recording) -> Ints:
         """Return the samples of the faults among the recording's events."""
         events = recording.events
@@ -173,7 +181,7 @@ class Spikes(StreamingFrontEnd):
         """Return the trigger's peaks, with those at listed or `injected` faults labelled so."""
         trace = self.peaks.trace(recording.signal[:, 0])
         samples = trace.triggers()
-        labels = _labels(samples, self._listed(recording), self.tolerance * self.rate)
+        labels = _labels(samples, self._listed(recording), self._slack(recording))
         if injected is not None:
             labels[_labels(samples, injected, Peaks.CORE + 1) == FAULT] = FAULT
         return _rows(recording, trace.windows(samples).astype(np.float32), samples, labels)
@@ -185,7 +193,7 @@ class Spikes(StreamingFrontEnd):
             if len(listed := self._listed(source)):
                 trace = self.peaks.trace(source.signal[:, 0])
                 samples = trace.triggers()
-                faults = samples[_labels(samples, listed, self.tolerance * self.rate) == FAULT]
+                faults = samples[_labels(samples, listed, self._slack(source)) == FAULT]
                 sizes += list(trace.heights[faults + self.latency] / amplitude_of(trace.values))
         return min(float(np.quantile(sizes, 0.1)), SMALLEST_SIZE) if sizes else SMALLEST_SIZE
 
