@@ -30,8 +30,11 @@ FEATURES = (
 """What follows the difference from the dominant QRS complex in a window."""
 LAYOUT = Layout(QRS_LENGTH, extras=len(FEATURES))
 
-NOISE_NOVELTY = UNIT**2 // 4
-NOISE_CLUTTER = 820
+DOUBT_BEGINS = 1920
+DOUBT_ENDS = 1600
+"""The signal counts as noise from when the doubt passes the one until it falls below the other."""
+ARTEFACT_SIZE = 8
+"""A new shape that is this many times the size of the wearer's beat is no beat."""
 
 # Parts of a beat's waves, and of its QRS complex.
 _P_WAVE = slice(1, 6)
@@ -62,14 +65,30 @@ def describe_beats(trace: Trace, peaks: Ints) -> Description:
     qrs = np.take_along_axis(beat.qrs, context.alignment[:, None] + np.arange(QRS_LENGTH), axis=1)
     difference = qrs - context.dominant_qrs
     features = _of_qrs(qrs, beat, context) | _of_waves(beat, context) | _of_history(beat, context)
-    features |= _of_neighbours(peaks, features["unlike"], beat, context)
+    # The device waits for the next beat, but not for ever.
+    followed = np.diff(peaks, append=peaks[-1:] + 2 * SILENCE) <= SILENCE
+    features |= _of_neighbours(followed, features["unlike"], beat, context)
 
     inverted = difference[:, _QRS_CORE].sum(axis=1, keepdims=True) < 0
     upright = np.where(inverted, -difference, difference)
-    noise = (context.novelty > NOISE_NOVELTY) & (context.clutter > NOISE_CLUTTER)
-    disfigured = beat.damaged & (np.square(difference).sum(axis=1) > JOIN_DISTANCE)
     rows = np.column_stack([upright >> 2, *(features[name] for name in FEATURES)])
-    return Description(beat.centre, rows, noise | disfigured)
+    # A beat that still looks like the wearer's own is readable, whatever surrounds it.
+    foreign = np.square(difference).sum(axis=1) > JOIN_DISTANCE
+    return Description(beat.centre, rows, foreign & _is_suspect(followed, beat, context))
+
+
+def _is_suspect(followed: Bools, beat: Shapes, context: Context) -> Bools:
+    """Noise differs from ectopic beats in that its shapes do not recur, and have no rest between."""
+    strangeness = np.minimum(context.distance, UNIT**2 // 2) >> 14
+    next_oddity = np.where(followed, np.roll(strangeness + beat.clutter, -1), 0)
+    doubt = (context.novelty >> 14) + beat.clutter + ((strangeness + next_oddity) >> 1)
+    order = np.arange(len(doubt))
+    began, ended = (
+        np.maximum.accumulate(np.where(crossed, order, -1))
+        for crossed in (doubt > DOUBT_BEGINS, doubt < DOUBT_ENDS)
+    )
+    huge = beat.size // ARTEFACT_SIZE > context.dominant_size
+    return (began > ended) | beat.damaged | huge & (context.distance > JOIN_DISTANCE)
 
 
 def _of_qrs(qrs: Ints, beat: Shapes, context: Context) -> dict[str, Ints]:
@@ -118,10 +137,9 @@ def _of_history(beat: Shapes, context: Context) -> dict[str, Ints]:
     }
 
 
-def _of_neighbours(peaks: Ints, unlike: Ints, beat: Shapes, context: Context) -> dict[str, Ints]:
-    """The device waits for the next beat, but no longer than `SILENCE`."""
-    followed = np.diff(peaks, append=peaks[-1:] + 2 * SILENCE) <= SILENCE
-
+def _of_neighbours(
+    followed: Bools, unlike: Ints, beat: Shapes, context: Context
+) -> dict[str, Ints]:
     def before(values: Ints) -> Ints:
         return np.append(0, values)[:-1]
 

@@ -20,7 +20,7 @@ TEMPLATES = 5
 JOIN_DISTANCE = UNIT**2 // 8
 """Squared, like every distance here."""
 NARROWEST = 48
-VOTE_MEMORY = 6
+VOTE_MEMORY = 7
 """Votes fade over 2 ** VOTE_MEMORY beats."""
 TAKEOVER_RUN = 3
 LONGEST_INTERVAL = SILENCE * SUBTICKS
@@ -36,6 +36,8 @@ class Context(NamedTuple):
     interval: Ints
     normal_interval: Ints
     irregularity: Ints
+    distance: Ints
+    """From the nearest template."""
     usual_distance: Ints
     """Of dominant beats from their template."""
     novelty: Ints
@@ -166,7 +168,7 @@ class _Wearer:
         dominant, fits = self.templates[self.dominant], products[self.dominant]
         return (
             *(fits.index(max(fits)), interval, rhythm.normal, rhythm.irregularity),
-            *(self.usual_distance, self.novelty, self.clutter),
+            *(self.distance, self.usual_distance, self.novelty, self.clutter),
             *(template.votes, template.timing, template.pause),
             *(dominant.votes, dominant.timing, dominant.size, dominant.width),
         )
