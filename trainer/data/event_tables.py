@@ -30,7 +30,11 @@ def read_event_table(path: Path, options: ReadOptions) -> Annotations:
     start, end = _position_columns(table)
     duration = next(iter(table.named(frozenset({"duration"}))), None)
     label = _label_column(table, options.label_column, {start, end, duration})
-    record = next(iter(table.named(_RECORDS)), None)
+    require(
+        label not in {start, end, duration} - {None},
+        f"{path}: --label-column names a column of positions. Give that of the labels.",
+    )
+    record = next((at for at in table.named(_RECORDS) if at not in (start, end)), None)
     last = duration if end is None else end
     positions = sorted({start} if last is None else {start, last})
     numeric = [column for column in positions if table.kinds[column] != "time"]

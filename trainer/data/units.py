@@ -11,7 +11,7 @@ _SECONDS = {
     "minutes": 60.0,
     "hours": 3600.0,
 }
-_BRACKETED = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_BRACKETED = re.compile(r"(.*)[(\[\uff08]([^()\[\]\uff08]*)[)\]\uff09]", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+)[_/ ](\w+)", re.DOTALL)
 
 

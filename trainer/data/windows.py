@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from vpsvm.trainer import limits
-from vpsvm.trainer.arrays import Texts
+from vpsvm.trainer.arrays import Floats, Texts
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.finding import ARRAY_SUFFIXES
 from vpsvm.trainer.data.formats.variables import as_labels, as_vector, read_only_array
@@ -20,6 +20,7 @@ from vpsvm.trainer.data.tables.opening import open_table
 from vpsvm.trainer.data.tables.roles import (
     could_be_labels,
     counter_columns,
+    is_filled,
     is_like_samples,
     is_shuffled_index,
     rises_evenly,
@@ -55,6 +56,7 @@ def read_windows(table: Table, options: ReadOptions, inputs: int | None) -> Data
         f"takes {inputs}. Cut them as in training, or name other columns with --label-column or "
         "--ignore-columns.",
     )
+    _put_in_order(table, roles.samples, columns.numbers)
     labels = groups = None
     if roles.label is not None and any(columns.texts[roles.label]):
         labels = read_labels(table, columns, roles.label)
@@ -67,6 +69,23 @@ def read_windows(table: Table, options: ReadOptions, inputs: int | None) -> Data
     return Dataset(
         columns.numbers, labels, groups, name=str(path), file_rows=columns.rows, label_column=title
     )
+
+
+def _put_in_order(table: Table, samples: list[int], windows: Floats) -> None:
+    """Undo the sorting of numbered columns as text: x1, x10, x2. Lags count backwards by design."""
+    found = [
+        re.fullmatch(r"(?!lag)([a-z_ ]*)([0-9]{1,5})", table.heading(at).lower()) for at in samples
+    ]
+    stems = {match and match[1] for match in found}
+    numbers = [int(match[2]) for match in found if match]
+    if None in stems or len(stems) > 1 or numbers == sorted(numbers):
+        return
+    if sorted(numbers) in (list(range(len(numbers))), list(range(1, len(numbers) + 1))):
+        order = np.argsort(numbers)
+        first, last = (table.heading(samples[at]) for at in (order[0], order[-1]))
+        log.warning(f"{table.path}: the columns are out of order, and are read {first} to {last}.")
+        for block in np.array_split(windows, len(windows) // 1024 + 1):
+            block[:] = block[:, order]
 
 
 def _refuse_stray_rows(table: Table, columns: Columns, label: int, labels: Texts) -> None:
@@ -141,9 +160,9 @@ def _unnamed_label(table: Table, free: list[int], inputs: int | None) -> int | N
     if len(free) < 2:
         return None
     first, last = free[0], free[-1]
-    if table.kinds[first] != "number":
+    if not is_filled(table, first):
         return first
-    if table.kinds[last] == "text":
+    if not is_filled(table, last) and table.kinds[last] != "empty":
         return last
     if len(free) == inputs:
         return None

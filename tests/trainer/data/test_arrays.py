@@ -112,7 +112,7 @@ BROKEN = {
     "has 24 windows but 23 labels": {"X": WINDOWS, "y": Y[1:]},
     "several arrays: train, test": {"train": WINDOWS, "test": WINDOWS},
     "is complex": {"X": WINDOWS * 1j, "y": Y},
-    "row 2, column 21 (label): the cell is empty": {"X": WINDOWS, "y": [1, np.nan, 2] * 8},
+    "row 2, column 21 (label): the cell holds nan": {"X": WINDOWS, "y": [1, np.nan, 2] * 8},
 }
 
 

@@ -67,6 +67,8 @@ BROKEN = {
     "has no rows of numbers": lines(headed()[:1]),
     "row 4, column 1 (label): the cell is empty": lines(with_cell(headed(), 3, 0, "")),
     "row 4, column 1: the cell is empty": lines(with_cell(labelled(), 3, 0, "")),
+    "row 4, column 1 (label): the cell holds n/a": lines(with_cell(headed(), 3, 0, "n/a")),
+    "row 4, column 1 (label): the cell holds #REF!": lines(with_cell(headed(), 3, 0, "#REF!")),
     "row 4: a quote is not closed": lines(with_cell(headed(), 3, 0, '"up')),
     "row 2, column 5 (x3): 'high' is not": lines(
         [headed()[0], *([*row[:4], "high", *row[5:]] for row in labelled())]

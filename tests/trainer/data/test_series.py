@@ -48,7 +48,7 @@ TIMED = {
     "time last": "a,b,t\n" + lines([*row[1:], row[0]] for row in sampled()),
     "time_ms": "time_ms,a,b\n" + MILLISECONDS,
     "Arduino": "millis,a,b\n" + MILLISECONDS,
-    "microvolts": "t,a (µV),b [uV]\n" + lines(sampled(signal=SIGNAL * 1000)),
+    "microvolts": "t,a \uff08µV\uff09,b [uV]\n" + lines(sampled(signal=SIGNAL * 1000)),
     "Unix seconds": "timestamp,a,b\n" + lines(sampled(1.7e9 + TIMES)),
     "Unix milliseconds": "timestamp,a,b\n" + lines(sampled(1_700_000_000_000 + COUNTS * 4)),
     "Unix nanoseconds": "timestamp,a,b\n" + lines(sampled(17 * 10**17 + COUNTS * 4_000_000)),
@@ -152,6 +152,19 @@ def test_missing_rows_and_cells_stay_gaps(tmp_path, caplog):
     path = saved(tmp_path / "r.csv", "time,a,b\n" + lines(rows[:300] + rows[310:]))
     assert_clean_recording(recording(path), signal)
     assert "row 9, column 2 (a): a sample is missing (21 in all)" in caplog.text
+
+
+def test_a_gap_in_the_first_row(tmp_path):
+    found = recording(saved(tmp_path / "r.csv", "time,a (uV)\n0,\n1,2000\n2,1000\n3,500\n"))
+    np.testing.assert_array_equal(found.signal[:, 0], [np.nan, 2, 1, 0.5])
+
+
+def test_a_spreadsheets_day_numbers_get_a_warning_unless_named_as_dates(tmp_path, caplog):
+    text = lines(sampled(45306.5 + COUNTS / 1440))
+    assert recording(saved(tmp_path / "r.csv", "date,a,b\n" + text)).rate == pytest.approx(1 / 60)
+    assert "read as seconds" not in caplog.text
+    recording(saved(tmp_path / "r.csv", "time,a,b\n" + text))
+    assert "read as seconds" in caplog.text
 
 
 def test_times_out_of_order_are_refused_or_sorted(tmp_path):

@@ -79,6 +79,8 @@ DIALECTS = {
     "label last": lines(label_last(headed())),
     "label last, no header": lines(label_last(labelled())),
     "label in the middle": lines([*row[1:5], row[0], *row[5:]] for row in headed()),
+    "columns sorted as text": FRAME.rename(columns=str).sort_index(axis=1).to_csv(index=False),
+    "columns reversed": lines(row[::-1] for row in headed()),
     "labels as floats": lines(headed(["1.0", "2", "2.00"] * 8)),
     "columns named by time": lines([["label", *np.arange(20) / 250], *labelled()]),
     "pandas": FRAME.to_csv(),
@@ -151,7 +153,7 @@ def test_odd_labels_stay_as_they_are(tmp_path, words, form):
 
 def test_labels_that_differ_only_in_case_get_a_warning(tmp_path, caplog):
     table(saved(tmp_path / "t.csv", lines(headed(["ok", "OK", "bad"] * 8))))
-    assert "'OK' and 'ok' are read as two classes" in caplog.text
+    assert "'OK' and 'ok' are kept apart" in caplog.text
 
 
 def test_a_header_of_times_is_no_row_whatever_its_label_is_called(tmp_path):
@@ -226,6 +228,7 @@ def test_labels_from_a_second_file(tmp_path, text):
 )
 def test_workbook(tmp_path, rows):
     book = openpyxl.Workbook()
+    book.active.append(["Exported on", "2024-01-31"])
     sheet = book.create_sheet("Data")
     for row in rows:
         sheet.append(row)

@@ -36,6 +36,8 @@ _STATED_UNIT = re.compile(
     r"^[#% ]*(?:vertical )?units?[ \t:=,;]+([^\s,;]+)(?: \1)* *$", re.IGNORECASE | re.MULTILINE
 )
 _CALENDAR_SECONDS = {"date": DAY, "day": DAY, "month": 30.4375 * DAY, "year": 365.25 * DAY}
+_SPREADSHEET_DAYS = (36_526, 54_789)
+"""The years 2000 to 2049."""
 
 
 @dataclass(frozen=True)
@@ -84,10 +86,11 @@ def _some(*columns: int | None) -> list[int]:
 
 def _roles(table: Table, options: ReadOptions) -> _Roles:
     require(table.head, f"{table.path} has no rows of numbers. Check the export that made it.")
-    clocks, counters = clock_columns(table), counter_columns(table)
     # With a second file of events, --label-column speaks of that file.
     label = table.label_column(None if options.events else options.label_column)
     group = table.group_column(options.group_column, finest=True)
+    clocks = [at for at in clock_columns(table) if at not in (label, group)]
+    counters = [at for at in counter_columns(table) if at not in (label, group)]
     taken = {*clocks, *counters, *numeric_clocks(table), *table.named(names.GROUP | names.INDEX)}
     taken |= {*_some(label, group), *table.of_kind("time")}
     taken |= {at for at in range(table.width) if names.is_identifier(table.heading(at))}
@@ -123,6 +126,13 @@ def _warn_of_blank_lines(table: Table, rows: Ints) -> None:
             f"{table.path}, row {rows[np.argmax(longer)] + 1} is blank and is passed over "
             f"({counted(int(longer.sum()), 'place')} in all). Write NaN for a missing sample."
         )
+
+
+def _may_not_be_seconds(times: Floats) -> bool:
+    """Tell whether times look like a logger's milliseconds, or a spreadsheet's days since 1900."""
+    if (times % 1).any():
+        return bool(_SPREADSHEET_DAYS[0] < times[0] < _SPREADSHEET_DAYS[1])
+    return len(times) > 1 and bool(1 < np.median(np.diff(times)) < 60)
 
 
 def _unwrapped(counts: Floats) -> Floats:
@@ -166,6 +176,10 @@ class _Series:
         values = np.full((samples[-1] + 1, len(self._roles.channels)), np.nan)
         for channel, column in zip(values.T, self._roles.channels, strict=True):
             channel[samples] = self._columns.numbers[rows, self._numeric.index(column)]
+        require(
+            not np.isnan(values).all(),
+            f"{self._table.path} has only missing samples. Check the export that made it.",
+        )
         self._warn_of_gaps(values, samples, rows)
         events = None
         if self._labels is not None and (self._labels[rows] != "").any():
@@ -196,12 +210,13 @@ class _Series:
         heading = table.heading(column)
         unit = seconds_per(split_unit(heading)[1] or heading)
         unit = unit or _CALENDAR_SECONDS.get(table.keys[column])
-        is_bare = not (unit or self._rate or (times % 1).any())
-        unit = unit or unit_of_times(times, self._rate)
-        if is_bare and unit == 1 and len(times) > 1 and 1 < np.median(np.diff(times)) < 60:
+        if unit:
+            return times * unit
+        unit = unit_of_times(times, self._rate)
+        if unit == 1 and not self._rate and _may_not_be_seconds(times):
             log.warning(
-                f"{table.path}: column {table.title(column)} is read as seconds. "
-                "If it counts something else, name it as in `time (ms)`, or give --rate."
+                f"{table.path}: column {table.title(column)} is read as seconds. If it is not, "
+                "name it `time (ms)`, or `date` for a spreadsheet's days."
             )
         return times * unit
 

@@ -24,6 +24,9 @@ def open_wfdb(path: Path) -> SignalFile:
     import wfdb
 
     name = str(path.absolute().with_suffix(""))
+    require(
+        path.with_suffix(".hea").exists(), f"{path} must end in .hea, in lower case. Rename it."
+    )
     with parsing(path, "a WFDB header"):
         header = wfdb.rdheader(name, rd_segments=True)
         segments = [part for part in getattr(header, "segments", [header]) if part is not None]

@@ -118,7 +118,9 @@ def _fitness(lines: Sequence[str], delimiter: str) -> tuple[int, bool]:
     # Whether a lone 1,5 is one cell or two is for `_is_one_column` to say.
     cells = (cell for row in rows for cell in row if len(row) > 1 or "," not in cell)
     splits = delimiter != " " and bool(rows) and all(len(row) > 1 for row in rows)
-    return sum(len(cell) for cell in cells if is_value(cell)), splits
+    # Spaces split at tabs too, and must not win by the 10 in a label such as `10 kg`.
+    weight = 1 if delimiter == " " and all("\t" in line.strip() for line in lines) else 2
+    return weight * sum(len(cell) for cell in cells if is_value(cell)), splits
 
 
 def _is_one_column(path: Path, lines: Sequence[str]) -> bool:

@@ -34,7 +34,9 @@ class Layout:
 
 def is_comment(cells: Sequence[str]) -> bool:
     """Tell whether a row is a remark. A row of data whose label starts with # is none."""
-    return bool(_COMMENT.match(cells[0])) and (cells[0] == "#" or not any(map(is_value, cells[1:])))
+    if not (marker := _COMMENT.match(cells[0])):
+        return False
+    return cells[0] == "#" or marker[0].endswith(" ") or not any(map(is_value, cells[1:]))
 
 
 def used_width(cells: Sequence[str]) -> int:
@@ -91,11 +93,7 @@ def _first_data_row(
             return 0
         found = [cells[column] for column in valued if column < len(cells)]
         values = sum(is_value(cell) or (cell != "" and is_missing(cell)) for cell in found)
-        return (
-            (values + found.count("")) / len(valued)
-            if values and any(found[-1:] + cells[1:])
-            else 0
-        )
+        return (values + found.count("")) / len(valued) if values else 0
 
     def is_whole(index: int) -> bool:
         cells = rows[index].cells
@@ -103,7 +101,12 @@ def _first_data_row(
 
     start = next(filter(is_whole, range(len(rows))), len(rows))
     # Damaged rows just above the first whole one are data too, and will be refused as such.
-    while start and share_of_values(start - 1) and not _is_detail(rows[start - 1].cells, width):
+    firsts = {row.cells[0] for row in rows[start:]}
+    while (
+        start
+        and share_of_values(start - 1)
+        and not _is_detail(rows[start - 1].cells, width, firsts)
+    ):
         start -= 1
     return start
 
@@ -114,10 +117,11 @@ def _present(rows: Sequence[list[str]], column: int) -> list[str]:
     ]
 
 
-def _is_detail(cells: list[str], width: int) -> bool:
+def _is_detail(cells: list[str], width: int, labels: Collection[str]) -> bool:
     """Tell whether a row is a title or a setting that happens to hold a number: `Run 3`."""
-    words = sum(not is_value(cell) for cell in cells if cell)
-    return not is_value(cells[0]) and used_width(cells) != width and 2 * words > len(cells)
+    if is_value(cells[0]) or cells[0] in labels or used_width(cells) == width:
+        return False
+    return 2 * sum(map(is_value, cells)) <= used_width(cells)
 
 
 def _is_numbered_header(

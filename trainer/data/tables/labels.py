@@ -1,5 +1,6 @@
 """Turns a column of text into labels, and checks them."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -7,29 +8,36 @@ import numpy as np
 
 from vpsvm.trainer import limits
 from vpsvm.trainer.arrays import Texts
-from vpsvm.trainer.data.tables.cells import as_label, quoted
+from vpsvm.trainer.data.tables.cells import as_label, is_missing, quoted
+from vpsvm.trainer.data.tables.numbers import is_number
 from vpsvm.trainer.data.tables.table import Columns, Table
 from vpsvm.trainer.errors import InputError
 from vpsvm.trainer.progress import log
 
-_NO_LABEL = frozenset({"", "nan", "NaN", "#N/A"})
+_NO_LABEL = re.compile(r"|nan|NaN|#N/A|#(DIV/0|VALUE|REF|NUM|NULL)!|#NAME\?")
 
 
 def read_names(table: Table, columns: Columns, column: int, *, blanks: bool = False) -> Texts:
     """Return a column of labels, groups or records, each in its one spelling."""
     cells = columns.texts[column]
     spelling = {cell: as_label(cell, columns.decimal) for cell in dict.fromkeys(cells)}
+    # NA is a name like any other, except among numbers.
+    present = [name for name in spelling.values() if not is_missing(name)]
+    are_numbers = len(present) > 1 and all(map(is_number, present))
     for cell, name in spelling.items():
-        if name in _NO_LABEL and blanks:
+        is_absent = _NO_LABEL.fullmatch(name) or (are_numbers and is_missing(name))
+        if is_absent and blanks:
             spelling[cell] = ""
-        elif name in _NO_LABEL or len(name) > limits.MAX_LABEL_CHARACTERS:
+        elif is_absent or len(name) > limits.MAX_LABEL_CHARACTERS:
             place = table.place(columns.rows[cells.index(cell)], column)
             raise InputError(
-                f"{place}: the cell is empty. Fill it in, or delete the row."
-                if name in _NO_LABEL
+                f"{place}: the cell {f'holds {name}' if name else 'is empty'}. Fill it in, or "
+                "delete the row."
+                if is_absent
                 else f"{place}: {quoted(name)} is longer than the limit of "
                 f"{limits.MAX_LABEL_CHARACTERS} characters. Shorten it."
             )
+    _warn_of_twins(table, column, sorted(set(spelling.values())))
     codes = {cell: code for code, cell in enumerate(spelling)}
     indices = np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells))
     return np.array(list(spelling.values()), dtype=str)[indices]
@@ -44,19 +52,18 @@ def read_labels(table: Table, columns: Columns, column: int, *, blanks: bool = F
         f"{table.path}, column {table.title(column)} holds {{}} classes",
         "If those are not the labels, use --label-column.",
     )
-    labels = read_names(table, columns, column, blanks=blanks)
-    _warn_of_twins(table, sorted(classes))
-    return labels
+    return read_names(table, columns, column, blanks=blanks)
 
 
-def _warn_of_twins(table: Table, classes: Sequence[str]) -> None:
+def _warn_of_twins(table: Table, column: int, names: Sequence[str]) -> None:
     seen: dict[str, str] = {}
-    for label in classes:
-        plain = unicodedata.normalize("NFKC", label).rstrip(".")
+    for name in names:
+        plain = unicodedata.normalize("NFKC", name).rstrip(".")
         # Single letters differ by case on purpose in WFDB's beat codes.
-        twin = seen.setdefault(plain.casefold() if len(plain) > 1 else plain, label)
-        if twin != label:
+        twin = seen.setdefault(plain.casefold() if len(plain) > 1 else plain, name)
+        if twin != name:
             log.warning(
-                f"{table.path}: {quoted(twin)} and {quoted(label)} are read as two classes. "
-                "If they are one, spell them alike."
+                f"{table.path}, column {table.title(column)}: {quoted(twin)} and {quoted(name)} "
+                "are kept apart. If they are one, spell them alike."
             )
+            return

@@ -31,7 +31,11 @@ def clock_columns(table: Table) -> list[int]:
     # The heading may be missing, or in another language.
     taken = {*counter_columns(table), *table.named(names.LABEL | names.GROUP)}
     filled = [at for at in table.of_kind("number") if at not in taken and is_filled(table, at)]
-    return filled[:1] if len(filled) > 1 and rises_evenly(table.values(filled[0])) else []
+    if len(filled) < 2 or len(table.head) < _FEWEST_ROWS or table.counts_rows(filled[0]):
+        return []
+    values = table.values(filled[0])
+    are_labels_in_turn = _are_whole(values) and len(set(values)) < len(values)
+    return filled[:1] if rises_evenly(values) and not are_labels_in_turn else []
 
 
 def numeric_clocks(table: Table) -> list[int]:
@@ -74,8 +78,8 @@ def is_shuffled_index(table: Table, column: int) -> bool:
 
 def could_be_labels(table: Table, column: int) -> bool:
     """Tell whether the head of a column is words, or numbers that repeat as classes do."""
-    if table.kinds[column] in ("time", "text", "empty"):
-        return table.kinds[column] != "time"
+    if table.kinds[column] == "time":
+        return False
     values = table.values(column)
     classes = len(set(values))
     if not _are_whole(values):

@@ -1,22 +1,24 @@
-"""The first sheet of an Excel workbook."""
+"""The first sheet of an Excel workbook that holds data."""
 
 import warnings
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from vpsvm.trainer import limits
 from vpsvm.trainer.data.parsing import parsing, unpacked_size
 from vpsvm.trainer.data.tables.body import Body
-from vpsvm.trainer.data.tables.cells import trim
+from vpsvm.trainer.data.tables.cells import is_value, trim
 from vpsvm.trainer.data.tables.table import Row
 from vpsvm.trainer.progress import log
 
 _LAST_ROW = 2**20
 _BATCH_ROWS = 256
+_JUDGED_ROWS = 40
 
 
 @dataclass(frozen=True)
@@ -53,13 +55,21 @@ class Workbook:
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             for sheet in sheets:
                 sheet.reset_dimensions()  # Some writers state a wrong size.
-            sheets = [sheet for sheet in sheets if any(islice(sheet.values, _LAST_ROW))]
-            if announce and len(sheets) > 1:
-                log.warning(f"{self.path} has several sheets. Only {sheets[0].title!r} is read.")
-            for sheet in sheets[:1]:
-                for number, values in enumerate(islice(sheet.values, _LAST_ROW), 1):
-                    if any(cells := [_text(value) for value in values]):
-                        yield Row(number, cells)
+            tops = [list(islice(_cells(sheet), _JUDGED_ROWS)) for sheet in sheets]
+            counts = [sum(is_value(cell) for row in top for cell in row.cells) for top in tops]
+            filled = [at for at, top in enumerate(tops) if top]
+            # A cover sheet or notes may come before the data.
+            for at in [at for at in filled if 10 * counts[at] >= max(counts)][:1]:
+                if announce and len(filled) > 1:
+                    title = sheets[at].title
+                    log.warning(f"{self.path} has several sheets. Only {title!r} is read.")
+                yield from _cells(sheets[at])
+
+
+def _cells(sheet: Any) -> Iterator[Row]:
+    for number, values in enumerate(islice(sheet.values, _LAST_ROW), 1):
+        if any(cells := [_text(value) for value in values]):
+            yield Row(number, cells)
 
 
 def _text(value: object) -> str:
