@@ -98,7 +98,7 @@ def main() -> None:
     sets = {name: ucr(name) for name in ("ECG200", "TwoLeadECG")}
     sets["DS1"] = draw(first, 100), draw(second, 500)
     print_table(
-        ["data", "rows", "DTW, all pairs", "DTW, nearest", "novelty", "SVC (worst seed)"],
+        ["data", "rows", "DTW, all pairs", "DTW, nearest", "distance ratio", "SVC (worst seed)"],
         (row for name, (train, test) in sets.items() for row in quality(name, train, test)),
     )
     print_table(["method", "real beats", "seconds for 10,000 rows"], speeds(first))

@@ -68,10 +68,11 @@ def describe_dimensions(name: str, classes: Mapping[str, IntrinsicDimension]) ->
     named = {label or "all": estimate for label, estimate in classes.items()}
     low, high = (pick(one.dimension for one in named.values()) for pick in (min, max))
     rows = [(label, one.dimension, "yes" if one.clear else "no") for label, one in named.items()]
+    hedge = "" if all(one.clear for one in named.values()) else "roughly "
     plotted = dict(list(named.items())[:_MOST_CLASSES_PLOTTED])
     return Account(
         f"Intrinsic dimension of {name}",
-        f"The intrinsic dimension is {low if low == high else f'{low} to {high}'}.",
+        f"The intrinsic dimension is {hedge}{low if low == high else f'{low} to {high}'}.",
         Table(("class", "dimension", "clear drop"), rows),
         "Without a clear drop in the singular values, a dimension is only a rough guide.",
         lambda: [plots.singular_values(plotted), plots.estimates_by_partition(plotted)],

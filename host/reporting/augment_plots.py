@@ -18,6 +18,7 @@ from vpsvm.trainer.manifold.synthesis.series import SeriesCopies
 from vpsvm.trainer.svm.layout import Layout
 
 _MOST_LINES, _MOST_POINTS, _MOST_SAMPLES = 12, 700, 2500
+_COMPARED_SAMPLES = 400  # Any more, and one line hides the other.
 
 
 @plot()
@@ -44,7 +45,7 @@ def principal_plane(figure: Figure, real: Floats, made: Floats, title: str) -> s
     axes.plot(*plane @ (made - mean).T, ".", color=BLUE, alpha=0.5, mew=0, label="generated")
     axes.plot(*plane @ (real - mean).T, "+", color=INK, markersize=4, mew=0.7, label="real")
     axes.set(title=title, xlabel="first principal component", ylabel="second")
-    figure.legend(loc="outside upper right", ncols=2)
+    figure.legend(loc="outside upper left", ncols=2)
     return "Generated rows should fill the space between the real ones, and not leave it."
 
 
@@ -89,17 +90,17 @@ def frequency(figure: Figure, made: Recording, starts: Ints, fundamental: Fundam
     axes.plot(seconds, fundamental.at(seconds), color=GREY, label="asked for")
     axes.plot((edges[:-1] + edges[1:]) / 2, 1 / np.diff(edges), ".", color=BLUE, label="each cycle")
     axes.set(xlabel="seconds", ylabel="Hz", ylim=(0, 1.1 * axes.get_ylim()[1]))
-    figure.legend(loc="outside upper right", ncols=2)
+    figure.legend(loc="outside upper left", ncols=2)
     return "The fundamental frequency."
 
 
 @plot(height=2.8, wide=True)
 def series_and_copy(figure: Figure, series: Floats, copy: Floats) -> str:
     axes = figure.subplots()
-    axes.plot(series[: _MOST_SAMPLES // 2], color=GREY, alpha=0.6, label="series")
-    axes.plot(copy[: _MOST_SAMPLES // 2], color=BLUE, linewidth=0.8, label="first copy")
+    axes.plot(series[:_COMPARED_SAMPLES], color=GREY, alpha=0.6, label="series")
+    axes.plot(copy[:_COMPARED_SAMPLES], color=BLUE, linewidth=0.8, label="first copy")
     axes.set(xlabel="sample")
-    figure.legend(loc="outside upper right", ncols=2)
+    figure.legend(loc="outside upper left", ncols=2)
     return "The series and its first copy, from the start."
 
 
@@ -127,15 +128,17 @@ def quantiles(figure: Figure, series: Floats, copy: Floats) -> str:
 def spectrograms(figure: Figure, series: Floats, copy: Floats, rate: float) -> str:
     pair = np.column_stack([series, copy])[: 40 * _MOST_SAMPLES]
     pair = np.nan_to_num(Scaling.of_columns(series[np.isfinite(series)]).apply(pair))
+    daily = rate < 1 / 60
+    rate *= 86_400 if daily else 1
     segment = min(128, len(pair) // 4)
-    hertz, _, power = spectrogram(pair.T, rate, "hann", segment, segment // 2)
+    frequencies, _, power = spectrogram(pair.T, rate, "hann", segment, segment // 2)
     decibels = 10 * np.log10(power / (power.max() or 1) + 1e-6)
-    extent = (0, len(pair) / rate, 0, hertz[-1])
+    extent = (0, len(pair) / rate, 0, frequencies[-1])
     panels = figure.subplots(1, 2, sharey=True)
     for axes, image, name in zip(panels, decibels, ("series", "first copy"), strict=True):
         axes.imshow(image, SHADES, aspect="auto", origin="lower", extent=extent, vmin=-60, vmax=0)
-        axes.set(title=name, xlabel="seconds")
-    panels[0].set(ylabel="Hz")
+        axes.set(title=name, xlabel="days" if daily else "seconds")
+    panels[0].set(ylabel="cycles a day" if daily else "Hz")
     return "Power by time and frequency, over 60 dB. Copies lose the weakest detail."
 
 
@@ -154,7 +157,7 @@ def filled_gap(figure: Figure, recorded: Floats, made: FilledChannel, rate: floa
     ):
         axes.plot(shown / rate, inside * values[shown], color=shade, linewidth=0.8, label=name)
     axes.set(xlabel="seconds")
-    figure.legend(loc="outside upper right", ncols=3)
+    figure.legend(loc="outside upper left", ncols=3)
     return "The first gap, and its surroundings."
 
 
