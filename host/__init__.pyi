@@ -14,6 +14,8 @@ from .flashing import flash_firmware as flash_firmware
 from .pricing import CompiledCost as CompiledCost
 from .results import Results as Results
 from .standalone import emulate_standalone as emulate_standalone
+from .streaming.files import stream_files as stream_files
+from .streaming.replay import Replays as Replays
 from .targets.base import Target as Target
 from .targets.opening import open_target as open_target
 from .validation import Validation as Validation

@@ -59,8 +59,21 @@ def compare_with_python(build: Build, windows: Floats, found: Predictions) -> Ag
         failures.append(
             f"The C's scores differ from Python's by more than {tolerance.absolute:g} on "
             f"{off.sum():,} of {count:,} windows, by up to {errors.max():.3g}."
+            + _cause(build, windows[off], errors.max())
         )
     return Agreement(same_label, float(errors.max()), tuple(failures))
+
+
+def _cause(build: Build, windows: Floats, error: float) -> str:
+    """Blame the input's type, if Python is as far off when given what the C was given."""
+    interface = build.code.interface
+    encoded = interface.encode_windows(windows).astype(np.float64) / interface.input_scale
+    if np.abs(build.model.scores(encoded) - build.model.scores(windows)).max() < error / 2:
+        return ""
+    return (
+        f" The windows do not fit {interface.arithmetic}: they have a large offset, "
+        "or lie beyond the range seen in training."
+    )
 
 
 def stream_failures(stream: StreamComparison, arithmetic: str) -> tuple[str, ...]:

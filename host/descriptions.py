@@ -25,16 +25,15 @@ def model_facts(model: Model) -> dict[str, object]:
     classifier = model.classifier
     basis, layout, kernel = classifier.basis, classifier.layout, classifier.kernel
     rate = getattr(model.front_end, "rate", None)
-    window = f"{layout.length} samples" + (
-        f" in {layout.channels} channels" * (layout.channels > 1)
-    )
+    step = model.front_end.window_step
+    window = f"{layout.length} {step}s" + f" in {layout.channels} channels" * (layout.channels > 1)
     centers = "" if kernel.name == "linear" else f", {len(classifier.centers):,} centres"
     return {
         "recipe": model.front_end.recipe + (f" at {rate:g} Hz" if rate else ""),
         "classes": ", ".join(model.labels),
         "window": window + (f", and {layout.extras} more features" if layout.extras else ""),
-        "basis": f"{basis.size} {basis.form} Hermite functions, {1 / basis.dilation:.1f} samples "
-        f"wide, at sample {basis.shift:.1f}",
+        "basis": f"{basis.size} {basis.form} Hermite functions, {1 / basis.dilation:.1f} {step}s "
+        f"wide, at {step} {basis.shift:.1f}",
         "kernel": f"{kernel.name} on {classifier.features}{centers}",
     }
 

@@ -16,6 +16,7 @@ from .search.budget import Budget as Budget
 from .search.budget import Cost as Cost
 from .search.tuning import Search as Search
 from .simulation.ecg import simulate_ecg as simulate_ecg
+from .simulation.faults import inject_faults as inject_faults
 from .sources import read_for_model as read_for_model
 from .sources import read_for_training as read_for_training
 from .svm.estimator import VPSVC as VPSVC

@@ -31,13 +31,19 @@ def listening(listener: Listener | None) -> Iterator[None]:
 
 
 @contextmanager
-def muted() -> Iterator[None]:
-    """Hide the notes and warnings of a step that will be done again in the open."""
-    was_disabled, log.disabled = log.disabled, True
+def muted() -> Iterator[list[logging.LogRecord]]:
+    """Hold back the notes and warnings of a step that may be done again, and yield their list."""
+    held: list[logging.LogRecord] = []
+
+    def hold(record: logging.LogRecord) -> bool:
+        held.append(record)
+        return False
+
+    log.filters.insert(0, hold)  # Ahead of an outer block's.
     try:
-        yield
+        yield held
     finally:
-        log.disabled = was_disabled
+        log.removeFilter(hold)
 
 
 @contextmanager

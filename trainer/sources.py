@@ -37,9 +37,12 @@ def read_for_training(
     if recipe is None:
         if holds_windows(files, options):
             return read_tables(files, options)
-        recordings = read_recordings(files, options)
+        with muted() as notes:
+            recordings = read_recordings(files, options)
         recipe = default_recipe(recordings)
         if not _takes_all_channels(recipe):
+            for note in notes:
+                log.handle(note)
             return recordings
     if not issubclass(front_end_class(recipe), RecordingFrontEnd):
         return read_tables(files, options)

@@ -22,8 +22,8 @@ _MOST_CENTERS = 64
 def time_axis(model: Model) -> tuple[Floats, str]:
     """Return the position of each sample in a window, and its unit."""
     positions = np.arange(model.classifier.layout.length, dtype=np.float64)
-    rate = model.front_end.window_rate
-    return (positions, "samples") if rate is None else (positions * 1000 / rate, "ms")
+    rate, step = model.front_end.window_rate, model.front_end.window_step
+    return (positions, f"{step}s") if rate is None else (positions * 1000 / rate, "ms")
 
 
 def first_channel(model: Model, examples: Sequence[Example]) -> Floats:

@@ -72,6 +72,7 @@ def test_a_corrupted_constant_in_the_c_fails(build, vpsvm, copy, target):
     result = vpsvm("validate", copy, copy.parent / "table.csv", "--target", target, "--json")
     assert (result.status, result.json["passed"]) == (1, False)
     assert "scores differ from Python's" in result.err
+    assert "do not fit" not in result.err
 
 
 def test_a_corrupted_constant_in_the_firmware_fails(build, vpsvm, copy):
@@ -83,6 +84,13 @@ def test_a_corrupted_constant_in_the_firmware_fails(build, vpsvm, copy):
     result = vpsvm("validate", copy, copy.parent / "table.csv", "--json")
     assert (result.status, result.json["bit_identical"]) == (1, False)
     assert "different bits" in result.err
+
+
+def test_windows_that_floats_cannot_hold_are_blamed(tmp_path):
+    faint = replace(TABLE, windows=1000 + TABLE.windows / 2_000)
+    build = build_firmware(train([faint], n_basis=4, gamma=3, C=30), tmp_path)
+    (failure,) = validate(build, [faint], "host").failures
+    assert "do not fit f32: they have a large offset" in failure
 
 
 def test_another_model_in_the_folder_fails(build, vpsvm, copy):

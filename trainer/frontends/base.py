@@ -48,6 +48,8 @@ class FrontEnd(ABC, Generic[Source]):
     """Parameters of `VPSVC` that suit this recipe."""
     window_content: ClassVar[str] = ""
     """What a window holds, in a sentence for the report, unless it is plain samples."""
+    window_step: ClassVar[str] = "sample"
+    """What one value of a window is called."""
 
     @classmethod
     @abstractmethod

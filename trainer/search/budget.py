@@ -1,7 +1,7 @@
 """What a model costs on the chip, and what it may cost."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from math import inf
 from typing import Protocol
 
 from vpsvm.trainer.arrays import Floats
@@ -21,7 +21,10 @@ class Cost:
 
 
 class CostFunction(Protocol):
-    """Compiles a model and runs it on sample windows. Unless `exact`, flash may be estimated."""
+    """Compiles a model and runs it on sample windows. Unless `exact`, flash may be estimated.
+
+    A model that cannot be compiled at all raises `InputError`.
+    """
 
     def __call__(self, model: Model, windows: Floats, *, exact: bool) -> Cost: ...
 
@@ -41,9 +44,30 @@ class Budget:
         pairs = (cost.cycles, self.max_cycles), (cost.flash_bytes, self.max_flash)
         return max((used / max(limit, 1) for used, limit in pairs if limit is not None), default=0)
 
-    def refusal(self, costs: Sequence[Cost]) -> InputError:
-        """Return the error for a search in which none of these costs fits."""
+
+class Pricer:
+    """Prices the models of one search, and remembers enough to say why none would do."""
+
+    def __init__(self, cost: CostFunction, budget: Budget) -> None:
+        self._cost, self._budget = cost, budget
+        self._costs: list[Cost] = []
+        self._error = InputError("There is no model to price.")
+
+    def __call__(self, model: Model, windows: Floats, *, exact: bool) -> tuple[Cost | None, float]:
+        """Return the cost and its load on the budget, which is infinite for a refused model."""
+        try:
+            self._costs.append(self._cost(model, windows, exact=exact))
+        except InputError as error:
+            self._error = error
+            return None, inf
+        return self._costs[-1], self._budget.load(self._costs[-1])
+
+    def refusal(self) -> InputError:
+        """Return the error for a search in which nothing that was priced fits."""
+        if not self._costs:
+            return self._error
+        smallest = min(self._costs, key=self._budget.load)
         return InputError(
-            f"No model fits the budget: the smallest would need {min(costs, key=self.load)}. "
+            f"No model fits the budget: the smallest would need {smallest}. "
             "Raise the limit, or try another --arithmetic."
         )

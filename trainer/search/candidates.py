@@ -11,7 +11,7 @@ from vpsvm.trainer.arrays import Ints
 from vpsvm.trainer.model import Model
 from vpsvm.trainer.problem import Parameters, Problem
 from vpsvm.trainer.progress import listening, muted, track
-from vpsvm.trainer.search.budget import Budget, Cost, CostFunction
+from vpsvm.trainer.search.budget import Budget, Cost, CostFunction, Pricer
 from vpsvm.trainer.svm.start import default_cost
 
 _CENTER_COUNTS = (4, 8, 16, 32, 64)
@@ -44,34 +44,35 @@ def affordable_sizes(
     if price is None:
         return [[Size(rung) for rung in ladder] for ladder in ladders]
 
-    costs: list[Cost] = []
+    pricer = Pricer(price, budget)
 
-    def cost_of(parameters: Parameters) -> Cost:
-        windows = probe.rows.windows[:_COSTED_WINDOWS]
-        costs.append(price(hasty_fit(parameters), windows, exact=False))
-        return costs[-1]
+    def priced(parameters: Parameters) -> tuple[Size, float]:
+        cost, load = pricer(
+            hasty_fit(parameters), probe.rows.windows[:_COSTED_WINDOWS], exact=False
+        )
+        return Size(parameters, cost), load
 
     def climb(ladder: list[Parameters]) -> list[Size]:
         """Go up until a rung is too dear, and end on as many centres as fit below it."""
         sizes: list[Size] = []
         last_load = 0.0
         for rung in ladder:
-            cost = cost_of(rung)
-            if (load := budget.load(cost)) <= 1:
-                sizes, last_load = [*sizes, Size(rung, cost)], load
+            size, load = priced(rung)
+            if load <= 1:
+                sizes, last_load = [*sizes, size], load
                 continue
             if sizes:
                 counts = sizes[-1].parameters["n_centers"], rung["n_centers"]
                 most = int(np.interp(_SAFE_LOAD, (last_load, load), counts))
-                top = {**rung, "n_centers": most}
-                if most > counts[0] and budget.load(cost := cost_of(top)) <= 1:
-                    sizes.append(Size(top, cost))
+                if most > counts[0]:
+                    size, load = priced({**rung, "n_centers": most})
+                    sizes += [size] if load <= 1 else []
             break
         return sizes
 
     climbed = [sizes for ladder in track(ladders, "Pricing") if (sizes := climb(ladder))]
     if not climbed:
-        raise budget.refusal(costs)
+        raise pricer.refusal()
     return climbed
 
 

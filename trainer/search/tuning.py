@@ -14,7 +14,7 @@ from vpsvm.trainer.problem import Parameters, Problem
 from vpsvm.trainer.progress import log, task
 from vpsvm.trainer.provenance import library_versions
 from vpsvm.trainer.scoring import Evaluation
-from vpsvm.trainer.search.budget import Budget, Cost, CostFunction
+from vpsvm.trainer.search.budget import Budget, Cost, CostFunction, Pricer
 from vpsvm.trainer.search.candidates import affordable_sizes, kernel_grid, probe_rows
 from vpsvm.trainer.search.journal import Journal
 from vpsvm.trainer.search.workers import Runner, workers
@@ -54,6 +54,8 @@ def tune(problem: Problem, given: Parameters, search: Search) -> Model:
     """Return the most accurate model within the budget, with the front in its provenance."""
     require(search.cost or not search.budget, "A budget needs a cost function.")
     journal = Journal(search.journal)
+    if journal.results:
+        log.info(f"Resuming from {search.journal}, which holds {len(journal.results)} fits")
     ladders = affordable_sizes(problem, given, search.budget, search.cost)
     # Where only a budget is asked for, sizes far below it are not worth their fits.
     lowest = -2 if search.budget and not search.tune_kernel else 0
@@ -90,8 +92,6 @@ class _Validator:
             for number, fold in enumerate(self._folds)
         }
         missing = {key: fit for key, fit in fits.items() if key not in self._journal.results}
-        if len(missing) < len(fits):
-            log.info(f"{description}: {len(fits) - len(missing)} of {len(fits)} fits already done")
         with task(description, len(missing)) as advance:
             for key, confusion in self._runner(missing):
                 self._journal.record(key, confusion)
@@ -103,19 +103,20 @@ class _Validator:
 
 def _first_that_fits(problem: Problem, ranked: list[_Trial], search: Search) -> Model:
     """Train the best candidate on all rows, and the next if its real cost is over the budget."""
-    windows, refused = problem.rows.windows[probe_rows(problem)], []
+    windows = problem.rows.windows[probe_rows(problem)]
+    pricer = Pricer(search.cost, search.budget) if search.cost else None
     for place, trial in enumerate(ranked):
         model = problem.fit(trial.parameters)
-        if search.cost is not None:
-            cost = search.cost(model, windows, exact=True)
-            if search.budget.load(cost) > 1:
-                refused.append(cost)
+        if pricer:
+            cost, load = pricer(model, windows, exact=True)
+            if load > 1:
                 continue
             trial = replace(trial, cost=cost)
         front = _front([trial, *ranked[place + 1 :]])
         found = {"candidates": len(ranked), "front": [trial.to_dict() for trial in front]}
         return replace(model, provenance={**model.provenance, "search": found})
-    raise search.budget.refusal(refused)
+    assert pricer
+    raise pricer.refusal()
 
 
 def _front(ranked: list[_Trial]) -> list[_Trial]:

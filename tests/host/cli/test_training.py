@@ -4,7 +4,7 @@ import re
 import pytest
 
 from tests.signals import bump_table, write_table
-from vpsvm.trainer import Model
+from vpsvm.trainer import Model, ReadOptions, read_for_training
 
 TABLE = bump_table(("narrow", "=wide"), groups=2)
 
@@ -42,6 +42,18 @@ def test_a_new_label_is_named_with_its_place(vpsvm, model, table):
     result = vpsvm("evaluate", model, table)
     assert result.status == 2
     assert re.search(r"table.csv, row 3, column 1 \(label\): .* never seen .*'other'", result.err)
+
+
+@pytest.mark.parametrize(("label", "channels"), [("N", "channel x"), ("idle", "channels x, y")])
+def test_one_line_says_what_was_read(tmp_path, caplog, label, channels):
+    signal, events = tmp_path / "signal.csv", tmp_path / "events.csv"
+    signal.write_text("time,x,y\n" + "".join(f"{t / 200},{t % 7},{t % 5}\n" for t in range(900)))
+    ranges = "start,end,label\n0,2,idle\n2,4,busy\n"
+    events.write_text("time,label\n1,N\n2,V\n" if label == "N" else ranges)
+    with caplog.at_level("INFO", "vpsvm"):
+        read_for_training(signal, options=ReadOptions(events=events))
+    (line,) = caplog.messages
+    assert channels in line
 
 
 def test_piped_output_is_plain(vpsvm, model, table):

@@ -72,6 +72,18 @@ def test_a_budget_between_two_sizes_is_filled(monkeypatch):
     assert tried == {16, 26}
 
 
+def test_a_size_that_cannot_be_compiled_is_passed_over():
+    def picky(model, windows, *, exact):
+        if model.classifier.basis.size > 4:
+            raise InputError("too wide")
+        return size_cost(model, windows, exact=exact)
+
+    search = Search(budget=Budget(max_cycles=30), cost=picky, tune_kernel=False, jobs=1)
+    assert train([TABLE], search=search, **QUICK).classifier.basis.size <= 4
+    with pytest.raises(InputError, match="too wide"):
+        train([TABLE], search=search, n_basis=5, **QUICK)
+
+
 def test_an_impossible_budget_names_the_smallest_need():
     search = Search(budget=Budget(max_flash=900), cost=size_cost)
     with pytest.raises(InputError, match="smallest would need 8 modelled cycles and 1,032 bytes"):

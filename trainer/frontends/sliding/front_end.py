@@ -47,6 +47,7 @@ class Sliding(StreamingFrontEnd):
         "relevance": 0.5,
     }
     window_content = "A window holds the signal's level in each frequency band, from slow to fast."
+    window_step = "band"
     multichannel = True
 
     spectrum: Spectrum
