@@ -49,7 +49,7 @@ class Annotations:
     rows: Ints | None = None
     """Where a table has each. Its events must lie in the recording; others' may overhang."""
 
-    def take(self, chosen: Bools) -> "Annotations":
+    def take(self, chosen: Ints) -> "Annotations":
         """Return the chosen events."""
         return replace(
             self,

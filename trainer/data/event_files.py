@@ -1,6 +1,6 @@
 """Finds each recording's events: in the file that a user names, or in one beside it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
@@ -85,7 +85,9 @@ def _share_out(events: Annotations, recordings: Sequence[Found]) -> list[Annotat
             "belong. Add a column `record`, or give a folder with a file for each.",
         )
         return [events]
-    known = set(events.records.tolist())
+    known: defaultdict[str, list[int]] = defaultdict(list)
+    for index, record in enumerate(events.records.tolist()):
+        known[record].append(index)
     stems = Counter(found.path.stem for found in recordings)
     shares = []
     for found in recordings:
@@ -95,7 +97,8 @@ def _share_out(events: Annotations, recordings: Sequence[Found]) -> list[Annotat
         for depth in range(1 if stems[found.path.stem] == 1 else 2, len(place.parts)):
             tail = PurePosixPath(*place.parts[-depth:])
             names |= {str(tail), str(tail.with_suffix(""))}
-        shares.append(events.take(np.isin(events.records, list(names & known))))
+        own = sorted(index for name in names for index in known.get(name, ()))
+        shares.append(events.take(np.array(own, np.int64)))
     bare = [
         found.name for found, share in zip(recordings, shares, strict=True) if not share.starts.size
     ]

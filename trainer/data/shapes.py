@@ -5,11 +5,14 @@ from vpsvm.trainer.data.formats.arrays import ArrayFile
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.opening import open_table
-from vpsvm.trainer.data.tables.roles import clock_columns, could_be_labels, counter_columns
+from vpsvm.trainer.data.tables.roles import (
+    FEW_CHANNELS,
+    clock_columns,
+    could_be_labels,
+    counter_columns,
+    rises_evenly,
+)
 from vpsvm.trainer.data.tables.table import Table
-
-_FEW_CHANNELS = 16
-"""More columns than this are taken for a window's samples, unless something says otherwise."""
 
 
 def is_table_of_windows(found: Found, options: ReadOptions) -> bool:
@@ -27,10 +30,10 @@ def _array_holds_windows(file: ArrayFile, options: ReadOptions) -> bool:
     is_timed = file.has_timing or options.rate is not None
     rows, columns = file.shape
     if file.has_labels:
-        return columns > _FEW_CHANNELS or not is_timed
-    if is_timed or (rows <= _FEW_CHANNELS and columns > 1000):
+        return columns > FEW_CHANNELS or not is_timed
+    if is_timed or (rows <= FEW_CHANNELS and columns > 1000):
         return False
-    return columns > _FEW_CHANNELS or options.events is not None or _ends_in_labels(file.table())
+    return columns > FEW_CHANNELS or options.events is not None or _ends_in_labels(file.table())
 
 
 def _table_holds_windows(table: Table, options: ReadOptions) -> bool:
@@ -38,7 +41,9 @@ def _table_holds_windows(table: Table, options: ReadOptions) -> bool:
     others = {*clocks, *counter_columns(table), *table.named(names.LABEL | names.GROUP)}
     count = len({*table.of_kind("number")} - others)
     is_labelled = bool(options.label_column or table.named(names.LABEL))
-    if count > _FEW_CHANNELS:
+    if {"mlii", "avr"} & {*table.keys} or (clocks and _ticks_as_samples(table.values(clocks[0]))):
+        return False
+    if count > FEW_CHANNELS:
         is_timed = bool(clocks) or options.rate is not None
         is_labelled |= table.header is None and not clocks and could_be_labels(table, 0)
         return not is_timed or (is_labelled and not (clocks and _names_channels(table)))
@@ -51,10 +56,15 @@ def _table_holds_windows(table: Table, options: ReadOptions) -> bool:
     return is_labelled or options.events is not None or bool(table.of_kind("text")) or count > 8
 
 
+def _ticks_as_samples(times: list[float]) -> bool:
+    """Tell whether rows follow each other faster than windows do."""
+    return rises_evenly(times) and times[-1] - times[0] < 0.01 * len(times)
+
+
 def _ends_in_labels(table: Table) -> bool:
     """Tell whether a narrow table without a header has a few classes in an outer column."""
     return table.width > 2 and any(
-        could_be_labels(table, column) and len(set(table.values(column))) <= _FEW_CHANNELS
+        could_be_labels(table, column) and len(set(table.values(column))) <= FEW_CHANNELS
         for column in (0, table.width - 1)
     )
 

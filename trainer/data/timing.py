@@ -13,7 +13,7 @@ from vpsvm.trainer.progress import log
 DAY = 86400.0
 
 _GAP_STEPS = 1.6
-_MOST_SAMPLES_PER_ROW = 10
+_MOST_MISSING_PER_ROW = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,16 +94,22 @@ def _grid(times: Floats, steps: Floats, usual: float, stated: float | None) -> I
     explained |= stated is not None and abs(stated * mean - 1) < abs(stated * usual - 1)
     if explained and _drift(times, rows) <= 1:
         return rows
-    counts = np.where(long, np.rint(steps / steps[~long].mean()), 1)
-    if counts.sum() > _MOST_SAMPLES_PER_ROW * len(times) or (steps < usual / 2).mean() > 0.05:
+    gaps = np.rint(steps[long] / steps.mean(where=~long)) - 1
+    if gaps.sum() > _MOST_MISSING_PER_ROW * len(times) or (steps < usual / 2).mean() > 0.05:
         return None
-    samples = np.append(0, np.cumsum(counts)).astype(np.int64)
+    samples = np.zeros_like(rows)
+    samples[1:][long] = gaps
+    np.cumsum(samples, out=samples)
+    samples += rows
     return samples if _drift(times, samples) <= max(2, samples[-1] / 100) else None
 
 
 def _drift(times: Floats, samples: Ints) -> float:
     """Return the most samples by which a time misses the grid."""
-    return float(np.abs((times - times[0]) / (times[-1] - times[0]) * samples[-1] - samples).max())
+    misses = times - times[0]
+    misses *= samples[-1] / misses[-1]
+    misses -= samples
+    return float(max(misses.max(), -misses.min()))
 
 
 def _simplest_rate(times: Floats, samples: Ints) -> float:

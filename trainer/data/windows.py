@@ -20,9 +20,10 @@ from vpsvm.trainer.data.tables.opening import open_table
 from vpsvm.trainer.data.tables.roles import (
     could_be_labels,
     counter_columns,
+    is_code,
     is_filled,
     is_like_samples,
-    is_shuffled_index,
+    never_repeats,
     rises_evenly,
 )
 from vpsvm.trainer.data.tables.table import Columns, Request, Table
@@ -31,6 +32,8 @@ from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.progress import log
 
 _TOTALS = frozenset({"total", "totals", "sum", "mean", "average"})
+_SHORT_WINDOW = 7
+"""Fewer values may as well be the channels of a recording."""
 _NEVER_SAMPLES = (names.KNOWN - names.DATE - {"t", "start", "end", "onset"}) | {"date"}
 
 
@@ -57,6 +60,8 @@ def read_windows(table: Table, options: ReadOptions, inputs: int | None) -> Data
         "--ignore-columns.",
     )
     _put_in_order(table, roles.samples, columns.numbers)
+    if inputs is None and len(roles.samples) < _SHORT_WINDOW and len(table.head) > 100:
+        log.warning(f"{path}: each row is read as a window. If it is a sample, give --rate.")
     labels = groups = None
     if roles.label is not None and any(columns.texts[roles.label]):
         labels = read_labels(table, columns, roles.label)
@@ -113,7 +118,10 @@ def _roles(table: Table, options: ReadOptions, inputs: int | None) -> _Roles:
     free = list(dropwhile(lambda column: not any(row[column] for row in table.head), free))
     if label is None and options.events is None:
         label = _unnamed_label(table, free, inputs)
-    return _Roles(label, group, [column for column in free if column != label])
+    samples = [column for column in free if column != label]
+    if inputs is None:
+        _warn_of_strays(table, [at for at in {*samples[:1], *samples[-1:]} if is_code(table, at)])
+    return _Roles(label, group, samples)
 
 
 def _is_unnamed(table: Table) -> bool:
@@ -127,14 +135,18 @@ def _is_index(table: Table, label: int | None, is_needed: bool) -> bool:
         return True
     if is_needed or table.width < 3:
         return False
+    if table.kinds[0] == "text":  # Names of files, say.
+        return not table.header and never_repeats(table, 0)
     is_before_label = label == 1 or (label is None and could_be_labels(table, 1))
-    return 0 in counter_columns(table) or (is_before_label and is_shuffled_index(table, 0))
+    return 0 in counter_columns(table) or (
+        is_before_label and is_code(table, 0) and never_repeats(table, 0)
+    )
 
 
 def _named_samples(table: Table, free: list[int]) -> list[int]:
     free = [
         column
-        for column in free
+        for column in dropwhile(lambda column: not table.heading(column), free)
         if table.keys[column] not in _NEVER_SAMPLES
         and not names.is_identifier(table.heading(column))
         and not (table.keys[column] == "t" and rises_evenly(table.values(column)))
@@ -146,13 +158,17 @@ def _named_samples(table: Table, free: list[int]) -> list[int]:
     samples = [at for at in samples if table.kinds[at] in ("number", "empty") or at in numbered]
     if unused := [table.title(column) for column in sorted({*free} - {*samples})]:
         log.warning(f"{table.path}: left out column {listed(unused)}, which holds no numbers.")
-    odd = [table.title(column) for column in samples if column not in numbered]
-    if odd and len(numbered) >= 4 * len(odd):
-        log.warning(
-            f"{table.path}: column {listed(odd)} is read as part of the window. "
-            "If it is not, use --label-column or --ignore-columns."
-        )
+    if 5 * len(numbered) >= 4 * len(samples):
+        _warn_of_strays(table, [column for column in samples if column not in numbered])
     return samples
+
+
+def _warn_of_strays(table: Table, columns: list[int]) -> None:
+    if titles := [table.title(column) for column in sorted(columns)]:
+        log.warning(
+            f"{table.path}: column {listed(titles)} is read as part of the window. "
+            "If it is not, use --label-column, --group-column or --ignore-columns."
+        )
 
 
 def _unnamed_label(table: Table, free: list[int], inputs: int | None) -> int | None:
@@ -163,7 +179,7 @@ def _unnamed_label(table: Table, free: list[int], inputs: int | None) -> int | N
     if not is_filled(table, first):
         return first
     if not is_filled(table, last) and table.kinds[last] != "empty":
-        return last
+        return None if never_repeats(table, last) else last
     if len(free) == inputs:
         return None
     last_repeats = 2 * len(set(table.values(last))) <= len(table.head)

@@ -75,6 +75,9 @@ TIMED = {
     "Tektronix, settings beside": tektronix(),
     "Rigol": "X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-1.0e+00,4.0e-03\n"
     + lines(sampled(COUNTS, SIGNAL / 1000), end=",\n"),
+    "Campbell": "TOA5,station\nTIMESTAMP,RECORD,a,b\nTS,RN,V,V\n,,Smp,Smp\n"
+    + lines(with_column(sampled(signal=SIGNAL / 1000), 1, COUNTS)),
+    "many settings": "# a setting: on\n" * 300 + "time,a,b\n" + BODY,
     "rate above": "# Sampling rate: 250 Hz\na,b\n" + lines(SIGNAL),
     "packet counter": "%Sample Rate = 250 Hz\nSample Index, a, b\n"
     + lines(sampled(COUNTS % 256), ", "),
@@ -119,6 +122,25 @@ def test_a_single_column(tmp_path, text):
 def test_a_blank_line_in_a_single_column_gets_a_warning(tmp_path, caplog):
     recording(saved(tmp_path / "r.csv", "ecg\n1\n5\n\n3\n2\n"), rate=RATE)
     assert "row 4 is blank" in caplog.text
+
+
+def test_two_columns_of_counts_or_one_of_decimals(tmp_path):
+    counts = (512 + 400 * SIGNAL).astype(int)
+    assert_clean_recording(recording(saved(tmp_path / "r.csv", lines(counts)), rate=RATE), counts)
+    path = saved(tmp_path / "bad.csv", "21,5\n21,7\n20,9\n")
+    assert "may be one number with a decimal comma" in refusal(recording, path, rate=RATE)
+
+
+def test_channels_in_rows_are_refused(tmp_path):
+    path = saved(tmp_path / "bad.csv", lines(SIGNAL.T + 0.1))
+    assert "Put each channel of a recording in a column" in refusal(recording, path, rate=RATE)
+
+
+def test_many_labelled_channels_are_no_windows(tmp_path):
+    signal = np.tile(SIGNAL, 16)
+    header = ["time", *(f"E{index}" for index in range(32)), "label"]
+    rows = with_column(sampled(signal=signal), 33, COUNTS // 250)
+    assert_clean_recording(recording(saved(tmp_path / "r.csv", lines([header, *rows]))), signal)
 
 
 def test_a_slow_signal_is_not_taken_for_a_clock(tmp_path):

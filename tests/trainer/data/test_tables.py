@@ -96,6 +96,9 @@ DIALECTS = {
     "NumPy": savetxt(),
     "NumPy with a header": savetxt(delimiter=",", header=",".join(headed()[0])),
     "UCR text": savetxt(fmt="%16.7e", delimiter=""),
+    "names of files, no header": lines(with_column(labelled(), 0, [f"{n}.wav" for n in SHUFFLED])),
+    "pandas with two indices": FRAME.set_axis(pd.MultiIndex.from_arrays([SHUFFLED] * 2)).to_csv(),
+    "ARFF": "@relation r\n" + "@attribute x numeric\n" * 20 + "@data\n" + BARE,
     "identifiers": lines(with_column(headed(), 1, ["beat_id", *SHUFFLED])),
     "time stamps": lines(with_column(headed(), 0, ["timestamp", *range(100, 340, 10)])),
     "remarks": lines(with_column(headed(), 21, ["note", '"two\nlines"', *[""] * 23])),
@@ -207,6 +210,13 @@ def test_a_stray_column_gets_a_warning_and_can_be_ignored(tmp_path, caplog):
     assert table(path).windows.shape == (24, 21)
     assert "column 2 (age) is read as part of the window" in caplog.text
     assert_clean_table(table(path, ignore_columns="age"))
+
+
+def test_a_second_column_of_codes_gets_a_warning(tmp_path, caplog):
+    path = saved(tmp_path / "t.csv", lines(with_column(labelled(), 0, "ab" * 12)))
+    table(path)
+    assert "column 2 is read as part of the window" in caplog.text
+    assert_clean_table(table(path, group_column="0"))
 
 
 @pytest.mark.parametrize("text", [lines([LABELS], "\n"), "y\n" + lines([LABELS], "\n")])

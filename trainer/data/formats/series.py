@@ -14,6 +14,7 @@ from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.labels import read_labels, read_names
 from vpsvm.trainer.data.tables.numbers import rough_value
 from vpsvm.trainer.data.tables.roles import (
+    FEW_CHANNELS,
     clock_columns,
     counter_columns,
     is_filled,
@@ -89,6 +90,8 @@ def _roles(table: Table, options: ReadOptions) -> _Roles:
     # With a second file of events, --label-column speaks of that file.
     label = table.label_column(None if options.events else options.label_column)
     group = table.group_column(options.group_column, finest=True)
+    if group is not None and len(table.head) > 1 and table.counts_rows(group):
+        group = None  # Loggers call each row a record.
     clocks = [at for at in clock_columns(table) if at not in (label, group)]
     counters = [at for at in counter_columns(table) if at not in (label, group)]
     taken = {*clocks, *counters, *numeric_clocks(table), *table.named(names.GROUP | names.INDEX)}
@@ -100,6 +103,11 @@ def _roles(table: Table, options: ReadOptions) -> _Roles:
     # The only channel may start with a long gap.
     channels = channels or [at for at in table.of_kind("empty") if at not in taken]
     require(channels, f"{table.path} has no column of samples. Put each channel in a column.")
+    require(
+        len(channels) <= FEW_CHANNELS or len(table.head) > FEW_CHANNELS,
+        f"{table.path} has {counted(len(table.head), 'row')} of {len(channels):,} values. "
+        "Put each channel of a recording in a column, or use --recipe windows.",
+    )
     if unused := [table.title(at) for at in range(table.width) if at not in {*taken, *channels}]:
         log.warning(
             f"{table.path}: left out column {listed(unused)}, which holds no numbers. "
@@ -130,9 +138,8 @@ def _warn_of_blank_lines(table: Table, rows: Ints) -> None:
 
 def _may_not_be_seconds(times: Floats) -> bool:
     """Tell whether times look like a logger's milliseconds, or a spreadsheet's days since 1900."""
-    if (times % 1).any():
-        return bool(_SPREADSHEET_DAYS[0] < times[0] < _SPREADSHEET_DAYS[1])
-    return len(times) > 1 and bool(1 < np.median(np.diff(times)) < 60)
+    is_date = _SPREADSHEET_DAYS[0] < times[0] < _SPREADSHEET_DAYS[1] and (times % 1).any()
+    return bool(is_date or (len(times) > 1 and 1.1 < np.median(np.diff(times[:1000])) < 59))
 
 
 def _unwrapped(counts: Floats) -> Floats:

@@ -134,6 +134,9 @@ def _is_one_column(path: Path, lines: Sequence[str]) -> bool:
         return "," not in lines[start - 1]
     if any(whole == "-0" or re.match(r"0\d|.*[eE]", part or "") for whole, part in pairs):
         return True
+    # Among so many decimals, of several different wholes, one would start with 0.
+    if sum(len(part or "") > 1 for _, part in pairs) > 80 and len({w for w, _ in pairs}) > 3:
+        return False
     require(
         all(float(before[0]) < float(after[0]) for before, after in pairwise(pairs)),
         f"{path}: {trim(lines[start])[:40]!r} may be one number with a decimal comma, or two "

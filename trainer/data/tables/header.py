@@ -57,6 +57,9 @@ def find_layout(path: Path, top: Sequence[Row], delimiter: str, hints: Collectio
     above = [row for row in rows if not body or row.number < body[0].number]
     if len(above) == 2 and above[0].cells[width : width + 2] == ["Start", "Increment"]:
         return _rigol_layout(above[0].cells, above[1].cells, width, body)
+    if above and above[0].cells[0] == "TOA5":  # Campbell's loggers add a row below the units.
+        above = above[:3]
+        above[-1] = Row(above[-1].number, [f"({unit})" for unit in above[-1].cells])
     header = _header(path, above, body, width, delimiter)
     if header in (["0"], ["0", "1"]):
         log.warning(f"{path}, row {above[-1].number} is read as column numbers, not as samples.")

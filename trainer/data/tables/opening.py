@@ -5,6 +5,7 @@ from pathlib import Path
 from vpsvm.trainer import limits
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables.body import Body
+from vpsvm.trainer.data.tables.cells import is_value
 from vpsvm.trainer.data.tables.delimited import DelimitedText
 from vpsvm.trainer.data.tables.header import find_layout
 from vpsvm.trainer.data.tables.numbers import is_number
@@ -15,6 +16,8 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
 _SPARE_COLUMNS = 16
+_MOST_REMARKS = 400
+"""Rows above the header."""
 
 
 def open_table(path: Path, options: ReadOptions, *, delimiters: str = "\t;,| ") -> Table:
@@ -25,6 +28,8 @@ def open_table(path: Path, options: ReadOptions, *, delimiters: str = "\t;,| ") 
     else:
         source = DelimitedText.open(path, options.encoding, delimiters)
     top = source.top(HEAD_ROWS)
+    if len(top) == HEAD_ROWS and not any(map(is_value, top[HEAD_ROWS // 2].cells)):
+        top = source.top(HEAD_ROWS + _MOST_REMARKS)
     widest = max((len(row.cells) for row in top), default=0)
     if widest > limits.MAX_WINDOW_LENGTH + _SPARE_COLUMNS:
         limits.require_window_length(widest, path)

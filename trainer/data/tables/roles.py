@@ -8,6 +8,9 @@ from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.table import Table
 
+FEW_CHANNELS = 16
+"""More columns than this are taken for a window's samples, unless something says otherwise."""
+
 _FEWEST_ROWS = 8
 """In fewer, samples or labels go up by chance."""
 _FEW_CLASSES = 10
@@ -69,11 +72,16 @@ def is_filled(table: Table, column: int) -> bool:
     return 2 * len(table.values(column)) > len(table.head)
 
 
-def is_shuffled_index(table: Table, column: int) -> bool:
-    """Tell whether a column is whole numbers that never repeat, beside samples that are not."""
+def never_repeats(table: Table, column: int) -> bool:
+    """Tell whether each row in the head has a value of its own."""
+    return len({row[column] for row in table.head}) == len(table.head) >= _FEWEST_ROWS
+
+
+def is_code(table: Table, column: int) -> bool:
+    """Tell whether a column is varying whole numbers, in a table of samples that are not."""
     values = table.values(column)
-    is_distinct = len(set(values)) == len(table.head) >= _FEWEST_ROWS
-    return is_distinct and _are_whole(values) and not _are_whole(table.values(table.width // 2))
+    is_varied = len(values) >= _FEWEST_ROWS and len(set(values)) > 1
+    return is_varied and _are_whole(values) and not _are_whole(table.values(table.width // 2))
 
 
 def could_be_labels(table: Table, column: int) -> bool:

@@ -1,0 +1,108 @@
+"""Time and memory of the readers at two sizes, beside the usual library for each format."""
+
+import resource
+import shutil
+import sys
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+import wfdb
+
+from benchmarks.common import DATA, print_table, timed
+from vpsvm.trainer.data.reading import ReadOptions, read_recordings, read_tables
+
+BEATS, SAMPLES, RATE = 110_000, 31_200_000, 360
+"""The size of MIT-BIH."""
+BLOCK = 1000
+
+Reader = Callable[[Path], object]
+
+
+def noise(*shape: int) -> np.ndarray:
+    return np.random.default_rng(0).normal(size=shape).round(3)
+
+
+def write_records(path: Path, times: int) -> None:
+    for copy in range(times):
+        shutil.copytree(DATA / "mitdb", path / str(copy))
+
+
+def write_windows(path: Path, times: int) -> None:
+    block = pd.DataFrame(noise(BLOCK, 100)).add_prefix("x").assign(label=["N", "V"] * (BLOCK // 2))
+    header, rows = block.to_csv(index=False).split("\n", 1)
+    with path.open("w") as file:
+        file.writelines([header, "\n", *[rows] * (times * BEATS // BLOCK)])
+
+
+def write_series(path: Path, times: int) -> None:
+    ends = [f"{at / RATE:.4f},{value}\n"[1:] for at, value in enumerate(noise(RATE))]
+    with path.open("w") as file:
+        file.write("time,ecg\n")
+        for second in range(times * SAMPLES // 10 // RATE):
+            file.write(str(second).join(["", *ends]))
+
+
+def write_array(path: Path, times: int) -> None:
+    np.save(path, np.resize(noise(BLOCK).astype(np.float32), times * SAMPLES))
+
+
+def our_recordings(path: Path) -> object:
+    return read_recordings([path], ReadOptions(rate=RATE))
+
+
+def our_table(path: Path) -> object:
+    return read_tables([path])
+
+
+def wfdb_records(path: Path) -> object:
+    names = [str(header.with_suffix("")) for header in path.rglob("*.hea")]
+    return [(wfdb.rdrecord(n, channels=[0], return_res=32), wfdb.rdann(n, "atr")) for n in names]
+
+
+CASES = (
+    ("records", 48, "WFDB records", write_records, our_recordings, wfdb_records),
+    ("windows.csv", BEATS, "CSV windows of 100", write_windows, our_table, pd.read_csv),
+    (
+        "series.csv",
+        SAMPLES // 10,
+        "CSV samples with times",
+        write_series,
+        our_recordings,
+        pd.read_csv,
+    ),
+    ("signal.npy", SAMPLES, ".npy samples", write_array, our_recordings, np.load),
+)
+
+
+def peak_megabytes() -> float:
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+def cost(read: Reader, path: Path) -> tuple[float, float]:
+    before = peak_megabytes()
+    _, seconds = timed(lambda: read(path))
+    return seconds, peak_megabytes() - before
+
+
+def main() -> None:
+    rows = []
+    # A process for each step, so that none inherits another's peak.
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        for name, count, noun, write, ours, peer in CASES:
+            for times in (1, 10):
+                with TemporaryDirectory() as folder:
+                    path = Path(folder, name)
+                    pool.submit(write, path, times).result()
+                    own, other = (pool.submit(cost, read, path).result() for read in (ours, peer))
+                costs = (f"{seconds:.2f} s, {memory:,.0f} MB" for seconds, memory in (own, other))
+                rows.append([f"{times * count:,} {noun}", *costs, f"{own[0] / other[0]:.1f}"])
+    print_table(["input", "vpsvm", "wfdb, pandas or NumPy", "time ratio"], rows)
+
+
+if __name__ == "__main__":
+    main()
