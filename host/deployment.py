@@ -17,7 +17,7 @@ from vpsvm.trainer.evaluation import scored_windows
 from vpsvm.trainer.model import Model
 from vpsvm.trainer.outputs import staged_folder
 from vpsvm.trainer.progress import log, task
-from vpsvm.trainer.sources import Sources
+from vpsvm.trainer.sources import Data, Sources, as_sources
 from vpsvm.trainer.training import cross_validate
 
 REPORT = "report.html"
@@ -26,7 +26,7 @@ REPORT = "report.html"
 def deploy(
     model: Model,
     folder: str | PathLike[str],
-    sources: Sources,
+    sources: Data,
     *,
     held_out: bool = True,
     port: str | None = None,
@@ -40,7 +40,7 @@ def deploy(
     With a `port`, firmware that passes in the emulator is flashed and validated on the board.
     `command` and `simulated` go into the report. Further keywords are those of `build_firmware`.
     """
-    folder = Path(folder)
+    folder, sources = Path(folder), as_sources(sources)
     rows, scores, scored_on = _score(model, sources, held_out)
     with staged_build(folder) as staging:
         build = write_build(model, staging, BuildOptions(**build_options))
@@ -61,11 +61,12 @@ def deploy(
     return results
 
 
-def write_report(build: Build, sources: Sources | None = None, target: str = "emulator") -> Path:
+def write_report(build: Build, sources: Data | None = None, target: str = "emulator") -> Path:
     """Write the folder's report, from the results that it holds or by testing on `sources`."""
     if sources is None:
         results = read_results(build)
     else:
+        sources = as_sources(sources)
         rows, scores, scored_on = _score(build.model, sources, held_out=True)
         validation = validate_windows(build, rows, sources, target)
         results = gather_results(build, rows, scores, scored_on, validation)

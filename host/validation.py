@@ -19,7 +19,7 @@ from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.evaluation import cut_windows, score_windows
 from vpsvm.trainer.progress import task
-from vpsvm.trainer.sources import Sources
+from vpsvm.trainer.sources import Data, Sources, as_sources
 
 _DEVICE_WINDOWS = 250
 # A limited run also keeps its stream short: about this many samples for each window.
@@ -67,12 +67,13 @@ class Validation:
 
 
 def validate(
-    build: Build, sources: Sources, target: str = "emulator", limit: int | None = None
+    build: Build, sources: Data, target: str = "emulator", limit: int | None = None
 ) -> Validation:
     """Check every window on the host, and a sample of them on `target`.
 
     With a `limit`, that many windows are checked on both. Recordings also go through the stream.
     """
+    sources = as_sources(sources)
     return validate_windows(build, cut_windows(build.model, sources), sources, target, limit)
 
 

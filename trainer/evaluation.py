@@ -15,12 +15,12 @@ from vpsvm.trainer.progress import task
 from vpsvm.trainer.protocols import Protocol, select
 from vpsvm.trainer.provenance import warn_of_overlap
 from vpsvm.trainer.scoring import Evaluation, score_labels
-from vpsvm.trainer.sources import Sources, conformed
+from vpsvm.trainer.sources import Data, Sources, as_sources, conformed
 
 
-def cut_windows(model: Model, sources: Sources) -> Dataset:
+def cut_windows(model: Model, sources: Data) -> Dataset:
     """Return every window that the model would classify, with samples at their source's rate."""
-    parts = []
+    sources, parts = as_sources(sources), []
     with task("Cutting windows", len(sources)) as advance:
         for source, ready in zip(sources, conformed(model.front_end, sources), strict=True):
             parts.append(_windows(model, source, ready))
@@ -51,11 +51,9 @@ def score_windows(model: Model, rows: Dataset, scores: Floats | None = None) -> 
     return score_labels(rows.required_labels(), predicted, model.labels, rows.groups)
 
 
-def evaluate(
-    model: Model, sources: Sources, protocol: Protocol = "veb", seed: int = 0
-) -> Evaluation:
+def evaluate(model: Model, sources: Data, protocol: Protocol = "veb", seed: int = 0) -> Evaluation:
     """Score the model on tables, or on recordings at their annotated positions."""
-    return score_windows(model, scored_windows(model, sources, protocol, seed))
+    return score_windows(model, scored_windows(model, as_sources(sources), protocol, seed))
 
 
 def _windows(model: Model, source: Dataset | Recording, ready: Dataset | Recording) -> Dataset:

@@ -116,7 +116,6 @@ def pose_problem(
     sources: Sources, recipe: str | None, options: RecipeOptions, protocol: Protocol, seed: int
 ) -> Problem:
     """Design the front end for this data, and cut its training windows."""
-    require(sources, "There is no data to train on.")
     kind = front_end_class(recipe or default_recipe(sources))
     for name, value in asdict(options).items():
         flag = "--" + name.replace("_", "-")

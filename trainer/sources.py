@@ -24,6 +24,7 @@ from vpsvm.trainer.model import Model
 from vpsvm.trainer.progress import log, muted
 
 Sources = Sequence[Dataset | Recording]
+Data = Dataset | Recording | Sources
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
 
 _DEFAULTS = ReadOptions()
@@ -79,6 +80,17 @@ def read_for_model(model: Model, paths: Paths, options: ReadOptions = _DEFAULTS)
             files, options, preferred=front_end.channels, multichannel=front_end.multichannel
         )
     return read_tables(files, options, inputs=front_end.layout.inputs)
+
+
+def as_sources(data: Data) -> Sources:
+    """Let a caller give one table or recording without a list round it."""
+    sources = [data] if isinstance(data, Dataset | Recording) else list(data)
+    require(
+        sources and all(isinstance(source, Dataset | Recording) for source in sources),
+        "Give one or more of Dataset or Recording. To read files, use read_for_training or "
+        "read_for_model; for arrays, Dataset(windows, labels).",
+    )
+    return sources
 
 
 def default_recipe(sources: Sources) -> str:

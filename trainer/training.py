@@ -12,7 +12,7 @@ from vpsvm.trainer.problem import Problem, pose_problem
 from vpsvm.trainer.protocols import Protocol
 from vpsvm.trainer.provenance import describe_sources, library_versions
 from vpsvm.trainer.search.tuning import Search, tune
-from vpsvm.trainer.sources import Sources
+from vpsvm.trainer.sources import Data, Sources, as_sources
 from vpsvm.trainer.svm.settings import check_parameters
 from vpsvm.trainer.threshold import RateTarget, meet_target
 
@@ -20,7 +20,7 @@ _NO_OPTIONS = RecipeOptions()
 
 
 def train(
-    sources: Sources,
+    sources: Data,
     recipe: str | None = None,
     *,
     options: RecipeOptions = _NO_OPTIONS,
@@ -37,6 +37,7 @@ def train(
     Without a `recipe`, tables get `windows`, annotated heartbeats `ecg` and other recordings
     `sliding`. `augment` is "bernstein" or "nlpca". The same arguments give the same model.
     """
+    sources = as_sources(sources)
     check_parameters(parameters)
     require(arithmetic in get_args(Arithmetic), f"unknown arithmetic {arithmetic!r}")
     problem = pose_problem(sources, recipe, options, protocol, seed)

@@ -89,3 +89,10 @@ def test_generators_see_only_the_training_fold(monkeypatch):
     rows, _ = cross_validate(model, [table])
     assert sorted(len(groups) for groups in seen) == [3, 3, 3, 3]
     assert np.array_equal(rows.windows, table.windows)
+
+
+def test_one_table_needs_no_list_but_a_file_name_is_no_table():
+    table = bump_table()
+    assert evaluate(train(table, n_basis=4), table).accuracy == 1
+    with pytest.raises(InputError, match="use read_for_training"):
+        train("table.csv")
