@@ -111,6 +111,9 @@ class Lesson:
         rows, hits = match_events(beats.samples, found.samples, TOLERANCE_SECONDS * recording.rate)
         labels = np.full(len(found.samples), "N", dtype=object)
         labels[hits] = beats.labels[rows]
+        assert recording.events is not None
+        fusions = recording.events.samples[recording.events.labels == "F"]
+        labels[hits[np.isin(beats.samples[rows], fusions)]] = "N"  # Not scored, yet no V beats.
         scored = np.isin(labels, VEB_CLASSES) & ~in_flutter(found.samples, recording.events)
         columns = evidence(found.cycles, found.coordinates)
         return Lesson(found, columns, labels == "V", scored, recording.channels[0] == "MLII")

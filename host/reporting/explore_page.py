@@ -30,7 +30,8 @@ def explore_page(found: Exploration) -> Page:
         signal = [Section("The signal", [plots.excerpt(found)])] if len(recording) else []
         return Page(title, found.note, "warning", sections=signal)
 
-    flagged = counted(int(found.ectopic.sum()), "beat" if found.kind == "ecg" else "pulse")
+    cycles = counted(len(found.cycles), "beat" if found.kind == "ecg" else "pulse")
+    flagged = int(found.ectopic.sum())
     what = "looked ventricular" if found.kind == "ecg" else "came early, with a pause after"
     form = "as printed in the paper" if found.method == "paper" else "with self-tuning bandwidths"
     sections = [
@@ -44,7 +45,7 @@ def explore_page(found: Exploration) -> Page:
         sections.append(_closest_calls(found))
     return Page(
         title,
-        verdict=f"{flagged} of {len(found.cycles):,} {what}.",
+        verdict=f"Of {cycles}, {f'{flagged:,}' if flagged else 'none'} {what}.",
         detail=f"Channel {recording.channels[0]}, read as {found.kind.upper()} and embedded by "
         f"diffusion maps {form}. No annotation was used: the labels are machine-made proposals. "
         "Correct them in labels.csv before training on them.",
@@ -65,7 +66,7 @@ def _closest_calls(found: Exploration) -> Section:
     )
     table = Table(
         ["sample", "seconds", "label", "score"],
-        [(sample, f"{at:,.1f}", label, f"{score:+.1f}") for sample, at, label, score in cells],
+        [(sample, f"{at:,.1f}", label, f"{score:+.2f}") for sample, at, label, score in cells],
     )
     advice = "These beats scored nearest to the border, so check their labels first."
     return Section("Closest calls", [advice, table, plots.scores(found.scores)])

@@ -82,7 +82,8 @@ def trajectory(figure: Figure, found: Exploration) -> str:
     rows = _thin(usual if len(usual) else np.arange(len(found.cycles)))
     times, unit = _timescale(found.seconds)
     # Where odd cycles take the first coordinates, the usual ones move along later ones.
-    pair = np.sort(np.argsort(-found.coordinates[rows].var(axis=0))[:2])
+    spreads = np.subtract(*np.quantile(found.coordinates[rows], [0.75, 0.25], axis=0))
+    pair = np.sort(np.argsort(-spreads)[:2])
     points = found.coordinates[rows][:, pair]
     dots = axes.scatter(*points.T, c=times[rows], s=7, cmap=_BY_TIME, alpha=0.8)
     path = [np.median(part, axis=0) for part in np.array_split(points, min(len(rows) // 8 + 1, 24))]

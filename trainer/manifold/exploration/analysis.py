@@ -1,6 +1,7 @@
 """Explores one recording, from its samples to an `Exploration`."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -9,6 +10,7 @@ from vpsvm.trainer.arrays import Bools, Floats, Ints, Texts
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.manifold.exploration.cycles import (
+    LEAD_IN,
     RATE,
     Cycles,
     SignalKind,
@@ -24,7 +26,8 @@ from vpsvm.trainer.progress import track
 Method = Literal["robust", "paper"]
 
 _FEWEST_CYCLES = 20
-_LEAST_LIKENESS = 0.7
+# Smoothed noise, cut at its steepest rises, looks much like a pulse.
+_LEAST_LIKENESS = {"ecg": 0.7, "abp": 0.95, "ppg": 0.95}
 _STRETCH_BEATS = 3500
 
 
@@ -48,14 +51,20 @@ class Exploration:
 
     @property
     def samples(self) -> Ints:
-        """Each cycle's landmark, at the recording's own rate."""
+        """`seconds` at the recording's own rate."""
         samples = np.rint(self.seconds * self.recording.rate).astype(np.int64)
         return np.clip(samples, 0, len(self.recording) - 1)
 
-    @property
+    @cached_property
     def seconds(self) -> Floats:
-        """Each cycle's landmark, from the start of the recording."""
-        return self.cycles.positions / RATE
+        """Each beat's largest deflection, where annotations mark it, or a pulse's steepest rise."""
+        if self.kind != "ecg" or self.ectopic.all():
+            return self.cycles.positions / RATE
+        complexes = self.cycles.shapes[:, : 2 * LEAD_IN + 1]
+        # Usual beats share one offset, lest it flicker between an R and an S of equal size.
+        usual = np.abs(np.median(complexes[~self.ectopic], axis=0)).argmax()
+        peaks = np.where(self.ectopic, np.abs(complexes).argmax(axis=1), usual)
+        return (self.cycles.positions + peaks - LEAD_IN) / RATE
 
     @property
     def labels(self) -> Texts:
@@ -97,7 +106,7 @@ def explore(
     cycles = find_cycles(recording, kind, as_printed)
     if len(cycles) < _FEWEST_CYCLES:
         return _unexplored(recording, kind, method, cycles)
-    if not _repeats(cycles):
+    if not _repeats(cycles, kind):
         return _unexplored(recording, kind, method, cycles.take(np.arange(0)))
 
     coordinates = (
@@ -122,11 +131,11 @@ def _score(beats: Cycles, coordinates: Floats) -> Floats:
     return np.concatenate([score_beats(part, embed_cycles(part.shapes)) for part in stretches])
 
 
-def _repeats(cycles: Cycles) -> bool:
+def _repeats(cycles: Cycles, kind: SignalKind) -> bool:
     """Tell cycles from peaks of noise: a fair share of them resemble one shortly before."""
     shapes = cycles.shapes
     likeness = np.maximum(correlate(shapes[2:], shapes[1:-1]), correlate(shapes[2:], shapes[:-2]))
-    return bool(np.quantile(likeness, 0.75) >= _LEAST_LIKENESS)
+    return bool(np.quantile(likeness, 0.75) >= _LEAST_LIKENESS[kind])
 
 
 def _unexplored(recording: Recording, kind: SignalKind, method: Method, few: Cycles) -> Exploration:

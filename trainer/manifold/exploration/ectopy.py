@@ -15,17 +15,17 @@ from vpsvm.trainer.manifold.waveforms import correlate, standardise
 # A logistic regression on the columns of `evidence`, over DS1 of the MIT-BIH Arrhythmia Database.
 # `python -m benchmarks.explore fit` derives it.
 WEIGHTS = {
-    "oddness": 1.43,
-    "slight oddness": 5.53,
-    "onset": -6.77,
-    "pause": 12.54,
-    "lost P wave": 4.25,
-    "QRS width": 3.19,
-    "opposed T wave": 3.74,
-    "interval": -7.49,
-    "noise": -0.99,
+    "oddness": 0.61,
+    "slight oddness": 6.15,
+    "onset": -6.31,
+    "pause": 11.91,
+    "lost P wave": 6.34,
+    "QRS width": 2.78,
+    "opposed T wave": 3.68,
+    "interval": -6.03,
+    "noise": -0.35,
 }
-BIAS = -6.91
+BIAS = -5.81
 
 _FAMILY = 13
 _QRS = slice(ECG_LANDMARK - LEAD_IN, ECG_LANDMARK + 21)

@@ -13,7 +13,7 @@ from vpsvm.trainer.errors import require
 from vpsvm.trainer.manifold.identification.gallery import Gallery
 from vpsvm.trainer.manifold.identification.joint import Trajectory, embed_jointly, smooth
 from vpsvm.trainer.manifold.identification.metric import CosineIndex
-from vpsvm.trainer.manifold.identification.separation import Distance, separation
+from vpsvm.trainer.manifold.identification.separation import Distance, check_distance, separation
 from vpsvm.trainer.manifold.identification.signature import NoHeartbeat, Signature, describe
 from vpsvm.trainer.manifold.waveforms import correlate
 
@@ -84,6 +84,7 @@ class Matcher:
         require(
             method in get_args(Method), f"method is {method!r}. Choose fast, diffusion or paper."
         )
+        check_distance(distance)
         self.gallery = gallery
         self._method = method
         self._distance = distance

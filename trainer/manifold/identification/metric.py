@@ -28,7 +28,7 @@ class CosineIndex:
     """Finds how far some rows are from each person's nearest recording, by their whitened means."""
 
     def __init__(self, people: Mapping[str, Sequence[Floats]], *, centred: bool = False) -> None:
-        """With `centred`, angles are seen from the gallery's mean: for rows with no natural zero."""
+        """With `centred`, angles are seen from the gallery's mean, for rows with no true zero."""
         self.whitening = whitener(list(people.values()))
         recordings = [rows for own in people.values() for rows in own]
         means = np.array([rows.mean(axis=0, dtype=float) for rows in recordings])

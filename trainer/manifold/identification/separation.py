@@ -1,6 +1,6 @@
 """Three measures of how far apart two sets of embedded points lie. Each is least for equal sets."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -12,10 +12,16 @@ Distance = Literal["kl", "likelihood", "fisher"]
 _RIDGE = 1e-6  # The embedding has unit variance, so this only keeps a covariance invertible.
 
 
+def check_distance(distance: str) -> None:
+    """Refuse a name that is not one of the three."""
+    known = distance in get_args(Distance)
+    require(known, f"distance is {distance!r}. Choose kl, likelihood or fisher.")
+
+
 def separation(known: Floats, query: Floats, distance: Distance) -> float:
     """Return the distance between two sets of points, one a row."""
+    check_distance(distance)
     measures = {"kl": _kullback_leibler, "likelihood": _likelihood, "fisher": _fisher}
-    require(distance in measures, f"distance is {distance!r}. Choose kl, likelihood or fisher.")
     return measures[distance](known, query)
 
 
