@@ -5,6 +5,7 @@ import pytest
 
 from vpsvm.host.analog import FULL_SCALE, AnalogInput
 from vpsvm.host.capturing import sample_pins
+from vpsvm.host.link.protocol import WORD, Command
 
 pytestmark = pytest.mark.peripherals
 
@@ -16,6 +17,13 @@ def test_capture_loses_no_sample(client):
 
     assert (recording.signal.shape, recording.rate) == ((500, 2), 500)
     assert np.isin(recording.signal, np.arange(FULL_SCALE)).all()
+
+
+def test_the_sample_period_is_the_nearest_that_the_clock_gives(client):
+    for millihertz in (20, 333, 360_000, 44_100_000, 210_000_000):
+        reply = client.request(Command.CAPTURE_START, WORD.pack(millihertz) + bytes([0]))
+
+        assert reply == WORD.pack(round(84e9 / millihertz))
 
 
 @pytest.mark.streaming

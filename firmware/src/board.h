@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define BOARD_TICK_HZ 20u
+#define BOARD_TICK_HZ 10u
 
 /* Starts the 84 MHz clock, the tick and a watchdog of about two seconds. */
 void board_init(void);

@@ -10,6 +10,9 @@
 /* 84 ADC cycles to sample and 12 to convert, at a quarter of the clock, with some to spare. */
 #define CYCLES_PER_PIN 400u
 
+/* Any slower, and the period would not fit the timer. */
+#define SLOWEST_MILLIHERTZ 20u
+
 static volatile uint16_t queue[SAMPLER_QUEUE_LENGTH];
 static volatile uint32_t written; /* Counts, modulo 2^32. */
 static uint32_t taken;
@@ -55,15 +58,31 @@ static void start_adc(const uint8_t *pins, uint32_t count)
     ADC1_CR2 |= ADC_CR2_EXTSEL_TIM2_TRGO | ADC_CR2_EXTEN_RISING;
 }
 
+/* Returns the cycles between samples, or 0 if the timer or the ADC cannot keep that rate. */
+static uint32_t period_of(uint32_t millihertz, uint32_t pin_count)
+{
+    const uint32_t clock_hz = board_clock_hz();
+    if (millihertz < SLOWEST_MILLIHERTZ ||
+        millihertz > clock_hz / CYCLES_PER_PIN * 1000u / pin_count) {
+        return 0;
+    }
+    /* A thousand times the quotient, digit by digit, since a library's wide division is large. */
+    uint32_t period = clock_hz / millihertz, rest = clock_hz % millihertz;
+    for (uint32_t digits = 3; digits; digits--) {
+        period = 10u * period + 10u * rest / millihertz;
+        rest = 10u * rest % millihertz;
+    }
+    return period + (2u * rest >= millihertz);
+}
+
 uint32_t sampler_start(const uint8_t *pins, uint32_t pin_count, uint32_t millihertz)
 {
     sampler_stop();
-    if (!millihertz || !pin_count || pin_count > SAMPLER_MAX_PINS ||
-        !pins_are_free(pins, pin_count)) {
+    if (!pin_count || pin_count > SAMPLER_MAX_PINS || !pins_are_free(pins, pin_count)) {
         return 0;
     }
-    const uint64_t period = ((uint64_t)board_clock_hz() * 1000u + millihertz / 2u) / millihertz;
-    if (period < CYCLES_PER_PIN * pin_count || period > UINT32_MAX) {
+    const uint32_t period = period_of(millihertz, pin_count);
+    if (!period) {
         return 0;
     }
 
@@ -78,10 +97,10 @@ uint32_t sampler_start(const uint8_t *pins, uint32_t pin_count, uint32_t millihe
 
     /* The first period is longer than the 3 us that the ADC needs to power up. */
     TIM2_CNT = 0;
-    TIM2_ARR = (uint32_t)period - 1u;
+    TIM2_ARR = period - 1u;
     TIM2_CR2 = TIM_CR2_MMS_UPDATE;
     TIM2_CR1 = TIM_CR1_CEN;
-    return (uint32_t)period;
+    return period;
 }
 
 void sampler_stop(void)

@@ -8,7 +8,7 @@
 #include "inference.h"
 #include "uart.h"
 
-#define BLINK_TICKS 3u
+#define BLINK_TICKS 2u
 
 /* Small enough that the sampler cannot overwrite a batch while it is being classified. */
 #define BATCH_SAMPLES (SAMPLER_QUEUE_LENGTH / 8u / MODEL_STREAM_CHANNELS)
@@ -26,18 +26,23 @@ static void print_text(const char *text)
     }
 }
 
+/* Returns the remainder. In three narrow steps, since a library's wide division is large. */
+static uint8_t divide_by_ten(uint64_t *number)
+{
+    const uint32_t high = (uint32_t)(*number >> 32);
+    const uint32_t middle = high % 10u << 16 | (uint32_t)*number >> 16;
+    const uint32_t low = middle % 10u << 16 | (uint16_t)*number;
+    *number = (uint64_t)(high / 10u) << 32 | middle / 10u << 16 | low / 10u;
+    return (uint8_t)(low % 10u);
+}
+
 static void print_number(uint64_t number)
 {
     uint8_t digits[20];
     uint32_t count = 0;
-    for (; number > UINT32_MAX; number /= 10u) {
-        digits[count++] = (uint8_t)(number % 10u);
-    }
-    uint32_t rest = (uint32_t)number; /* Narrow division is a single instruction. */
     do {
-        digits[count++] = (uint8_t)(rest % 10u);
-        rest /= 10u;
-    } while (rest);
+        digits[count++] = divide_by_ten(&number);
+    } while (number);
     while (count) {
         uart_write((uint8_t)('0' + digits[--count]));
     }
@@ -71,13 +76,15 @@ static void start(void)
 
 static model_input_t to_input(uint16_t count)
 {
-    const float value = ((float)count - ADC_OFFSET) * ADC_GAIN;
 #if MODEL_ARITHMETIC_Q15
     /* The build made sure that this fits 32 bits. The lowest value would mean a missing sample. */
-    const int32_t rounded = (int32_t)(value + (value < 0.0f ? -0.5f : 0.5f));
-    return (int16_t)(rounded > INT16_MAX ? INT16_MAX : rounded < -INT16_MAX ? -INT16_MAX : rounded);
+    const int32_t value = (int32_t)((count * ADC_GAIN_Q32 + ADC_BIAS_Q32) >> 32);
+    if ((uint32_t)value + INT16_MAX <= 2u * INT16_MAX) {
+        return (int16_t)value;
+    }
+    return value < 0 ? -INT16_MAX : INT16_MAX;
 #else
-    return value;
+    return ((float)count - ADC_OFFSET) * ADC_GAIN;
 #endif
 }
 

@@ -37,7 +37,7 @@ class Standalone:
         analog = self.analog.sampling(interface.stream_channels, interface.stream_rate)
         peak = (FULL_SCALE + abs(analog.offset)) * abs(analog.gain) * interface.stream_scale
         require(
-            interface.arithmetic == "f32" or peak < 2**31,
+            interface.arithmetic == "f32" or peak < 2**30,
             f"--adc-gain {analog.gain:g} is far beyond the fixed-point range of this model.",
         )
         usual = (label for label in labels if label.lower() in _USUAL_NORMAL_LABELS)

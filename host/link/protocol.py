@@ -14,7 +14,7 @@ from vpsvm.host.targets.base import Raw
 
 VERSION = 1
 CHUNK_BYTES = 224
-TICK_HZ = 20
+TICK_HZ = 10
 
 HEADER = struct.Struct("<BBH")
 """Version, command or outcome, and sequence number."""

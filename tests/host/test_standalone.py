@@ -48,6 +48,15 @@ def test_two_pins_are_scaled_classified_and_printed(kind):
     assert 4 < run.blinks[0] < 4.6, "the rattle starts at 4 s"
 
 
+def test_counts_beyond_the_fixed_point_range_saturate(tmp_path):
+    upside_down = Standalone(analog=AnalogInput(gain=-0.5, offset=2047.3))
+    build = build_firmware(motor_model(), tmp_path, arithmetic="q15", standalone=upside_down)
+    signal = some_signal(build, 8) * np.repeat([1, 500, 1, 500], 400)[:, None]
+
+    assert_as_on_host(emulate_standalone(build, signal), build, signal)
+    assert signal.max() * build.code.interface.stream_scale > 2**16
+
+
 def test_a_real_recording_blinks_once_for_each_abnormal_beat(data):
     build = ecg_build()
     (recording,) = read_recordings([data / "mitdb" / "119"], ReadOptions())

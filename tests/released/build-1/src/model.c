@@ -12,6 +12,9 @@
 /* A fused multiply-add rounds once and not twice, so scores would differ between processors. */
 #if defined(__clang__)
 #pragma STDC FP_CONTRACT OFF
+#if defined(__FMA__) && __clang_major__ >= 13
+#pragma clang fp exceptions(maytrap) /* On x86, only this holds against -ffp-contract=fast. */
+#endif
 #elif defined(__GNUC__)
 #pragma GCC optimize("fp-contract=off")
 #elif defined(_MSC_VER)
@@ -57,11 +60,14 @@
 MODEL_INLINE const float *model_load_4_values(float *to, const float *from)
 {
 #if MODEL_TUNED
+    struct span {
+        float values[4];
+    };
     register float v0 __asm__("s0"), v1 __asm__("s1"), v2 __asm__("s2"), v3 __asm__("s3");
     __asm__("vldmia %[from]!, {s0-s3}"
             : [from] "+r"(from),
               "=t"(v0), "=t"(v1), "=t"(v2), "=t"(v3)
-            : "m"(*(const float(*)[4])from));
+            : "m"(*(const struct span *)from));
     to[0] = v0, to[1] = v1, to[2] = v2, to[3] = v3;
     return from;
 #else
@@ -75,13 +81,16 @@ MODEL_INLINE const float *model_load_4_values(float *to, const float *from)
 MODEL_INLINE const float *model_load_8_values(float *to, const float *from)
 {
 #if MODEL_TUNED
+    struct span {
+        float values[8];
+    };
     register float v0 __asm__("s0"), v1 __asm__("s1"), v2 __asm__("s2"), v3 __asm__("s3");
     register float v4 __asm__("s4"), v5 __asm__("s5"), v6 __asm__("s6"), v7 __asm__("s7");
     __asm__("vldmia %[from]!, {s0-s7}"
             : [from] "+r"(from),
               "=t"(v0), "=t"(v1), "=t"(v2), "=t"(v3), "=t"(v4), "=t"(v5),
               "=t"(v6), "=t"(v7)
-            : "m"(*(const float(*)[8])from));
+            : "m"(*(const struct span *)from));
     to[0] = v0, to[1] = v1, to[2] = v2, to[3] = v3, to[4] = v4, to[5] = v5;
     to[6] = v6, to[7] = v7;
     return from;
@@ -96,11 +105,14 @@ MODEL_INLINE const float *model_load_8_values(float *to, const float *from)
 MODEL_INLINE const float *model_load_3_weights(float *to, const float *from)
 {
 #if MODEL_TUNED
+    struct span {
+        float values[3];
+    };
     register float v0 __asm__("s8"), v1 __asm__("s9"), v2 __asm__("s10");
     __asm__("vldmia %[from]!, {s8-s10}"
             : [from] "+r"(from),
               "=t"(v0), "=t"(v1), "=t"(v2)
-            : "m"(*(const float(*)[3])from));
+            : "m"(*(const struct span *)from));
     to[0] = v0, to[1] = v1, to[2] = v2;
     return from;
 #else
@@ -114,12 +126,15 @@ MODEL_INLINE const float *model_load_3_weights(float *to, const float *from)
 MODEL_INLINE const float *model_load_6_weights(float *to, const float *from)
 {
 #if MODEL_TUNED
+    struct span {
+        float values[6];
+    };
     register float v0 __asm__("s8"), v1 __asm__("s9"), v2 __asm__("s10"), v3 __asm__("s11");
     register float v4 __asm__("s12"), v5 __asm__("s13");
     __asm__("vldmia %[from]!, {s8-s13}"
             : [from] "+r"(from),
               "=t"(v0), "=t"(v1), "=t"(v2), "=t"(v3), "=t"(v4), "=t"(v5)
-            : "m"(*(const float(*)[6])from));
+            : "m"(*(const struct span *)from));
     to[0] = v0, to[1] = v1, to[2] = v2, to[3] = v3, to[4] = v4, to[5] = v5;
     return from;
 #else
@@ -180,6 +195,7 @@ static const float model_basis[1][MODEL_BASIS_WIDTH * MODEL_BASIS_LANES] = {
     },
 };
 
+/* Writes the product of each row of the basis with the vector. */
 MODEL_INLINE void model_apply_basis(int32_t first_pass, const float *vector, float *products)
 {
     for (int32_t pass = 0; pass < MODEL_BASIS_PASSES; pass++) {
@@ -246,8 +262,8 @@ static const float model_feature_gains[MODEL_FEATURE_COUNT] = {
 
 static const float model_score_bias[MODEL_SCORE_COUNT] = {-0.11046804f};
 
-/* Returns 2^(1/2 - t) to 3 parts in 10^7. A float's bits fall almost in a straight line with t, and
- * a polynomial in the fraction of t supplies the bend. */
+/* Returns 2^(1/2 - t) to about 3 parts in 10^7. A float's bits fall almost in a straight line
+ * with t, and a polynomial in the fraction of t supplies the bend. */
 MODEL_INLINE float model_decay(float distance)
 {
     const int32_t t = (int32_t)distance;
@@ -304,7 +320,7 @@ MODEL_INLINE void model_apply_kernel(const float *raw, float *scores)
     }
 }
 
-/* Tests the bits, which no compiler option can assume away. */
+/* Infinities and NaNs are the floats whose exponent has every bit set. */
 MODEL_INLINE int model_is_finite(float value)
 {
     return model_float_bits(value) << 1 < UINT32_C(0xff000000);
@@ -320,6 +336,7 @@ MODEL_INLINE int model_all_finite(const float *values, int32_t count)
     return 1;
 }
 
+/* Costs one addition a value, where testing each would cost several instructions. */
 MODEL_INLINE float model_add_up(const float *values, int32_t count)
 {
     float even = 0.0f, odd = 0.0f;
@@ -337,6 +354,7 @@ MODEL_INLINE float model_add_up(const float *values, int32_t count)
     return even + odd;
 }
 
+/* Returns the error, and leaves no stale scores behind. */
 static int32_t model_refuse(int32_t error, model_score_t *scores)
 {
     for (int32_t s = 0; scores && s < MODEL_SCORE_COUNT; s++) {
