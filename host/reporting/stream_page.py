@@ -17,12 +17,13 @@ _MOST_CHANNELS = 3
 _TIMELINE_COLUMNS = 1200
 _EXCERPT_EVENTS = 12
 _EXCERPT_SAMPLES = (500, 20_000)
+_PLACES = {"host": "this computer", "emulator": "the emulated chip", "qemu": "QEMU"}
 
 
 def stream_page(replays: Replays, target: str = "host") -> Page:
     """Return the page for replays through the target of this name."""
     score, scores = replays.score, summary.class_table(replays)
-    labels = list(replays.counts)
+    labels, place = list(replays.counts), _PLACES.get(target, f"the device at {target}")
     # Recordings with the most errors are the ones worth a look.
     shown = sorted((r for r in replays.records if len(r.recording)), key=_errors, reverse=True)
     counted: list[Block | None] = [
@@ -45,7 +46,7 @@ def stream_page(replays: Replays, target: str = "host") -> Page:
     return Page(
         title="Events in the stream",
         verdict=summary.headline(replays),
-        detail=f"The generated C took the raw samples one at a time, on the target {target}. "
+        detail=f"The generated C took the raw samples one at a time, on {place}. "
         + ("Missed events and false detections count as errors. " if score else "")
         + (summary.cost(replays) or ""),
         highlights=dict(list(highlights.items())[:6]),

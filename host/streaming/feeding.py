@@ -90,13 +90,13 @@ def pushed(
 def joined(interface: Interface, parts: Iterable[StreamEvents]) -> StreamEvents:
     """Return the events of successive blocks as one, with their cycles added up."""
     none = np.zeros(0, dtype=np.int64)
-    scores: Any = np.zeros((0, interface.score_count), interface.score_dtype)
+    scores: list[Any] = [np.zeros((0, interface.score_count), interface.score_dtype)]
     parts = list(parts)
     cycles = [part.cycles for part in parts if part.cycles is not None]
     return StreamEvents(
         np.concatenate([none, *(part.samples for part in parts)], dtype=np.int64),
         np.concatenate([none, *(part.classes for part in parts)], dtype=np.int64),
-        np.concatenate([scores, *(part.scores for part in parts)]),
+        np.concatenate(scores + [part.scores for part in parts]),
         sum(cycles) if cycles else None,
         max((part.worst_cycles for part in parts if part.worst_cycles is not None), default=None),
     )

@@ -42,9 +42,9 @@ class Sliding(StreamingFrontEnd):
     accepts = frozenset({"classes", "model_rate", "window", "hop", "smoothing"})
     estimator_defaults: ClassVar[Mapping[str, Any]] = {
         "n_basis": 32,
-        "gamma": 0.2,
-        "C": 0.5,
-        "relevance": 0.5,
+        "gamma": 0.1,
+        "C": 2.0,
+        "relevance": 0.25,
     }
     window_content = "A window holds the signal's level in each frequency band, from slow to fast."
     window_step = "band"
