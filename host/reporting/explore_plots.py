@@ -34,7 +34,8 @@ def shapes(figure: Figure, found: Exploration) -> str:
 def shape_map(figure: Figure, found: Exploration) -> str:
     axes = figure.subplots()
     for rows, shade, _ in _classes(found):
-        axes.scatter(*found.coordinates[_thin(rows), :2].T, s=7, color=shade, alpha=0.55)
+        across, up = found.coordinates[_thin(rows), :2].T
+        axes.scatter(across, up, s=7, color=shade, alpha=0.55)
     axes.set(xlabel="coordinate 1", ylabel="coordinate 2")
     return "The diffusion map. Each dot is a cycle, and like shapes lie close."
 
@@ -47,12 +48,11 @@ def excerpt(figure: Figure, found: Exploration) -> str:
     start = max(flagged[len(flagged) // 2] - size // 2, 0) if len(flagged) else 0
     signal = recording.signal[start : start + size, 0]
     axes.plot((start + np.arange(len(signal))) / recording.rate, signal, color=INK, linewidth=0.7)
+    shown = (found.samples >= start) & (found.samples < start + size)
+    top = axes.get_xaxis_transform()
     for rows, shade, _ in _classes(found):
-        times = found.seconds[
-            rows[(found.samples[rows] >= start) & (found.samples[rows] < start + size)]
-        ]
-        above = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-        axes.plot(times, np.ones(len(times)), "v", color=shade, markersize=5, **above)
+        times = found.seconds[rows[shown[rows]]]
+        axes.plot(times, np.ones(len(times)), "v", color=shade, ms=5, transform=top, clip_on=False)
     axes.margins(x=0, y=0.12)
     axes.set(xlabel="seconds", ylabel=recording.units[0])
     return f"The signal as recorded, {'round a flagged cycle' if len(flagged) else 'at its start'}."
@@ -85,7 +85,7 @@ def trajectory(figure: Figure, found: Exploration) -> str:
     spreads = np.subtract(*np.quantile(found.coordinates[rows], [0.75, 0.25], axis=0))
     pair = np.sort(np.argsort(-spreads)[:2])
     points = found.coordinates[rows][:, pair]
-    dots = axes.scatter(*points.T, c=times[rows], s=7, cmap=_BY_TIME, alpha=0.8)
+    dots = axes.scatter(points[:, 0], points[:, 1], c=times[rows], s=7, cmap=_BY_TIME, alpha=0.8)
     path = [np.median(part, axis=0) for part in np.array_split(points, min(len(rows) // 8 + 1, 24))]
     axes.plot(*np.transpose(path), color=INK, linewidth=0.9)
     axes.set(xlabel=f"coordinate {pair[0] + 1}", ylabel=f"coordinate {pair[1] + 1}")

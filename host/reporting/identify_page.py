@@ -30,8 +30,7 @@ def query_page(matcher: Matcher, match: Match) -> Page:
         Section("Heartbeats", [_beats(matcher.gallery, match.query, nearest)]),
         Section("Joint embeddings", [_embeddings(matcher.embed(match.query, nearest))]),
     ]
-    tone = "warning" if match.person is None else "good"
-    return Page(title, match.verdict, tone, _CAVEAT, sections=sections)
+    return Page(title, match.verdict, "good" if match.person else "warning", _CAVEAT, {}, sections)
 
 
 def trials_page(result: Trials) -> Page:
@@ -64,7 +63,7 @@ def _beats(figure: Figure, gallery: Gallery, query: Signature, people: list[str]
             axes.plot(BEAT_OFFSETS * 1000 / RATE, np.transpose(means), color=shade, linewidth=1)
         axes.set(title=person[:30], xlabel="ms")
     panels[0].set_ylabel("mV")
-    return "The query's mean beat in red, over each enrolled recording's, all as at 75 a minute."
+    return "The query's mean beat in orange, over each enrolled recording's, all as at 75 a minute."
 
 
 @plot(height=2.8, wide=True)
@@ -76,7 +75,7 @@ def _embeddings(figure: Figure, embedded: dict[str, tuple[Floats, Floats]]) -> s
             axes.scatter(*points[:, pair].T, s=8, color=shade, alpha=0.6)
         axes.set(title=person[:30], xticks=[], yticks=[])
     return (
-        "The query's scattering frames in red, embedded with each candidate's, along the two "
+        "The query's scattering frames in orange, embedded with each candidate's, along the two "
         "coordinates that part them most. One person's frames mingle."
     )
 

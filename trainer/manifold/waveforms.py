@@ -13,22 +13,46 @@ from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends.ecg.detector import find_beats
 
 _WARM_UP_SECONDS = 8
+_SHORT_GAP_SECONDS = 0.02
+_LARGEST = 1e15  # Squares must fit single precision.
 
 
 def single_channel(recording: Recording, rate: float) -> tuple[Floats, Bools]:
-    """Return the only channel at `rate`, with its gaps bridged, and which samples were missing."""
+    """Return the only channel at `rate`, with its gaps bridged, and which samples lie in long ones."""
     require(
         len(recording.channels) == 1,
         f"{recording.name} has {len(recording.channels)} channels. Choose one with --channel.",
     )
-    signal = resample(replace(recording, events=None), rate).signal[:, 0].astype(np.float64)
+    require(
+        magnitude(recording) < _LARGEST,
+        f"{recording.name} has values beyond {_LARGEST:g}. Leave a missing sample empty.",
+    )
+    mended = _bridge(recording.signal[:, 0], _SHORT_GAP_SECONDS * recording.rate)
+    resampled = resample(replace(recording, signal=mended[:, None], events=None), rate)
+    signal = resampled.signal[:, 0].astype(np.float64)
     missing = ~np.isfinite(signal)
     if missing.all():
         return np.zeros(len(signal)), missing
-    if missing.any():
-        known = np.flatnonzero(~missing)
-        signal[missing] = np.interp(np.flatnonzero(missing), known, signal[known])
+    signal = _bridge(signal, np.inf)
     return signal - np.median(signal), missing
+
+
+def magnitude(recording: Recording) -> float:
+    """Return the largest size of any sample that is not missing."""
+    return float(np.max(np.abs(recording.signal), initial=0, where=np.isfinite(recording.signal)))
+
+
+def _bridge(signal: Floats, longest: float) -> Floats:
+    """Draw straight lines across the gaps of at most `longest` samples."""
+    present = np.isfinite(signal)
+    if present.all() or not present.any():
+        return signal
+    known, lost = np.flatnonzero(present), np.flatnonzero(~present)
+    lengths = np.diff(known, prepend=-1, append=len(signal)) - 1
+    short = lost[lengths[np.searchsorted(known, lost)] <= longest]
+    bridged = signal.copy()
+    bridged[short] = np.interp(short, known, signal[known])
+    return bridged
 
 
 def detect_beats(signal: Floats, missing: Bools, rate: float) -> Ints:

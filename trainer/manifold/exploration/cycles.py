@@ -15,6 +15,7 @@ from vpsvm.trainer.manifold.waveforms import (
     band_limit,
     cut,
     detect_beats,
+    magnitude,
     single_channel,
     standardise,
     vertex,
@@ -73,10 +74,10 @@ def guess_kind(recording: Recording) -> SignalKind:
 
 
 def find_cycles(recording: Recording, kind: SignalKind, as_printed: bool = False) -> Cycles:
-    """Return the cycles that no gap touches. A flat signal has none."""
+    """Return the cycles that no long gap touches. A flat signal has none."""
     signal, missing = single_channel(recording, RATE)
     # Resampling leaves rounding errors on a constant, which must not pass for cycles.
-    if len(signal) < 2 * RATE or missing.all() or np.ptp(signal) <= 1e-6 * _magnitude(recording):
+    if len(signal) < 2 * RATE or missing.all() or np.ptp(signal) <= 1e-6 * magnitude(recording):
         return Cycles(np.zeros(0), np.zeros((0, LEAD_IN + 1), np.float32), LEAD_IN)
     if kind == "ecg":
         cycles = _heartbeats(signal, missing, as_printed)
@@ -85,10 +86,6 @@ def find_cycles(recording: Recording, kind: SignalKind, as_printed: bool = False
     starts = cycles.positions - cycles.landmark
     gaps = np.searchsorted(np.flatnonzero(missing), [starts, starts + cycles.waves.shape[1]])
     return cycles.take(gaps[0] == gaps[1])
-
-
-def _magnitude(recording: Recording) -> float:
-    return float(np.max(np.abs(recording.signal), initial=0, where=np.isfinite(recording.signal)))
 
 
 def _heartbeats(signal: Floats, missing: Bools, as_printed: bool) -> Cycles:
@@ -107,7 +104,7 @@ def _pulses(signal: Floats, as_printed: bool) -> Cycles:
     if len(positions) < 2:
         return Cycles(np.zeros(0), np.zeros((0, LEAD_IN + 1), np.float32), LEAD_IN)
     # The shortest interval, which the paper takes, may be that of one false or early pulse.
-    length = min(np.quantile(np.diff(positions), 0 if as_printed else 0.1), 2 * RATE)
+    length = min(float(np.quantile(np.diff(positions), 0 if as_printed else 0.1)), 2 * RATE)
     waves = cut(signal, positions, np.arange(-LEAD_IN, length - LEAD_IN))
 
     humps, _ = find_peaks(signal, prominence=0.1 * np.median(np.ptp(waves, axis=1)), wlen=RATE)

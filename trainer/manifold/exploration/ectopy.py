@@ -111,7 +111,7 @@ def _usual_beats(waves: Floats, on_time: Bools) -> tuple[Bools, Floats]:
     sample = standardise(qrs[on_time][:: 1 + on_time.sum() // 600])
     crowded = neighbour_distances(squared_distances(sample, sample), len(sample) // 3).argmin()
     likeness = correlate(qrs, sample[crowded])
-    usual = on_time & (likeness >= min(_SAME_SHAPE, np.median(likeness[on_time])))
+    usual = on_time & (likeness >= np.minimum(_SAME_SHAPE, np.median(likeness[on_time])))
     usual |= on_time & (correlate(qrs, _running_median(waves, usual)[:, _QRS]) > _SAME_SHAPE)
     return usual, _running_median(waves, usual)
 

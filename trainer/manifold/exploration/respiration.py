@@ -68,7 +68,7 @@ def derive_respiration(
         grid, waves = _interpolate(seconds[rows], coordinates)
         nyquist = 0.5 / np.diff(seconds[rows]).mean()
         best, hertz, share = _sharpest_peak(waves, min(_FASTEST, 0.9 * nyquist))
-        clear = printed_coordinate is not None or share >= _beyond_chance(nyquist, np.ptp(grid))
+        clear = printed_coordinate is not None or share >= _beyond_chance(nyquist, grid)
         if clear and hertz >= _SLOWEST:
             found.append((grid, _normalise(waves[:, best]), grid.mean(), 60 * hertz))
     if not found or 3 * len(found) < len(stretches):
@@ -108,9 +108,9 @@ def _sharpest_peak(waves: Floats, highest: float) -> tuple[int, float, float]:
     return int(column), float(hertz[near][power[near, column].argmax()]), float(shares[row, column])
 
 
-def _beyond_chance(nyquist: float, seconds: float) -> float:
+def _beyond_chance(nyquist: float, grid: Floats) -> float:
     """Return a share of power that the sharpest peak of mere noise seldom reaches."""
-    even_share, independent_bins = 2 * _PEAK_HERTZ / nyquist, 2 * _PEAK_HERTZ * seconds
+    even_share, independent_bins = 2 * _PEAK_HERTZ / nyquist, 2 * _PEAK_HERTZ * np.ptp(grid)
     return max(even_share * (1 + 7 / np.sqrt(independent_bins)), _LEAST_SHARE)
 
 

@@ -84,7 +84,7 @@ def smooth(frames: Floats) -> Floats:
 def embed_jointly(known: Trajectory, query: Trajectory) -> tuple[Floats, Floats]:
     """Return the known points and the query's, in one diffusion map of both."""
     squared = Trajectory.join([known, query], most=None).distances()
-    scale = np.median(squared) * (1 if known.as_printed else _WIDENING)
+    scale = float(np.median(squared)) * (1 if known.as_printed else _WIDENING)
     affinity = np.exp(-squared / max(scale, 1e-12))
     modes = diffusion_map(affinity, _DIMENSIONS).modes.astype(np.float64)
     return modes[: len(known.points)], modes[len(known.points) :]

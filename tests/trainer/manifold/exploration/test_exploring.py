@@ -51,6 +51,17 @@ def test_a_gap_holds_no_beats_and_spoils_no_others():
     assert found.labels.tolist() == ECG.events.labels[outside].tolist()
 
 
+def test_scattered_missing_samples_cost_no_beat():
+    signal = ECG.signal.copy()
+    signal[::97] = np.nan
+    assert_as_simulated(explore(replace(ECG, signal=signal)))
+
+
+def test_absurd_values_are_refused():
+    with pytest.raises(InputError, match="beyond"):
+        explore(replace(ECG, signal=1e30 * ECG.signal))
+
+
 def test_a_t_wave_at_the_very_start_is_no_beat():
     start = ECG.events.samples[0] + 20
     found = explore(replace(ECG, signal=ECG.signal[start:]))
