@@ -13,6 +13,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 from benchmarks.common import DATA, print_table
 from vpsvm.codegen import generate
+from vpsvm.host.cycles.measuring import measure_stream
 from vpsvm.host.streaming import compare_streams, stream_recordings
 from vpsvm.host.targets.library import HostTarget
 from vpsvm.trainer import VPSVC, Model
@@ -72,15 +73,26 @@ def streamed(model: Model, clean: Sequence[Recording]) -> list[str]:
     ]
 
 
+def on_chip(model: Model, recording: Recording) -> list[str]:
+    """Return the size of the generated C, and its modelled cycles."""
+    code = generate(model)
+    cost = measure_stream(code, code.interface.encode_samples(recording.signal[:4000]))
+    figures = (cost.flash_bytes, cost.ram_bytes, cost.cycles.mean(), cost.cycles.max())
+    return [model.arithmetic, *(f"{figure:,.0f}" for figure in figures)]
+
+
 def whole_detector() -> None:
-    rows = []
+    rows, costs = [], []
     for channel in CHANNELS:
         training, test = shaker(TRAINING, channel), shaker(TEST, channel)
-        for kind, sources in (("clean", training), ("listed faults", with_faults(training, 0))):
-            figures = streamed(train(sources, "spikes"), test)
-            rows.append([channel.removeprefix("accelerometer_"), kind, *figures])
+        clean, listed = (train(each, "spikes") for each in (training, with_faults(training, 0)))
+        fixed = replace(clean, arithmetic="q15")
+        for kind, model in (("clean", clean), ("listed faults", listed), ("clean, in q15", fixed)):
+            rows.append([channel.removeprefix("accelerometer_"), kind, *streamed(model, test)])
+        costs = costs or [on_chip(model, with_faults(test, 0)[0]) for model in (clean, fixed)]
     header = ["sensor", "trained on", "faults", "Se / +P", "F1", "F1, stuck at rail"]
     print_table([*header, "alarms on untouched peaks", "C = Python"], rows)
+    print_table(["", "flash, bytes", "state, bytes", "cycles a sample", "at worst"], costs)
 
 
 def classifiers(extras: int, seed: int) -> dict[str, Any]:

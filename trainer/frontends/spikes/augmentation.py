@@ -21,22 +21,26 @@ _FAULTS_APART = 24
 
 
 def faulty_copy(
-    stretch: Recording, rng: np.random.Generator, smallest: float, least_height: float
+    stretch: Recording, rng: np.random.Generator, smallest: float, least_height: float, hard: bool
 ) -> tuple[Recording, Ints]:
-    """Return a copy with another texture, rattles, impacts and faults; and where the faults are.
+    """Return a copy with impacts and faults, and where the faults are.
 
+    A `hard` copy also has another texture, rattles, and faults that hide in the ringing.
     Faults are at least `smallest` times the amplitude, and well above the trigger's `least_height`.
     """
-    signal = _retextured(stretch.signal[:, 0].astype(np.float64), rng)
+    signal: Floats = stretch.signal[:, 0].astype(np.float64)
+    signal = _retextured(signal, rng) if hard else signal
     amplitude = amplitude_of(signal)
     lowest = max(smallest, 2 * least_height / amplitude)
-    for _ in range(rng.poisson(len(signal) / _SAMPLES_PER_RATTLE)):
+    for _ in range(rng.poisson(len(signal) / _SAMPLES_PER_RATTLE) if hard else 0):
         _add_rattle(signal, 2 * lowest * amplitude * 10 ** rng.uniform(-1.5, 0), rng)
     sizes = lowest, max(_LARGEST_SIZE, _LEAST_RANGE * lowest)
     copy = inject_faults(replace(stretch, signal=signal[:, None]), rng, sizes=sizes)
     assert copy.events is not None
-    added = np.nan_to_num(np.abs(copy.signal[:, 0] - signal))
-    faults = _hide_faults(copy.signal[:, 0], added, lowest * amplitude, copy.events.samples, rng)
+    faults = copy.events.samples
+    if hard:
+        added = np.nan_to_num(np.abs(copy.signal[:, 0] - signal))
+        faults = _hide_faults(copy.signal[:, 0], added, lowest * amplitude, faults, rng)
     return replace(copy, events=stretch.events), faults
 
 

@@ -29,6 +29,7 @@ _REACH_SECONDS = 0.0625
 # Faults are counted in samples, so at high rates a longer window would only cost memory.
 _LONGEST_DEFAULT_REACH = 256
 _COPY_LENGTH, _COPIED_SAMPLES, _MOST_COPIES = 8192, 2_000_000, 1500
+_PLAIN_COPIES = 20
 _LISTED_SHARE, _HEAVIEST_LISTED = 0.25, 20.0
 
 
@@ -131,21 +132,22 @@ class Spikes(StreamingFrontEnd):
         require(lengths.any(), f"The recipe spikes needs a recording of {SLOT} samples or more.")
         shares = lengths / lengths.sum()
         count = min(_COPIED_SAMPLES / (shares @ np.minimum(lengths, _COPY_LENGTH)), _MOST_COPIES)
-        chosen = rng.choice(len(sources), round(count), p=shares)
         smallest = self._smallest_size(sources)
-        copies = Dataset.join(
-            [self._injected(sources[i], smallest, rng) for i in track(chosen, "Injecting faults")]
-        )
+
+        def copies_of(count: int, hard: bool) -> Dataset:
+            chosen = track(rng.choice(len(sources), count, p=shares), "Injecting faults")
+            rows = Dataset.join([self._injected(sources[i], smallest, hard, rng) for i in chosen])
+            return replace(rows, synthetic=np.full(len(rows), hard))
+
+        copies = copies_of(round(count), hard=True)
         injected = int((copies.required_labels() == FAULT).sum())
-        if not caught:  # Simulated faults are then all that there is to validate on.
-            log.info(
-                f"Taking every peak as normal, and learning from {injected:,} simulated faults"
-            )
-            return Dataset.join([own, copies])
+        if not caught:  # Plainly simulated faults are then the best that there is to validate on.
+            log.info("No faults are listed: taking every peak as normal, and simulating faults")
+            return Dataset.join([own, copies, copies_of(_PLAIN_COPIES, hard=False)])
         log.info(f"Learning from {caught:,} listed faults and {injected:,} simulated ones")
         weight = np.clip(_LISTED_SHARE * injected / caught, 1, _HEAVIEST_LISTED)
         own = replace(own, weights=np.where(own.labels == FAULT, weight, 1))
-        return Dataset.join([own, replace(copies, synthetic=np.ones(len(copies), dtype=bool))])
+        return Dataset.join([own, copies])
 
     def detect(self, recording: Recording) -> Dataset:
         signal = recording.signal[:, 0]
@@ -197,7 +199,9 @@ class Spikes(StreamingFrontEnd):
                 sizes += list(trace.heights[faults + self.latency] / amplitude_of(trace.values))
         return min(float(np.quantile(sizes, 0.1)), SMALLEST_SIZE) if sizes else SMALLEST_SIZE
 
-    def _injected(self, source: Recording, smallest: float, rng: np.random.Generator) -> Dataset:
+    def _injected(
+        self, source: Recording, smallest: float, hard: bool, rng: np.random.Generator
+    ) -> Dataset:
         """Return the peaks of a random stretch of `source`, with faults and impacts added."""
         start = rng.integers(max(len(source) - _COPY_LENGTH, 0) + 1)
         listed = self._listed(source) - start
@@ -207,7 +211,7 @@ class Spikes(StreamingFrontEnd):
             signal=source.signal[start : start + _COPY_LENGTH],
             events=Events(listed, np.full(len(listed), FAULT)),
         )
-        rows = self._triggered(*faulty_copy(stretch, rng, smallest, self.peaks.least_height))
+        rows = self._triggered(*faulty_copy(stretch, rng, smallest, self.peaks.least_height, hard))
         assert rows.samples is not None
         return replace(rows, samples=rows.samples + start)
 
