@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.finding import Paths, as_paths
 from vpsvm.trainer.data.reading import (
     ReadOptions,
     holds_windows,
@@ -25,7 +24,6 @@ from vpsvm.trainer.progress import log, muted
 
 Sources = Sequence[Dataset | Recording]
 Data = Dataset | Recording | Sources
-Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
 
 _DEFAULTS = ReadOptions()
 
@@ -34,7 +32,7 @@ def read_for_training(
     paths: Paths, recipe: str | None = None, options: ReadOptions = _DEFAULTS
 ) -> Sources:
     """Read tables or recordings: what `recipe` takes, or without one, what the files hold."""
-    files = _listed(paths)
+    files = as_paths(paths)
     if recipe is None:
         if holds_windows(files, options):
             return read_tables(files, options)
@@ -57,13 +55,13 @@ def read_training_part(
 
     Unless `options` picks records, all are read but the `reserved` ones.
     """
-    for path in _listed(test):
+    for path in as_paths(test):
         found = path.exists() or path.with_name(path.name + ".hea").exists()
         require(found, f"{path}: no such file, folder or record to test on.")
     if reserved is None:
         return read_for_training(paths, recipe, options)
     with muted():
-        held = open_recordings(_listed(paths), replace(options, records=reserved))
+        held = open_recordings(as_paths(paths), replace(options, records=reserved))
     sources = read_for_training(paths, recipe, options)
     if options.records is None:
         names = {recording.name for recording in held}
@@ -74,7 +72,7 @@ def read_training_part(
 
 def read_for_model(model: Model, paths: Paths, options: ReadOptions = _DEFAULTS) -> Sources:
     """Read data to run `model` on. Any model takes a table of windows that are already cut."""
-    files, front_end = _listed(paths), model.front_end
+    files, front_end = as_paths(paths), model.front_end
     if isinstance(front_end, RecordingFrontEnd) and not holds_windows(files, options):
         return read_recordings(
             files, options, preferred=front_end.channels, multichannel=front_end.multichannel
@@ -132,7 +130,3 @@ def note_resampling(front_end: RecordingFrontEnd, rates: Sequence[float]) -> Non
 
 def _takes_all_channels(recipe: str) -> bool:
     return getattr(front_end_class(recipe), "multichannel", False)
-
-
-def _listed(paths: Paths) -> list[Path]:
-    return [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]

@@ -7,12 +7,21 @@ from typing import Any
 import numpy as np
 
 from vpsvm.trainer.arrays import Bools, Floats, Ints, Texts
+from vpsvm.trainer.data.coercion import as_floats, as_positions, as_texts
 from vpsvm.trainer.errors import require
+
+_CONVERSIONS = {
+    "windows": as_floats,
+    "labels": as_texts,
+    "groups": as_texts,
+    "samples": as_positions,
+    "weights": as_floats,
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Windows, and optional columns with one value for each."""
+    """Windows, and optional columns with one value for each. Lists and frames are converted."""
 
     windows: Floats
     """Shape (rows, inputs): each channel's samples in turn, then any scalar features."""
@@ -30,6 +39,20 @@ class Dataset:
     """Where a table has each row, as an editor counts."""
     label_column: str | None = None
     """What messages call a table's column of labels."""
+
+    def __post_init__(self) -> None:
+        for key, convert in _CONVERSIONS.items():
+            if (values := getattr(self, key)) is not None:
+                object.__setattr__(self, key, convert(values, f"The {key} of {self.name}"))
+        require(
+            self.windows.ndim == 2,
+            f"{self.name} has shape {self.windows.shape}. Put one window in each row.",
+        )
+        for key, column in self._columns().items():
+            require(
+                len(column) == len(self),
+                f"{self.name} has {len(self):,} windows but {len(column):,} {key}.",
+            )
 
     def __len__(self) -> int:
         return len(self.windows)

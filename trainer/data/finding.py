@@ -11,6 +11,8 @@ from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.errors import require
 
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
 # De Chazal's division of the MIT-BIH Arrhythmia Database, which leaves out the paced records.
 RECORD_SETS = {
     "ds1": "101,106,108,109,112,114,115,116,118,119,122,"
@@ -39,12 +41,19 @@ class Found:
         return self.path.suffix.lower()
 
 
-def find_files(paths: Sequence[Path], options: ReadOptions) -> list[Found]:
+def as_paths(paths: Paths) -> list[Path]:
+    """Return one path, or several, as a list."""
+    return [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
+
+
+def find_files(paths: Paths, options: ReadOptions) -> list[Found]:
     """Return each file once, named by its place in the folder given, without extension."""
-    require(paths, "No data was given. Name a table, a recording or a folder.")
+    require(
+        paths != "" and as_paths(paths), "No data was given. Name a table, a recording or a folder."
+    )
     events = Path(options.events).resolve() if options.events else None
     found: dict[Path, Found] = {}
-    for path in map(Path, paths):
+    for path in as_paths(paths):
         if not path.is_dir():
             file = _file_meant(path)
             found.setdefault(file.resolve(), Found(file, file.stem))

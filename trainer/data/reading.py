@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +13,8 @@ from vpsvm.trainer.data.finding import (
     ARRAY_SUFFIXES,
     SIGNAL_SUFFIXES,
     Found,
+    Paths,
+    as_paths,
     choose_records,
     find_files,
 )
@@ -36,7 +37,7 @@ __all__ = ["ReadOptions", "holds_windows", "open_recordings", "read_recordings",
 _DEFAULTS = ReadOptions()
 
 
-def holds_windows(paths: Sequence[Path], options: ReadOptions = _DEFAULTS) -> bool:
+def holds_windows(paths: Paths, options: ReadOptions = _DEFAULTS) -> bool:
     """Tell tables of windows from recordings, by the first file."""
     first = find_files(paths, options)[0]
     with muted(), fitting_in_memory(first.path):
@@ -44,7 +45,7 @@ def holds_windows(paths: Sequence[Path], options: ReadOptions = _DEFAULTS) -> bo
 
 
 def read_tables(
-    paths: Sequence[Path], options: ReadOptions = _DEFAULTS, *, inputs: int | None = None
+    paths: Paths, options: ReadOptions = _DEFAULTS, *, inputs: int | None = None
 ) -> list[Dataset]:
     """Read tables with one window in each row. `inputs` is the length that a model takes."""
     files = find_files(paths, options)
@@ -66,7 +67,7 @@ def read_tables(
 
 
 def open_recordings(
-    paths: Sequence[Path],
+    paths: Paths,
     options: ReadOptions = _DEFAULTS,
     *,
     preferred: Sequence[str] = (),
@@ -97,7 +98,7 @@ def open_recordings(
 
 
 def read_recordings(
-    paths: Sequence[Path],
+    paths: Paths,
     options: ReadOptions = _DEFAULTS,
     *,
     preferred: Sequence[str] = (),
@@ -115,9 +116,9 @@ def read_recordings(
         return [recording.load() for recording in track(stored, "Reading")]
 
 
-def _title(paths: Sequence[Path]) -> str:
-    rest = f" and {len(paths) - 1:,} more" if len(paths) > 1 else ""
-    return f"{paths[0]}{rest}"
+def _title(paths: Paths) -> str:
+    first, *others = as_paths(paths)
+    return f"{first} and {len(others):,} more" if others else str(first)
 
 
 def _read_table(found: Found, options: ReadOptions, inputs: int | None) -> Dataset:

@@ -12,6 +12,8 @@ from vpsvm.trainer.progress import log
 
 DAY = 86400.0
 
+_SHORTEST_STEP = 1e-15
+"""In seconds. Closer times count as one, or their rate could overflow."""
 _GAP_STEPS = 1.6
 _MOST_MISSING_PER_ROW = 9
 
@@ -35,6 +37,7 @@ def find_timing(times: Floats, stated: float | None, place: Callable[[int], str]
     `stated` rate.
     """
     steps = np.diff(times)
+    steps[np.abs(steps) < _SHORTEST_STEP] = 0
     _require_order(steps, place, repeats=stated is not None)
     usual = float(np.median(steps))
     if stated is None and usual >= 0.9 * DAY:

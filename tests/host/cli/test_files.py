@@ -56,13 +56,13 @@ def test_a_recording_is_summed_up_in_one_line(tmp_path, vpsvm):
     ("command", "rows", "cause"),
     [
         ("train", with_cell(headed(), 3, 2, "x"), "row 4, column 3 (x1): 'x' is not a number"),
-        ("train", headed(["a"] * 24), "only one class"),
+        ("train", headed(["a"] * 24), "column 1 (label) has only one class"),
         ("train", WINDOWS, "has no labels"),
         ("train", [["time", "a", "b"], *sampled()[::-1]], "row 3, column 1 (time)"),
         ("train", SIGNAL, "--rate"),
         ("predict", np.hstack([WINDOWS, WINDOWS]), "windows of 40 values"),
         ("predict", np.hstack([WINDOWS, WINDOWS[:, :1]]), "windows of 21 values"),
-        ("evaluate", [[], *with_cell(headed(WORDS), 5, 0, "new")], "never seen the label 'new'"),
+        ("evaluate", [[], *with_cell(headed(WORDS), 5, 0, "new")], "row 7, column 1 (label): the"),
     ],
 )
 def test_a_refusal_has_status_2_and_writes_nothing(model, tmp_path, vpsvm, command, rows, cause):

@@ -206,6 +206,7 @@ def test_times_in_whole_seconds_need_the_rate(tmp_path):
 BROKEN = {
     "row 11, column 1 (time): the time is missing": lines(with_cell(sampled(), 9, 0, "")),
     "row 11, column 3 (b): 'ERR' is not a number": lines(with_cell(sampled(), 9, 2, "ERR")),
+    "row 3, column 1 (time): the time repeats": "0,1,5\n1e-320,2,4\n",
     "row 502 has 2 cells": BODY + "2.0,0.1",
     "row 252, column 1 (time): the times are uneven": lines(sampled(TIMES + 60 * (TIMES >= 1))),
     "may have the day or the month first": "01/02/2024,1,5\n01/03/2024,2,4\n01/04/2024,7,7\n",

@@ -51,7 +51,7 @@ def saved(path, content):
 def table(path, inputs=None, **options):
     """Read a file that must be recognised as a table of windows."""
     assert holds_windows([path], ReadOptions(**options))
-    (only,) = read_tables([path], ReadOptions(**options), inputs=inputs)
+    (only,) = read_tables(str(path), ReadOptions(**options), inputs=inputs)
     return only
 
 
