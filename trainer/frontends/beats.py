@@ -1,7 +1,9 @@
-"""Which annotated heartbeats count, and as what."""
+"""Which annotated heartbeats count, as what, and for how much."""
 
 import numpy as np
 
+from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends.base import UNSCORED
@@ -40,3 +42,19 @@ def annotated_beats(recording: Recording, classes: tuple[str, ...]) -> Events | 
     is_beat = np.isin(events.labels, list(class_of))
     labels = np.array([class_of[symbol] for symbol in events.labels[is_beat]], dtype=str)
     return Events(events.samples[is_beat], labels)
+
+
+def record_weights(rows: Dataset, few: int) -> Floats:
+    """Within a class, weigh each record by the root of its count. Classes keep their shares.
+
+    Counts are raised by `few`, so that a record's lone beat of a class does not count for much.
+    """
+    labels, weights = rows.required_labels(), np.empty(len(rows))
+    for label in np.unique(labels):
+        members = labels == label
+        _, record, counts = np.unique(
+            np.asarray(rows.groups)[members], return_inverse=True, return_counts=True
+        )
+        damped = (counts[record] + few) ** -0.5
+        weights[members] = damped / damped.mean()
+    return weights

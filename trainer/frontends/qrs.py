@@ -11,11 +11,10 @@ from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.frontends.base import RecipeOptions, RecordingFrontEnd
-from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats, beat_classes
+from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats, beat_classes, record_weights
 from vpsvm.trainer.progress import track
 from vpsvm.trainer.svm.layout import Layout
 
-# Keeps a record's lone beat of some class from counting for very much.
 _FEW_BEATS = 40
 
 
@@ -70,7 +69,7 @@ class Qrs(RecordingFrontEnd):
             for part in parts
         ]
         rows = Dataset.join(parts + copies)
-        return replace(rows, weights=_record_weights(rows))
+        return replace(rows, weights=record_weights(rows, _FEW_BEATS))
 
 
 def _distorted(windows: Floats, rng: np.random.Generator) -> Floats:
@@ -89,19 +88,6 @@ def _distorted(windows: Floats, rng: np.random.Generator) -> Floats:
     height = np.median(np.ptp(windows, axis=1))
     baseline = level + height * (draw(0.25) + draw(0.12) * lags / length)
     return ((warped - level) * np.exp(draw(0.3)) + baseline).astype(windows.dtype)
-
-
-def _record_weights(rows: Dataset) -> Floats:
-    """Within a class, weigh each record by the root of its count. Classes keep their shares."""
-    labels, weights = rows.required_labels(), np.empty(len(rows))
-    for label in np.unique(labels):
-        members = labels == label
-        _, record, counts = np.unique(
-            np.asarray(rows.groups)[members], return_inverse=True, return_counts=True
-        )
-        damped = (counts[record] + _FEW_BEATS) ** -0.5
-        weights[members] = damped / damped.mean()
-    return weights
 
 
 def _without_gaps(recording: Recording) -> Floats:

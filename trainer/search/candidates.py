@@ -105,7 +105,8 @@ def _ladders(
         axes["n_basis"] = sorted(sizes | {min(basis.size, 2), min(basis.size, 4)})
         axes["basis"] = ("sampled", "discrete")
 
-    rungs = _grid({"n_centers": sorted({min(count, rows) for count in _CENTER_COUNTS})}, given)
+    counts = {min(count, rows) for count in (*_CENTER_COUNTS, len(default.classifier.centers))}
+    rungs = _grid({"n_centers": sorted(counts)}, given)
     if default.classifier.kernel.name == "linear":
         rungs = [{}]
     ladders: list[list[Parameters]] = [
