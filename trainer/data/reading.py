@@ -56,12 +56,7 @@ def read_tables(
     tables = [_read_table(found, options, inputs) for found in track(files, "Reading")]
     if options.records is not None:
         tables = _chosen_rows(files, tables, options.records, _title(paths))
-    for table in tables[1:]:
-        require(
-            table.windows.shape[1] == tables[0].windows.shape[1],
-            f"{table.name} has windows of {table.windows.shape[1]} values, but {tables[0].name} "
-            f"of {tables[0].windows.shape[1]}. Cut them to one length.",
-        )
+    _check_alike(tables)
     log.info(f"{_title(paths)}: {describe_tables(tables)}")
     return tables
 
@@ -134,6 +129,20 @@ def _read_table(found: Found, options: ReadOptions, inputs: int | None) -> Datas
         if table.header:  # The options named variables, which are now columns.
             options = replace(options, label_column=None, group_column=None)
         return read_windows(table, options, inputs)
+
+
+def _check_alike(tables: list[Dataset]) -> None:
+    first = tables[0]
+    for table in tables[1:]:
+        require(
+            table.windows.shape[1] == first.windows.shape[1],
+            f"{table.name} has windows of {table.windows.shape[1]} values, but {first.name} "
+            f"of {first.windows.shape[1]}. Cut them to one length.",
+        )
+    for column in ("labels", "groups"):
+        lacking = [table.name for table in tables if getattr(table, column) is None]
+        if 0 < len(lacking) < len(tables):
+            log.warning(f"{lacking[0]} has no {column}, so those of the other tables are not used.")
 
 
 def _chosen_rows(

@@ -136,6 +136,46 @@ def test_a_wfdb_record_without_all_of_its_signal(tmp_path):
     assert "rec.dat is missing" in refusal(recording, header)
 
 
+@pytest.mark.parametrize("layout", [False, True])
+def test_a_wfdb_record_of_several_segments(tmp_path, layout):
+    write_wfdb(tmp_path, name="one")
+    write_wfdb(tmp_path, name="two")
+    saved(tmp_path / "plan.hea", "plan 2 250 0\n~ 0 1/mV 16 0 0 0 0 V5\n~ 0 1/mV 16 0 0 0 0 MLII\n")
+    parts = ["plan 0", "one 500", "~ 100", "two 500"] if layout else ["one 500", "two 500"]
+    signal = np.vstack([SIGNAL, np.full((100 * layout, 2), np.nan), SIGNAL])
+    saved(tmp_path / "all.hea", "\n".join([f"all/{len(parts)} 2 250 {len(signal)}", *parts, ""]))
+    if not layout:
+        (tmp_path / "plan.hea").unlink()
+    assert_clean_recording(recording(tmp_path), signal)
+
+
+def test_a_wfdb_header_need_not_state_the_length(tmp_path):
+    path = write_wfdb(tmp_path)
+    assert_clean_recording(recording(saved(path, path.read_text().replace("250 500", "250"))))
+
+
+def test_a_folder_gives_its_data_and_nothing_else(tmp_path):
+    for name in ("worn/b.wav", "good/a10.wav", "good/a2.WAV", "good/._a2.wav", "good/notes.txt"):
+        soundfile.write(saved(tmp_path / name, b""), SIGNAL, RATE, format="WAV")
+    for name in ("README.txt", "~$open.xlsx", "plot.png", ".git/x.csv"):
+        saved(tmp_path / name, "no data")
+    assert [each.name for each in open_recordings(tmp_path)] == ["good/a2", "good/a10", "worn/b"]
+
+
+def test_bdf_channels_of_two_rates(tmp_path):
+    slow = edfio.BdfSignal(SIGNAL[::2, 0], RATE / 2, label="slow")
+    edfio.Bdf([slow, edfio.BdfSignal(SIGNAL[:, 1], RATE, label="fast")]).write(tmp_path / "e.bdf")
+    found = recording(tmp_path / "e.bdf")
+    assert found.rate == RATE
+    np.testing.assert_allclose(found.signal[20:-20], SIGNAL[20:-20], atol=3e-3)
+
+
+def test_labview_segments_are_joined(tmp_path):
+    second = labview(times=TIMES + 2).split("\r\n", 4)[4]
+    found = recording(saved(tmp_path / "m.lvm", labview() + second))
+    assert_clean_recording(found, np.vstack([SIGNAL, SIGNAL]))
+
+
 def test_edf_annotations_are_events(tmp_path):
     events = recording(write_edf(tmp_path / "e.EDF")).events
     assert (*events.samples, *events.ends, *events.labels) == (100, 350, "éveil")

@@ -98,6 +98,15 @@ def test_windows_of_the_wrong_length(tmp_path, rows, inputs):
     assert f"the model takes {inputs}" in message
 
 
+def test_tables_that_do_not_go_together(tmp_path, caplog):
+    saved(tmp_path / "a.csv", CLEAN.replace("x19", "patient"))
+    saved(tmp_path / "b.csv", CLEAN)
+    assert "b.csv has windows of 20 values, but" in refusal(read, tmp_path)
+    saved(tmp_path / "b.csv", lines(row[:-1] for row in headed()))
+    assert len(read(tmp_path)) == 2
+    assert "b.csv has no groups" in caplog.text
+
+
 def test_a_column_that_is_not_there(tmp_path):
     message = refusal(read, saved(tmp_path / "bad.csv", CLEAN), label_column="kind")
     assert "no column 'kind'. Give --label-column one of label, x0" in message
