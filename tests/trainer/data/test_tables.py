@@ -118,6 +118,7 @@ def test_a_table_of_many_batches(tmp_path, separator, decimal, end):
     windows, labels = np.tile(WINDOWS, (200, 1)), ["a.b", "2", "é"] * 1600
     rows = [["label", *NAMES], *labelled(labels, windows)]
     rows.insert(3000, [])
+    rows.insert(1000, ["# left out", *WINDOWS[0]])
     text = lines(rows, separator, end).replace(".", decimal).replace("a,b", "a.b")
     assert_clean_table(table(saved(tmp_path / "t.txt", text)), labels, windows)
 

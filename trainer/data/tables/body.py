@@ -17,6 +17,8 @@ from vpsvm.trainer.data.tables.table import Columns, Request, Row, column_title
 from vpsvm.trainer.errors import InputError
 
 _SWAP_MARKS = str.maketrans(".,", ",.")
+_IRREGULAR = (' "', "\0", "#", "%", "//", "```")
+"""Padded quotes and the starts of comments, which NumPy would take as text."""
 
 
 class Body:
@@ -53,9 +55,8 @@ class Body:
         """Take lines at the speed of NumPy's parser, unless they need `add_rows`: then False."""
         swap = self._style is not None and self._style.decimal == ","
         text = "".join(lines)
-        needs_care = (
-            ' "' in text or "\0" in text or lines[-1].count('"') % 2 or not lines[0].strip()
-        )
+        needs_care = any(mark in text for mark in _IRREGULAR) or lines[-1].count('"') % 2
+        needs_care = needs_care or not lines[0].strip()
         if needs_care or not self._request.numbers or (swap and self._delimiter == ","):
             return False
         if self._delimiter == " " and not text.isascii():
