@@ -21,12 +21,12 @@ def vary(
     recording: Recording, early_label: str, rng: np.random.Generator
 ) -> tuple[Recording, Ints]:
     """Return a disturbed excerpt of a recording whose events are its classified beats, and the
-    sample that each of its beats came from.
+    index in those events of each of its beats.
 
     Normal beats that are made premature take `early_label`. The result claims another rate,
     which stretches it in time.
     """
-    signal, beats, start = _excerpt(recording, rng)
+    signal, beats, indices = _excerpt(recording, rng)
     rate = recording.rate
     # Beats are reshaped and moved as slopes, so that the pieces always join up.
     slopes = np.nan_to_num(np.diff(signal, prepend=signal[0]), posinf=0, neginf=0)
@@ -44,16 +44,17 @@ def vary(
     shifts, labels = _change_rhythm(beats, early_label, rate, rng)
     signal = np.cumsum(np.bincount(np.maximum(np.arange(len(slopes)) + shifts[owner], 0), slopes))
     signal -= uniform_filter1d(signal, round(2 * rate))
+    signal += signal.std() * _noise(len(signal), rate, rng)
     varied = replace(
         recording,
-        signal=(signal + signal.std() * _noise(len(signal), rate, rng))[:, None],
+        signal=signal[:, None],
         rate=rate * np.exp(rng.uniform(-0.2, 0.2)),
         events=Events(beats.samples + shifts, labels),
     )
-    return varied, beats.samples + start
+    return varied, indices
 
 
-def _excerpt(recording: Recording, rng: np.random.Generator) -> tuple[Floats, Events, int]:
+def _excerpt(recording: Recording, rng: np.random.Generator) -> tuple[Floats, Events, Ints]:
     """Cut a stretch about some beat, as often as not an ectopic one."""
     beats = recording.events
     assert beats is not None
@@ -63,7 +64,7 @@ def _excerpt(recording: Recording, rng: np.random.Generator) -> tuple[Floats, Ev
     start = max(min(centre - length // 2, len(recording) - length), 0)
     inside = (beats.samples >= start) & (beats.samples < start + length)
     excerpt = Events(beats.samples[inside] - start, beats.labels[inside])
-    return recording.signal[start : start + length, 0], excerpt, start
+    return recording.signal[start : start + length, 0], excerpt, np.flatnonzero(inside)
 
 
 def _change_lead(

@@ -13,6 +13,7 @@ from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends.ecg.integers import excess_bits
 from vpsvm.trainer.frontends.ecg.trace import (
+    BATCH,
     ENVELOPE_DELAY,
     ENVELOPE_TICKS,
     SUBTICKS,
@@ -34,10 +35,10 @@ SILENCE = 2 * TICK_RATE
 """After this long without a beat, the signal may have shrunk."""
 FIRST_INTERVAL = 96
 LEARNING_BEATS = 4
-PATIENCE = 8 * TICK_RATE + 8
-"""After this long without a beat, the signal is reported as unreadable."""
-DEAD_TICK = 4
-"""What a tick counts for against `PATIENCE` if the signal is flat or missing."""
+PATIENCE = 128
+"""After this many batches without a beat, the signal is reported as unreadable."""
+DEAD_BATCH = 4
+"""What a batch counts for against `PATIENCE` if the signal is flat or missing."""
 _ANNOTATION_REACH = 7
 
 # Thresholds, in sixteenths of the way from the noise to a usual beat.
@@ -80,14 +81,16 @@ def detect_peaks(trace: Trace) -> Ints:
 
 def find_outages(trace: Trace, peaks: Ints) -> Ints:
     """Return the ticks at which the wait for another of `peaks` has used up `PATIENCE`."""
-    waited = np.cumsum(np.where(trace.envelope < MIN_HEIGHT, DEAD_TICK, 1))
-    starts, ends = np.append(0, waited[peaks + LAG]), np.append(peaks + LAG, len(trace))
+    waited = np.cumsum(np.where(trace.envelope[BATCH - 1 :: BATCH] < MIN_HEIGHT, DEAD_BATCH, 1))
+    judged = (peaks + LAG) // BATCH
+    judged = judged[judged < len(waited)]
+    starts, ends = np.append(0, waited[judged]), np.append(judged, len(waited))
     outages = []
     for gap in np.flatnonzero(waited.searchsorted(starts + PATIENCE) < ends):
         start = starts[gap]
-        while (tick := waited.searchsorted(start + PATIENCE)) < ends[gap]:
-            outages.append(tick)
-            start = waited[tick]
+        while (batch := waited.searchsorted(start + PATIENCE)) < ends[gap]:
+            outages.append((batch + 1) * BATCH - 1)
+            start = waited[batch]
     return np.array(outages, dtype=np.int64)
 
 
@@ -140,7 +143,7 @@ class _Threshold:
             share = EARLY_THRESHOLD if elapsed < LAG else MIDDLE_THRESHOLD
         threshold = share * self.height + (16 - share) * self.noise + nearby
         is_p_wave = 5 * height < 2 * ahead
-        is_t_wave = elapsed < LAG and 5 * height < 2 * self.last_height
+        is_t_wave = elapsed < LAG and 5 * height < 2 * min(self.last_height, 2 * self.height)
         if 15 * height <= threshold or is_p_wave or is_t_wave:
             self.noise += (min(height, self.height) - self.noise) >> 3
             return False
@@ -148,9 +151,12 @@ class _Threshold:
         if self.beats < LEARNING_BEATS:
             self.beats += 1
             self.height = max(self.height, height)
+        elif min(height, self.last_height) > 4 * self.height:
+            # One tall peak may be an artefact. Two in a row mean that the signal has grown.
+            self.height = min(height, self.last_height) >> 1
         else:
             self.height += (min(height, 2 * self.height + MIN_HEIGHT) - self.height) >> 3
         self.noise -= self.noise >> 5
         self.interval += min(elapsed, self.interval >> 2, SILENCE) - (self.interval >> 3)
-        self.last_tick, self.last_height = tick, min(height, 2 * self.height)
+        self.last_tick, self.last_height = tick, height
         return True

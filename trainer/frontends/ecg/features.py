@@ -78,7 +78,7 @@ def describe_beats(trace: Trace, peaks: Ints) -> Description:
 
 
 def _is_suspect(followed: Bools, beat: Shapes, context: Context) -> Bools:
-    """Noise differs from ectopic beats in that its shapes do not recur, and have no rest between."""
+    """Unlike ectopic beats, the shapes of noise do not recur and have no rest between them."""
     strangeness = np.minimum(context.distance, UNIT**2 // 2) >> 14
     next_oddity = np.where(followed, np.roll(strangeness + beat.clutter, -1), 0)
     doubt = (context.novelty >> 14) + beat.clutter + ((strangeness + next_oddity) >> 1)
@@ -88,7 +88,9 @@ def _is_suspect(followed: Bools, beat: Shapes, context: Context) -> Bools:
         for crossed in (doubt > DOUBT_BEGINS, doubt < DOUBT_ENDS)
     )
     huge = beat.size // ARTEFACT_SIZE > context.dominant_size
-    return (began > ended) | beat.damaged | huge & (context.distance > JOIN_DISTANCE)
+    # A ventricular beat may be tall enough to clip, and is then still larger than the normal one.
+    clipped = beat.flattened & (beat.size < context.dominant_size)
+    return (began > ended) | beat.damaged | clipped | huge & (context.distance > JOIN_DISTANCE)
 
 
 def _of_qrs(qrs: Ints, beat: Shapes, context: Context) -> dict[str, Ints]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import ceil, frexp
 from typing import Self
 
 import numpy as np
@@ -9,10 +10,17 @@ import numpy as np
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.data.resampling import resample
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.event_scoring import match_events
 from vpsvm.trainer.frontends.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
-from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats, beat_classes
+from vpsvm.trainer.frontends.beats import (
+    AAMI_CLASSES,
+    VEB_CLASSES,
+    annotated_beats,
+    beat_classes,
+    record_weights,
+)
 from vpsvm.trainer.frontends.ecg.augmentation import EXCERPT_SECONDS, vary
 from vpsvm.trainer.frontends.ecg.constants import CONSTANTS
 from vpsvm.trainer.frontends.ecg.detector import (
@@ -25,6 +33,7 @@ from vpsvm.trainer.frontends.ecg.detector import (
 from vpsvm.trainer.frontends.ecg.features import FEATURES, LAYOUT, describe_beats
 from vpsvm.trainer.frontends.ecg.integers import ONE
 from vpsvm.trainer.frontends.ecg.trace import (
+    BATCH,
     SUBTICKS,
     TICK_RATE,
     Clock,
@@ -41,8 +50,11 @@ HIGHEST_RATE = 1000
 _COPIES_OF_EACH_SECOND = 2.5
 _FEWEST_COPIES = 120
 _MOST_COPIES = 660
+_COPY_RATE = 360
 # Keeps a record's lone beat of some class from counting for very much.
 _FEW_BEATS = 200
+# Only the balanced protocol trains on beats of no class: flutter waves, which look like noise.
+_UNSCORED_WEIGHT = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,10 +66,15 @@ class Ecg(StreamingFrontEnd):
     estimator_defaults = {  # noqa: RUF012
         "n_basis": 6,
         "n_centers": 16,
-        "C": 0.02,
+        "C": 0.015,
         "gamma": 0.5,
+        "class_weight": {"V": 1.1},
     }
 
+    window_content = (
+        "The difference between a beat's QRS complex and the wearer's own, both scaled to one "
+        "size, then measures of its shape, its timing and the noise around it."
+    )
     constants = CONSTANTS
     features = FEATURES
 
@@ -72,7 +89,11 @@ class Ecg(StreamingFrontEnd):
             "Choose another --model-rate.",
         )
         require(len(self.channels) == 1, "The recipe ecg takes one lead. Pick it with --channel.")
-        require(2**-40 <= self.scale <= 2**40, "the scale of the signal is out of range")
+        require(self.classes in (VEB_CLASSES, AAMI_CLASSES), "the classes must be N,V or N,S,V")
+        require(
+            2**-40 <= self.scale <= 2**40 and frexp(self.scale)[0] == 0.5,
+            "the scale must be a power of two",
+        )
 
     @classmethod
     def design(cls, sources: Sequence[Recording], options: RecipeOptions) -> Self:
@@ -143,13 +164,13 @@ class Ecg(StreamingFrontEnd):
         settled = np.minimum(np.append(peaks, len(trace))[1:], peaks + SILENCE)
         reported = np.append(settled + LAG, outages)
         order = np.argsort(reported, kind="stable")
-        return rows.take(order[reported[order] < len(trace)])
+        return rows.take(order[reported[order] < len(trace) // BATCH * BATCH])
 
     def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
         """Add disturbed excerpts, and keep one person's many beats from dominating."""
         seconds = sum(len(source) / source.rate for source in sources)
         copies = seconds * _COPIES_OF_EACH_SECOND / EXCERPT_SECONDS
-        count = round(np.clip(copies, _FEWEST_COPIES, _MOST_COPIES) / len(sources))
+        count = ceil(np.clip(copies, _FEWEST_COPIES, _MOST_COPIES) / len(sources))
         parts = []
         for source in track(sources, "Describing beats"):
             beats = self.reference(source)
@@ -160,9 +181,10 @@ class Ecg(StreamingFrontEnd):
             )
             annotated = replace(source, events=beats)
             parts.append(self._at_annotations(annotated))
-            parts += [self._copy(annotated, rng, detected=k % 2 == 1) for k in range(count)]
+            parts += self._copies(annotated, count, rng)
         rows = Dataset.join(parts)
-        return replace(rows, weights=_record_weights(rows))
+        discounts = np.where(rows.required_labels() == UNSCORED, _UNSCORED_WEIGHT, 1)
+        return replace(rows, weights=record_weights(rows, _FEW_BEATS) * discounts)
 
     def _trace(self, recording: Recording, *, flush: bool) -> tuple[Clock, Trace]:
         clock, signal = Clock(recording.rate), recording.signal[:, 0]
@@ -178,40 +200,33 @@ class Ecg(StreamingFrontEnd):
         groups = np.full(len(beats), recording.name)
         return Dataset(_windows(rows), beats.labels, groups, beats.samples, name=recording.name)
 
-    def _copy(self, source: Recording, rng: np.random.Generator, *, detected: bool) -> Dataset:
-        """Describe a disturbed excerpt. If its beats are `detected`, false ones count as normal."""
-        varied, origins = vary(source, "S" if "S" in self.classes else "N", rng)
-        assert varied.events is not None
-        if not detected:
-            rows = self._at_annotations(varied)
-            return replace(rows, samples=origins, synthetic=np.ones(len(rows), dtype=bool))
-        rows = self.windows(replace(varied, events=None))
+    def _copies(self, source: Recording, count: int, rng: np.random.Generator) -> list[Dataset]:
+        """Describe disturbed excerpts: half at their annotations, half at the detector's beats."""
+        assert source.events is not None
+        coarse, copies = resample(source, min(source.rate, _COPY_RATE)), []
+        for copy in range(count):
+            varied, indices = vary(coarse, "S" if "S" in self.classes else "N", rng)
+            origins = source.events.samples[indices]
+            if copy % 2:
+                rows = self._at_detections(varied, origins)
+            else:
+                rows = replace(self._at_annotations(varied), samples=origins)
+            copies.append(replace(rows, synthetic=np.ones(len(rows), dtype=bool)))
+        return copies
+
+    def _at_detections(self, recording: Recording, origins: Ints) -> Dataset:
+        """Label what the detector finds, and place it at `origins`. False beats count as normal."""
+        beats, rows = recording.events, self.windows(replace(recording, events=None))
+        assert beats is not None
         assert rows.samples is not None
-        real, found = match_events(varied.events.samples, rows.samples, self.tolerance * self.rate)
+        real, found = match_events(beats.samples, rows.samples, self.tolerance * recording.rate)
         labels = np.full(len(rows), "N")
-        labels[found] = varied.events.labels[real]
-        # A false detection stays with the beat before it in any split, but is no copy of it.
-        samples = (
-            origins[np.maximum(np.searchsorted(varied.events.samples, rows.samples) - 1, 0)] + 1
-        )
+        labels[found] = beats.labels[real]
+        # A false beat stays beside a real one in any split, but must not pass for a copy of it.
+        samples = origins.take(beats.samples.searchsorted(rows.samples), mode="clip") + 1
         samples[found] = origins[real]
-        return replace(
-            rows, labels=labels, samples=samples, synthetic=np.ones(len(rows), dtype=bool)
-        )
+        return replace(rows, labels=labels, samples=samples)
 
 
 def _windows(rows: Ints) -> Floats:
     return rows.astype(np.float32) / np.float32(ONE)
-
-
-def _record_weights(rows: Dataset) -> Floats:
-    """Within a class, weigh each record by the root of its count. Classes keep their shares."""
-    labels, weights = rows.required_labels(), np.empty(len(rows))
-    for label in np.unique(labels):
-        members = labels == label
-        _, record, counts = np.unique(
-            np.asarray(rows.groups)[members], return_inverse=True, return_counts=True
-        )
-        damped = (counts[record] + _FEW_BEATS) ** -0.5
-        weights[members] = damped / damped.mean()
-    return weights

@@ -7,7 +7,7 @@ import numpy as np
 from vpsvm.trainer.arrays import Bools, Ints
 from vpsvm.trainer.frontends.ecg.detector import envelope_nearby, locate
 from vpsvm.trainer.frontends.ecg.integers import excess_bits, root, share
-from vpsvm.trainer.frontends.ecg.trace import SUBTICK_BITS, SUBTICKS, Trace, around
+from vpsvm.trainer.frontends.ecg.trace import LOWPASS_DELAY, SUBTICK_BITS, SUBTICKS, Trace, around
 
 # A beat's segment, in ticks. It is summarised as the means of blocks, its waves.
 BEFORE = 32
@@ -23,6 +23,8 @@ HIGHPASS_REACH = 4
 LOST_REACH = 12
 STUCK_NEAR = 10
 STUCK_FAR = 30
+CLIP_REACH = 8
+CLIP_TICKS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,8 @@ class Shapes:
     """How much of the envelope lies around the beat, as a share."""
     damaged: Bools
     """Whether samples are missing, or the signal sticks at one value just before or after."""
+    flattened: Bools
+    """Whether its highest or its lowest value recurs, as if it were clipped."""
 
 
 def measure_shapes(trace: Trace, peaks: Ints) -> Shapes:
@@ -59,6 +63,8 @@ def measure_shapes(trace: Trace, peaks: Ints) -> Shapes:
     lost = (
         around(np.append(False, trace.lost), ticks + 1, -LOST_REACH, LOST_REACH + 1).sum(axis=1) > 1
     )
+    means = around(trace.means, ticks - LOWPASS_DELAY, -CLIP_REACH, CLIP_REACH + 1)
+    at_top, at_bottom = ((end(means, axis=1) == means.T).sum(axis=0) for end in (np.max, np.min))
     return Shapes(
         centre=centre,
         qrs=qrs,
@@ -69,6 +75,7 @@ def measure_shapes(trace: Trace, peaks: Ints) -> Shapes:
             4 * envelope_nearby(trace, peaks, -1), trace.envelope.take(peaks, mode="clip")
         ),
         damaged=stuck[0] | stuck[1] | lost,
+        flattened=np.maximum(at_top, at_bottom) >= CLIP_TICKS,
     )
 
 

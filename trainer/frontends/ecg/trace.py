@@ -16,6 +16,8 @@ SUBSAMPLES = 256
 SUBTICK_BITS = 4
 SUBTICKS = 1 << SUBTICK_BITS
 """Beats are placed to one of these parts of a tick."""
+BATCH = 8
+"""The device filters this many ticks at a time."""
 COUNT_LIMIT = 2**19 - 1
 
 LOWPASS = (-4, 5, 29, 29, 5, -4)
@@ -63,8 +65,10 @@ class Clock:
 class Trace:
     """One value a tick."""
 
+    means: Ints
+    """Of the samples in each tick, from the first valid one."""
     level: Ints
-    """The smoothed signal, from its first valid value."""
+    """The smoothed `means`."""
     envelope: Ints
     """How sharply `level` was bending `ENVELOPE_DELAY` ticks before."""
     lost: Bools
@@ -101,14 +105,16 @@ def trace_signal(signal: Floats, clock: Clock, scale: float) -> Trace:
     level = _filter(means, LOWPASS) >> LOWPASS_SHIFT
     bend = np.abs(_filter(level, BANDPASS))
     envelope = np.minimum(_filter(bend, (1,) * ENVELOPE_TICKS), ENVELOPE_LIMIT)
-    return Trace(level, envelope, lost)
+    return Trace(means, level, envelope, lost)
 
 
 def around(values: Ints | Bools, ticks: Ints, start: int, stop: int) -> Ints:
     """Return values[tick + start : tick + stop] for each tick, repeating the ends."""
     if not len(values):
         return np.zeros((len(ticks), stop - start), dtype=np.int64)
-    return values.take(ticks[:, None] + np.arange(start, stop), mode="clip")
+    return values.take(ticks[:, None] + np.arange(start, stop), mode="clip").astype(
+        np.int64, copy=False
+    )
 
 
 def _hold_counts(signal: Floats, scale: float) -> tuple[Ints, Bools]:

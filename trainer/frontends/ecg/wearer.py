@@ -23,6 +23,9 @@ NARROWEST = 48
 VOTE_MEMORY = 7
 """Votes fade over 2 ** VOTE_MEMORY beats."""
 TAKEOVER_RUN = 3
+LONG_RUN = 28
+TACHYCARDIA = 64 * SUBTICKS
+"""The interval at 112 beats a minute."""
 LONGEST_INTERVAL = SILENCE * SUBTICKS
 SETTLED = 8
 """A running mean weighs all values alike until it has this many."""
@@ -153,7 +156,7 @@ class _Wearer:
         own = distances.index(self.distance)
         self.novelty += (min(self.distance, UNIT**2 // 2) - self.novelty) >> 3
         self.clutter += (clutter - self.clutter) >> 3
-        self.run = min(self.run + 1, TAKEOVER_RUN) if own == self.own else 0
+        self.run = min(self.run + 1, LONG_RUN) if own == self.own else 0
         if self.distance > JOIN_DISTANCE:
             votes = [template.votes for template in self.templates]
             own, self.run = votes.index(min(votes)), 0
@@ -193,14 +196,12 @@ class _Wearer:
 
     def _vote(self, interval: int, width: int) -> None:
         own, dominant = self.templates[self.own], self.templates[self.dominant]
-        if (
-            own is not dominant
-            and self.run == TAKEOVER_RUN
-            and 8 * own.width <= 9 * dominant.width
-            and 8 * interval >= 7 * self.rhythm.normal
-        ):
-            # A run of beats that are neither wide nor early: the lead itself has changed.
-            dominant.votes >>= 1
+        if own is not dominant and self.run >= TAKEOVER_RUN:
+            # The lead itself has changed, if the run is neither wide nor early, or long and calm.
+            if self.run == LONG_RUN and interval >= TACHYCARDIA:
+                dominant.votes >>= 2
+            elif 8 * own.width <= 9 * dominant.width and 8 * interval >= 7 * self.rhythm.normal:
+                dominant.votes >>= 1
         for template in self.templates:
             template.votes -= template.votes >> VOTE_MEMORY
         narrowness = 2048 // max(width, NARROWEST)
