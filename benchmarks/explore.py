@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import wfdb
 from scipy.signal import welch
 from sklearn.linear_model import LogisticRegression
 
@@ -176,10 +175,13 @@ def day() -> None:
     """The whole command on DS1's records end to end, twice over. Needs Linux, for the memory."""
     import resource
 
-    counts = [np.rint(200 * each.signal).astype(np.int16) for each in records("mitdb", "ds1")]
+    counts = [
+        np.rint(200 * each.signal).astype("<i2").tobytes() for each in records("mitdb", "ds1")
+    ]
     with tempfile.TemporaryDirectory() as folder:
-        header = {"fmt": ["16"], "adc_gain": [200], "baseline": [0], "write_dir": folder}
-        wfdb.wrsamp("day", 360, ["mV"], ["MLII"], d_signal=np.concatenate(2 * counts), **header)
+        # Written by hand, because a child's peak memory counts that of its parent.
+        Path(folder, "day.dat").write_bytes(2 * b"".join(counts))
+        Path(folder, "day.hea").write_bytes(b"day 1 360\nday.dat 16 200/mV 16 0 0 0 0 MLII\n")
         program = Path(sys.executable).with_name("vpsvm")
         command = [str(program), "explore", "day", "-o", "explored", "--json"]
         printed = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, check=True).stdout

@@ -13,12 +13,13 @@ from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends.ecg.detector import find_beats
 
 _WARM_UP_SECONDS = 8
+_BLOCK_SECONDS = 3600
 _SHORT_GAP_SECONDS = 0.02
 _LARGEST = 1e15  # Squares must fit single precision.
 
 
 def single_channel(recording: Recording, rate: float) -> tuple[Floats, Bools]:
-    """Return the only channel at `rate`, with its gaps bridged, and which samples lie in long ones."""
+    """Return the only channel at `rate`, with gaps bridged, and which samples lie in long ones."""
     require(
         len(recording.channels) == 1,
         f"{recording.name} has {len(recording.channels)} channels. Choose one with --channel.",
@@ -56,14 +57,20 @@ def _bridge(signal: Floats, longest: float) -> Floats:
 
 
 def detect_beats(signal: Floats, missing: Bools, rate: float) -> Ints:
-    """Return the samples of the QRS complexes.
+    """Return the samples of the QRS complexes, an hour at a time so as to spare memory.
 
-    The detector looks only backwards, so it first learns the beats' height on their mirror image.
+    The detector looks only backwards, so it first learns the beats' height on those before each
+    block, and on a mirror image before the first.
     """
     lead_in = min(round(_WARM_UP_SECONDS * rate), max(len(signal) - 1, 0))
     mirrored = np.pad(np.where(missing, np.nan, signal), (lead_in, 0), mode="reflect")
-    beats = find_beats(mirrored, rate) - lead_in
-    return beats[beats >= 0]
+    block, overlap = round(_BLOCK_SECONDS * rate), round(rate)
+    beats = np.zeros(0, np.int64)
+    for start in range(0, len(signal), block):
+        found = find_beats(mirrored[start : start + lead_in + block + 2 * overlap], rate) - lead_in
+        found = start + found[(found >= 0) & (found < block + overlap)]
+        beats = np.append(beats, found[found > beats.max(initial=-overlap) + overlap // 10])
+    return beats
 
 
 def band_limit(signal: Floats, rate: float, low: float | None, high: float, order: int) -> Floats:

@@ -5,7 +5,7 @@ import pytest
 
 from tests.trainer.manifold.recordings import pulse_wave, recording_of
 from vpsvm.trainer import InputError, simulate_ecg
-from vpsvm.trainer.manifold import explore
+from vpsvm.trainer.manifold import explore, waveforms
 from vpsvm.trainer.manifold.exploration import analysis
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -40,6 +40,11 @@ def test_a_long_recording_is_judged_in_stretches_as_its_usual_beat_changes(monke
     monkeypatch.setattr(analysis, "_STRETCH_BEATS", 150)
     found = explore(replace(ECG, signal=np.concatenate([ECG.signal, -0.6 * ECG.signal])))
     assert found.labels.tolist() == 2 * ECG.events.labels.tolist()
+
+
+def test_no_beat_is_lost_or_doubled_where_blocks_meet(monkeypatch):
+    monkeypatch.setattr(waveforms, "_BLOCK_SECONDS", 3.1)
+    assert_as_simulated(explore(ECG))
 
 
 def test_a_gap_holds_no_beats_and_spoils_no_others():
