@@ -114,13 +114,14 @@ def test_dialect(tmp_path, dialect, inputs):
 @pytest.mark.parametrize(
     ("separator", "decimal", "end"), [(",", ".", "\n"), (";", ",", ";\r\n"), ("  ", ".", "\r")]
 )
-def test_a_table_of_many_batches(tmp_path, separator, decimal, end):
+def test_a_table_of_many_batches(tmp_path, caplog, separator, decimal, end):
     windows, labels = np.tile(WINDOWS, (200, 1)), ["a.b", "2", "é"] * 1600
     rows = [["label", *NAMES], *labelled(labels, windows)]
     rows.insert(3000, [])
     rows.insert(1000, ["# left out", *WINDOWS[0]])
     text = lines(rows, separator, end).replace(".", decimal).replace("a,b", "a.b")
     assert_clean_table(table(saved(tmp_path / "t.txt", text)), labels, windows)
+    assert "row 1001 starts with # and is left out" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -149,7 +150,10 @@ def test_a_guessed_code_page_is_shown_and_can_be_overruled(tmp_path, caplog):
     assert table(path, encoding="cp1250").labels[0] == "čas"
 
 
-@pytest.mark.parametrize("words", [["NA", "None", "null"], ["#1", "a b", "007"], ["t", "T", "end"]])
+@pytest.mark.parametrize(
+    "words",
+    [["NA", "None", "null"], ["#1", "a b", "007"], ["t", "T", "end"], ["// x", "% y", "/* z"]],
+)
 @pytest.mark.parametrize("form", [headed, labelled])
 def test_odd_labels_stay_as_they_are(tmp_path, words, form):
     assert_clean_table(table(saved(tmp_path / "t.csv", lines(form(words * 8)))), words * 8)

@@ -14,11 +14,13 @@ from vpsvm.trainer.data.tables.cells import is_missing, quoted, trim
 from vpsvm.trainer.data.tables.header import is_comment, used_width
 from vpsvm.trainer.data.tables.numbers import AmbiguousNumber, NumberStyle, is_number
 from vpsvm.trainer.data.tables.table import Columns, Request, Row, column_title
+from vpsvm.trainer.data.wording import counted
 from vpsvm.trainer.errors import InputError
+from vpsvm.trainer.progress import log
 
 _SWAP_MARKS = str.maketrans(".,", ",.")
-_IRREGULAR = (' "', "\0", "#", "%", "//", "```")
-"""Padded quotes and the starts of comments, which NumPy would take as text."""
+_IRREGULAR = (' "', "#", "%", "//", "```", *"\0\v\f\x1c\x1d\x1e\x1f")
+"""Padded quotes, comments and control characters, which NumPy would read differently."""
 
 
 class Body:
@@ -37,11 +39,12 @@ class Body:
         self._delimiter, self._request, self._style = delimiter, request, style
         # These grow in place, so the values are never held twice.
         self._numbers, self._rows = array("d"), array("q")
+        self._commented = array("q")
         self._texts: dict[int, list[str]] = {column: [] for column in request.texts}
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         """Take rows in any state."""
-        kept = [self._squared(row) for row in rows if self._holds_data(row.cells)]
+        kept = [self._squared(row) for row in rows if self._holds_data(row)]
         self._style = self._style or self._detect_style(kept)
         style = self._style or NumberStyle()
         for row in kept:
@@ -102,15 +105,25 @@ class Body:
 
     def columns(self) -> Columns:
         """Return all that was taken."""
+        if self._commented:
+            log.warning(
+                f"{self._path}, row {self._commented[0]} starts with # and is left out "
+                f"({counted(len(self._commented), 'row')} of data in all)."
+            )
         shape = (len(self._rows), len(self._request.numbers))
         numbers = np.frombuffer(self._numbers).reshape(shape)
         decimal = self._style.decimal if self._style else "."
         return Columns(numbers, self._texts, np.frombuffer(self._rows, np.int64), decimal)
 
-    def _holds_data(self, cells: list[str]) -> bool:
-        if any(cells):
-            return not is_comment(cells)
-        return self._request.gaps and len(cells) >= self._width  # As pandas writes missing samples.
+    def _holds_data(self, row: Row) -> bool:
+        cells = row.cells
+        if not any(cells):  # As pandas writes missing samples.
+            return self._request.gaps and len(cells) >= self._width
+        if not is_comment(cells):
+            return True
+        if used_width(cells) >= self._width and is_number(cells[used_width(cells) // 2]):
+            self._commented.append(row.number)
+        return False
 
     def _squared(self, row: Row) -> Row:
         count = len(row.cells)

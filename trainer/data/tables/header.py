@@ -36,7 +36,7 @@ def is_comment(cells: Sequence[str]) -> bool:
     """Tell whether a row is a remark. A row of data whose label starts with # is none."""
     if not (marker := _COMMENT.match(cells[0])):
         return False
-    return cells[0] == "#" or marker[0].endswith(" ") or not any(map(is_value, cells[1:]))
+    return cells[0] == "#" or marker[0].endswith("# ") or not any(map(is_value, cells[1:]))
 
 
 def used_width(cells: Sequence[str]) -> int:
