@@ -9,6 +9,7 @@ from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends.base import RecipeOptions
 from vpsvm.trainer.model import Arithmetic, Model
 from vpsvm.trainer.problem import Problem, pose_problem
+from vpsvm.trainer.progress import muted
 from vpsvm.trainer.protocols import Protocol
 from vpsvm.trainer.provenance import describe_sources, library_versions
 from vpsvm.trainer.search.tuning import Search, tune
@@ -62,6 +63,7 @@ def train(
 def cross_validate(model: Model, sources: Sources) -> tuple[Dataset, Floats]:
     """Repeat the training of `model` on folds of its own data; return held-out rows and scores."""
     made = model.provenance
-    problem = Problem.of(model.front_end, sources, made["protocol"], made["seed"])
+    with muted():
+        problem = Problem.of(model.front_end, sources, made["protocol"], made["seed"])
     rows, scores = replace(problem, augment=made["augment"]).cross_validate(made["parameters"])
     return rows, scores + made.get("threshold", {}).get("bias_change", 0)

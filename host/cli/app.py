@@ -50,10 +50,7 @@ def _create_app() -> typer.Typer:
     )
     for panel, names in _COMMANDS.items():
         for name in names:
-            try:
-                command = getattr(import_module(f"{__package__}.{name}"), name)
-            except ModuleNotFoundError:
-                continue
+            command = getattr(import_module(f"{__package__}.{name}"), name)
             if isinstance(command, typer.Typer):
                 app.add_typer(command, name=name, rich_help_panel=panel)
             else:

@@ -146,6 +146,10 @@ class StreamingFrontEnd(RecordingFrontEnd):
     def reference(self, recording: Recording) -> Events | None:
         """Return the events that a perfect stream would report, if there are annotations."""
 
+    def in_fixed_point(self) -> Self:
+        """Return the front end that a q15 stream runs, where whole counts need other settings."""
+        return self
+
     def smooth(self, scores: Floats) -> Floats:
         """Return the scores that the device reports for these successive windows."""
         return scores
