@@ -89,7 +89,7 @@ def ds1() -> None:
 
 
 def unseen() -> None:
-    """Records that had no part in any choice."""
+    """Records that had no part in choosing the evidence or its weights."""
     compare("mitdb", "ds2")
     compare("svdb", None)
 

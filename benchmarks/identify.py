@@ -37,7 +37,7 @@ def everyone() -> Gallery:
 
 
 def tuned_on(person: str) -> bool:
-    """Settings were chosen on the people with odd numbers."""
+    """The metric and the thresholds were chosen on the people with odd numbers."""
     return int(person[-2:]) % 2 == 1
 
 

@@ -35,7 +35,7 @@ class Trajectory:
         """Estimate each frame's covariance from those within `reach` of it.
 
         As printed, the logarithm is undone, the local mean removed and the covariance
-        pseudo-inverted, which discards most of what tells systems apart. Otherwise the mean stays,
+        pseudo-inverted, which discards much of what tells systems apart. Otherwise the mean stays,
         and `frames`, which should be whitened, keep their own metric in the directions that the
         few neighbours do not span.
         """
