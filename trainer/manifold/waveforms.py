@@ -30,7 +30,7 @@ def single_channel(recording: Recording, rate: float) -> tuple[Floats, Bools]:
     )
     mended = _bridge(recording.signal[:, 0], _SHORT_GAP_SECONDS * recording.rate)
     resampled = resample(replace(recording, signal=mended[:, None], events=None), rate)
-    signal = resampled.signal[:, 0].astype(np.float64)
+    signal: Floats = resampled.signal[:, 0].astype(np.float64)
     missing = ~np.isfinite(signal)
     if missing.all():
         return np.zeros(len(signal)), missing
