@@ -12,6 +12,7 @@ from .exporting import write_code as write_code
 from .fetching import fetch_database as fetch_database
 from .flashing import flash_firmware as flash_firmware
 from .pricing import CompiledCost as CompiledCost
+from .reporting.explore_files import write_exploration as write_exploration
 from .results import Results as Results
 from .standalone import emulate_standalone as emulate_standalone
 from .streaming.files import stream_files as stream_files
