@@ -57,7 +57,7 @@ def diagnose() -> list[Finding]:
             "Programmers",
             "ST-Link drive",
             ", ".join(map(str, drives)),
-            "To flash, plug the board in and mount its drive, NODE_F401RE.",
+            "To flash, plug the board in and mount its drive, NOD_F401RE or NODE_F401RE.",
         ),
         _optional("Programmers", "OpenOCD", openocd, f"To flash without the drive: {get_openocd}"),
         *_boards(),

@@ -69,9 +69,9 @@ def _choose(programmer: str, drive: Path | None, port: str) -> Drive | OpenOcd:
         return OpenOcd(openocd, serial_number if several else None)
     require(not several, f"Several boards are plugged in. Name the drive of {port} with --drive.")
     missing = {
-        "drive": "No NODE_F401RE drive is mounted. Mount it, or name it with --drive.",
+        "drive": "No Nucleo-F401RE drive is mounted. Mount it, or name it with --drive.",
         "openocd": "openocd is not on PATH. Install OpenOCD, or use --programmer drive.",
-        "auto": "No NODE_F401RE drive is mounted and openocd is not on PATH. "
+        "auto": "No Nucleo-F401RE drive is mounted and openocd is not on PATH. "
         "Mount the drive, name it with --drive, or install OpenOCD.",
     }
     raise InputError(missing[programmer])

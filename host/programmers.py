@@ -15,6 +15,9 @@ _MOUNT_PATTERNS = ("media/*", "media/*/*", "run/media/*/*", "mnt/*", "Volumes/*"
 _F401RE_CODE = "code=0720"
 _OPENOCD_SECONDS = 60
 
+CONNECT_UNDER_RESET = "reset_config srst_only srst_nogate connect_assert_srst"
+"""For OpenOCD. The firmware mostly sleeps, and a sleeping core may not answer the probe."""
+
 
 @dataclass(frozen=True)
 class Drive:
@@ -61,11 +64,12 @@ class OpenOcd:
 
     def upload(self, binary: Path) -> None:
         chosen = ("-c", f"adapter serial {self.serial_number}") if self.serial_number else ()
+        board = ("-f", "board/st_nucleo_f4.cfg", "-c", CONNECT_UNDER_RESET)
         # The file is named from its own folder, so that no path needs quoting for Tcl.
         script = f"program {binary.name} 0x08000000 verify reset exit"
         try:
             done = subprocess.run(
-                [self.program, "-f", "board/st_nucleo_f4.cfg", *chosen, "-c", script],
+                [self.program, *board, *chosen, "-c", script],
                 cwd=binary.parent,
                 stdin=subprocess.DEVNULL,
                 capture_output=True,

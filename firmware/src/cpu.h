@@ -18,10 +18,11 @@ static inline void cpu_unmask_interrupts(void)
     __asm__ volatile("cpsie i" ::: "memory");
 }
 
-/* Returns when an interrupt is pending, even a masked one. */
+/* Returns when an interrupt is pending, even a masked one. Once a debug probe has been attached,
+ * an STM32 can garble what it prefetches while asleep, so the ISB fetches that again. */
 static inline void cpu_sleep(void)
 {
-    __asm__ volatile("wfi" ::: "memory");
+    __asm__ volatile("wfi\nisb" ::: "memory");
 }
 
 /* Counts processor cycles modulo 2^32. */

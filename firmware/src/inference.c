@@ -46,7 +46,6 @@ outcome inference_predict(exchange *call)
     }
 
     predict_reply *reply = &call->reply->predict;
-    __builtin_memset(reply->scores, 0, sizeof reply->scores); /* A refusal may leave them be. */
     cpu_mask_interrupts();
     const uint32_t start = cpu_cycles();
     const int32_t label = model_predict(window, reply->scores);

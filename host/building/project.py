@@ -10,6 +10,7 @@ from vpsvm.codegen.generation import GeneratedCode
 from vpsvm.codegen.rendering import templates
 from vpsvm.host.building.memory import MemoryPlan
 from vpsvm.host.building.options import BuildOptions
+from vpsvm.host.programmers import CONNECT_UNDER_RESET
 from vpsvm.host.toolchains import ARM_LIBRARIES, ARM_TARGETS, OPTIMISATION
 
 HEADER = "src/model.h"
@@ -44,6 +45,7 @@ def project_files(
         flags=_FLAGS,
         targets=ARM_TARGETS,
         libraries=ARM_LIBRARIES,
+        connect_under_reset=CONNECT_UNDER_RESET,
         baud=options.baud,
     )
     build_id = zlib.crc32(repr((sorted(project.items()), options, plan)).encode())

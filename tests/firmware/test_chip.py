@@ -1,10 +1,12 @@
 """What only an emulator can do to the firmware. hil/ holds what a board can undergo too."""
 
+import re
 import subprocess
 
 import pytest
 
 from tests.codegen.models import random_model
+from tests.codegen.running import run
 from tests.firmware.builds import (
     assert_same,
     ecg_build,
@@ -80,6 +82,13 @@ def test_the_watchdog_spares_an_idle_board_and_the_stack_mark_is_true():
         assert port.chip.resets == ["power"]
         # A frame may set aside words that it never writes.
         assert port.chip.stack_bytes - 80 <= target.stack_bytes() <= port.chip.stack_bytes
+
+
+@pytest.mark.parametrize("kind", [("f32", "gcc"), ("q15", "zig")], ids="-".join)
+def test_every_sleep_ends_by_dropping_what_was_prefetched(kind):
+    listing = run(program("arm-none-eabi-objdump"), "-d", motor_build(*kind).elf)
+
+    assert set(re.findall(r"\twfi\b.*\n.*?\t.*?\t(\S+)", listing)) == {"isb"}
 
 
 def test_many_classes_and_a_long_window_pass_at_the_slowest_rate(tmp_path):

@@ -54,6 +54,7 @@ def test_openocd_flashes_a_blank_board_whose_drive_is_not_mounted(vpsvm, board, 
     assert "through OpenOCD" in done.out
     assert (board.folder / "openocd-arguments").read_text().splitlines() == [
         *("-f", "board/st_nucleo_f4.cfg"),
+        *("-c", "reset_config srst_only srst_nogate connect_assert_srst"),
         *("-c", "program firmware.bin 0x08000000 verify reset exit"),
     ]
 
@@ -115,7 +116,7 @@ def test_what_is_missing_is_named_before_anything_is_written(
     board.drive = board.drive.rename(board.drive.with_name("NODE_F411RE"))
     plug_in(monkeypatch, board)
     monkeypatch.setenv("PATH", str(tmp_path))
-    assert "No NODE_F401RE drive is mounted and openocd" in refusal()
+    assert "No Nucleo-F401RE drive is mounted and openocd" in refusal()
     plug_in(monkeypatch)
     assert "No Nucleo board" in refusal()
     assert not [*tmp_path.rglob("*.bin"), *tmp_path.rglob("flash")]

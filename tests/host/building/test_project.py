@@ -6,11 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+from platformio.project.config import ProjectConfig
+
 from tests.codegen.models import random_model
 from tests.firmware.builds import reference_build
 from vpsvm.host.building.firmware import build_firmware
 from vpsvm.host.building.platformio import offline_variables
 from vpsvm.host.building.project import write_files
+from vpsvm.host.programmers import CONNECT_UNDER_RESET
 from vpsvm.host.toolchains import arm_toolchain
 
 # Stands in for PlatformIO's ststm32, and sets the flags that it sets without a framework.
@@ -68,5 +71,7 @@ def test_the_stock_environment_overrides_the_platforms_flags(tmp_path, monkeypat
 
     stock = build_firmware(random_model(), tmp_path / "out", toolchain="platformio")
 
-    assert "default_envs = ststm32" in (stock.folder / "platformio.ini").read_text()
+    settings = ProjectConfig(str(stock.folder / "platformio.ini"))
+    assert settings.default_envs() == ["ststm32"]
+    assert settings.get("env:ststm32", "upload_flags") == ["-c", CONNECT_UNDER_RESET]
     assert model_code(stock) == model_code(build) != {}
