@@ -17,9 +17,10 @@ _KEYWORDS = """
 """
 # NAME.h would hide these from everything else in the user's project.
 _HEADERS = """
-    arduino assert complex ctype errno features fenv inttypes iso646 limits locale math setjmp
-    signal stdalign stdarg stdatomic stdbool stddef stdint stdio stdlib string strings tgmath
-    threads time uchar unistd wchar wctype
+    alloca arduino assert complex ctype endian errno fcntl features fenv float inttypes iso646
+    limits locale malloc math newlib pthread reent sched setjmp signal stdalign stdarg stdatomic
+    stdbool stddef stdint stdio stdlib stdnoreturn string strings tgmath threads time uchar unistd
+    wchar wctype
 """
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 

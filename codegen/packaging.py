@@ -1,9 +1,21 @@
 """What a build system needs to take generated C in, and its self-test."""
 
+import re
+
 from vpsvm.codegen.interface import Interface
 from vpsvm.codegen.rendering import templates
 from vpsvm.codegen.self_test import known_answers
 from vpsvm.trainer.model import Model
+
+_BUILT_MODEL = re.compile(r'(?:add_library\(vpsvm_|"\+<)(\w+)[ .]')
+BUILD_FILES = ("CMakeLists.txt", "library.json")
+"""Each names the sources of just one model."""
+
+
+def model_built_by(build_file: str) -> str | None:
+    """Return the name of the model that the text of one of our `BUILD_FILES` compiles."""
+    found = "by vpsvm" in build_file and _BUILT_MODEL.search(build_file)
+    return found[1] if found else None
 
 
 def companion_files(

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from vpsvm.codegen.generation import generate
 from vpsvm.codegen.interface import Interface
-from vpsvm.codegen.packaging import companion_files
+from vpsvm.codegen.packaging import BUILD_FILES, companion_files, model_built_by
 from vpsvm.host.building.project import write_files
+from vpsvm.trainer.errors import require
 from vpsvm.trainer.model import Arithmetic, Model
 from vpsvm.trainer.outputs import staged_folder
 
@@ -41,6 +42,19 @@ def write_code(
     texts |= companion_files(
         model, code.interface, library=library, cmake=cmake, self_test=self_test
     )
+    for file in BUILD_FILES:
+        if file in texts:
+            _require_no_other_model(Path(folder, file), name)
     with staged_folder(Path(folder)) as staging:
         write_files(staging, {file: text.encode() for file, text in texts.items()})
     return WrittenCode(code.interface, tuple(Path(folder, file) for file in texts))
+
+
+def _require_no_other_model(build_file: Path, name: str) -> None:
+    """Replacing its build file would silently drop that model from the user's program."""
+    text = build_file.read_text(encoding="utf-8", errors="replace") if build_file.is_file() else ""
+    other = model_built_by(text)
+    require(
+        other in (None, name),
+        f"{build_file} builds the model {other}. Give {name} a folder of its own.",
+    )

@@ -88,6 +88,18 @@ def test_a_self_test_left_from_another_model_does_not_compile(tmp_path):
         self_test_status(tmp_path)
 
 
+@pytest.mark.parametrize("option", ["--cmake", "--library"])
+def test_a_second_model_does_not_take_over_the_build_files(option, vpsvm, model_file, tmp_path):
+    def generate(name, *options):
+        return vpsvm("generate", model_file, "-o", tmp_path / "lib", "--name", name, *options)
+
+    assert [generate("beats", option).status for _ in range(2)] == [0, 0]
+    refused = generate("beat", option)
+    assert (refused.status, "builds the model beats." in refused.err) == (2, True)
+    assert not (tmp_path / "lib" / "beat.c").exists()
+    assert generate("beat").status == 0
+
+
 def test_the_cmake_target(tmp_path):
     write_code(random_model(length=20), tmp_path / "beats", "beats", cmake=True, self_test=True)
     (tmp_path / "main.c").write_text(MAIN)

@@ -72,12 +72,12 @@ def check_on_arm(cases, folder, toolchain, *flags):
 
 
 @pytest.mark.parametrize("level", ["-O0", "-Os", "-O2"])
-def test_gcc_for_the_m4f_gives_the_hosts_bits_even_with_contraction_on(cases, tmp_path, level):
-    check_on_arm(cases, tmp_path, arm_gcc(), level, "-ffp-contract=fast")
+def test_gcc_for_the_m4f_gives_the_hosts_bits_even_with_fast_math(cases, tmp_path, level):
+    check_on_arm(cases, tmp_path, arm_gcc(), level, "-ffast-math", "-ffp-contract=fast")
 
 
-def test_zig_for_the_m4f_gives_the_hosts_bits(cases, tmp_path):
-    check_on_arm(cases, tmp_path, arm_toolchain("zig"), "-ffp-contract=on")
+def test_zig_for_the_m4f_gives_the_hosts_bits_even_with_fast_math(cases, tmp_path):
+    check_on_arm(cases, tmp_path, arm_toolchain("zig"), "-ffast-math")
 
 
 def test_q15_on_a_cortex_m0_gives_the_hosts_bits_without_soft_float(cases, tmp_path):

@@ -1,12 +1,15 @@
 """Numbers, labels and names, as they appear in the C."""
 
+import re
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from tests.codegen.models import random_model
 from tests.codegen.running import SHAPES, WARNINGS, run, write
+from tests.firmware.builds import motor_model
 from tests.support import program
 from vpsvm.codegen import generate
 from vpsvm.codegen.literals import c_array, c_float
@@ -52,9 +55,21 @@ def test_labels_stay_text(tmp_path):
     assert (code.header + code.source).isascii()
 
 
+def test_the_header_gives_the_order_of_a_streams_channels_as_text(tmp_path):
+    model = motor_model()
+    front_end = replace(model.front_end, channels=("x */ é??/", "y\\"))
+    code = generate(replace(model, front_end=front_end))
+    assert re.search(r'sample\[0\]  "x .*\n.*sample\[1\]  "y', code.header)
+    header = write(code, tmp_path).with_suffix(".h")
+    run(program("gcc"), "-std=c99", "-fsyntax-only", *WARNINGS, header)
+
+
 @pytest.mark.parametrize(
     "name",
-    ["", "2x", "a-b", "a b", "é", "_x", "a__b", "x\n", "../x", "int", "class", "math", "NUL"],
+    [
+        *("", "2x", "a-b", "a b", "é", "_x", "a__b", "x\n", "../x"),
+        *("int", "class", "math", "Float", "endian", "NUL"),
+    ],
 )
 def test_a_name_that_c_or_a_file_system_cannot_take_is_refused(name):
     with pytest.raises(InputError, match="Choose a name such as"):
