@@ -6,7 +6,7 @@ import numpy as np
 
 from vpsvm.codegen.constants import Constants
 from vpsvm.codegen.kernels import kernel_module
-from vpsvm.codegen.projection import LARGE_LEVEL, plan
+from vpsvm.codegen.planning import LARGE_LEVEL, plan
 from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.model import Model

@@ -8,8 +8,9 @@ import numpy as np
 from vpsvm.codegen.constants import Constants
 from vpsvm.codegen.fixed_point import INT16_MAX, RAW_BITS, bits_to_fit, require_q15, rounded
 from vpsvm.codegen.kernels import kernel_module
+from vpsvm.codegen.planning import plan
 from vpsvm.codegen.probes import score_noise
-from vpsvm.codegen.projection import Nodes, Projection, plan
+from vpsvm.codegen.projection import Nodes, Projection
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.model import Model
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from vpsvm.codegen.interface import Interface
 from vpsvm.host.link.framing import encode_frame
-from vpsvm.host.targets.base import Raw
+from vpsvm.trainer.arrays import Floats, Ints
 
 VERSION = 1
 CHUNK_BYTES = 224
@@ -117,13 +117,13 @@ def event_type(interface: Interface) -> np.dtype[np.void]:
     return np.dtype([("sample", "<i8"), ("label", "<i4"), _scores_field(interface)])
 
 
-def encode_chunk(position: int, rows: Raw) -> bytes:
+def encode_chunk(position: int, rows: Floats | Ints) -> bytes:
     """Return a request with as many of the leading `rows` as one chunk holds."""
     leading = rows[: CHUNK_BYTES // rows[0].nbytes]
     return WORD.pack(position % 2**32) + leading.astype(rows.dtype.newbyteorder("<")).tobytes()
 
 
-def window_chunks(window: Raw) -> Iterator[bytes]:
+def window_chunks(window: Floats | Ints) -> Iterator[bytes]:
     """Yield the requests that carry one window."""
     for position in range(0, len(window), CHUNK_BYTES // window.itemsize):
         yield encode_chunk(position, window[position:])
