@@ -20,6 +20,7 @@ from vpsvm.trainer.frontends.beats import (
     annotated_beats,
     beat_classes,
     record_weights,
+    warn_of_unknown_labels,
 )
 from vpsvm.trainer.frontends.ecg.augmentation import EXCERPT_SECONDS, vary
 from vpsvm.trainer.frontends.ecg.constants import CONSTANTS
@@ -55,6 +56,7 @@ _COPY_RATE = 360
 _FEW_BEATS = 200
 # Only the balanced protocol trains on beats of no class: flutter waves, which look like noise.
 _UNSCORED_WEIGHT = 0.1
+_SUPRAVENTRICULAR_WEIGHT = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +99,7 @@ class Ecg(StreamingFrontEnd):
 
     @classmethod
     def design(cls, sources: Sequence[Recording], options: RecipeOptions) -> Self:
+        warn_of_unknown_labels(sources)
         first = sources[0]
         return cls(
             rate=options.model_rate or float(np.clip(first.rate, LOWEST_RATE, HIGHEST_RATE)),
@@ -144,11 +147,11 @@ class Ecg(StreamingFrontEnd):
     def windows(self, source: Recording) -> Dataset:
         if beats := self.reference(source):
             return self._at_annotations(replace(source, events=beats))
-        rows = self.detect(source)
-        return replace(rows.take(np.asarray(rows.labels) != UNREADABLE), labels=None)
+        rows = self._readable(self._flushed(source))
+        return rows.take(np.asarray(rows.samples) < len(source))
 
     def detect(self, recording: Recording) -> Dataset:
-        clock, trace = self._trace(recording, flush=False)
+        clock, trace = self._trace(recording)
         peaks = detect_peaks(trace)
         beats, outages = describe_beats(trace, peaks), find_outages(trace, peaks)
         samples = clock.samples(np.append(beats.centre, (outages - 2 * LAG) * SUBTICKS))
@@ -183,19 +186,29 @@ class Ecg(StreamingFrontEnd):
             parts.append(self._at_annotations(annotated))
             parts += self._copies(annotated, count, rng)
         rows = Dataset.join(parts)
-        discounts = np.where(rows.required_labels() == UNSCORED, _UNSCORED_WEIGHT, 1)
-        return replace(rows, weights=record_weights(rows, _FEW_BEATS) * discounts)
+        labels = rows.required_labels()
+        by_class = np.select(
+            [labels == UNSCORED, labels == "S"], [_UNSCORED_WEIGHT, _SUPRAVENTRICULAR_WEIGHT], 1
+        )
+        return replace(rows, weights=record_weights(rows, _FEW_BEATS) * by_class)
 
-    def _trace(self, recording: Recording, *, flush: bool) -> tuple[Clock, Trace]:
-        clock, signal = Clock(recording.rate), recording.signal[:, 0]
-        if flush:
-            signal = np.append(signal, np.repeat(signal[-1:], self.latency))
-        return clock, trace_signal(signal, clock, self.scale)
+    def _trace(self, recording: Recording) -> tuple[Clock, Trace]:
+        clock = Clock(recording.rate)
+        return clock, trace_signal(recording.signal[:, 0], clock, self.scale)
+
+    def _flushed(self, recording: Recording) -> Recording:
+        """Hold the last sample until the last beat is out."""
+        held = np.repeat(recording.signal[-1:], self.latency, axis=0)
+        return replace(recording, signal=np.vstack([recording.signal, held]))
+
+    def _readable(self, recording: Recording) -> Dataset:
+        rows = self.detect(recording)
+        return replace(rows.take(np.asarray(rows.labels) != UNREADABLE), labels=None)
 
     def _at_annotations(self, recording: Recording) -> Dataset:
         beats = recording.events
         assert beats is not None
-        clock, trace = self._trace(recording, flush=True)
+        clock, trace = self._trace(self._flushed(recording))
         rows = describe_beats(trace, nearest_peaks(trace, clock.ticks(beats.samples))).rows
         groups = np.full(len(beats), recording.name)
         return Dataset(_windows(rows), beats.labels, groups, beats.samples, name=recording.name)
@@ -216,7 +229,7 @@ class Ecg(StreamingFrontEnd):
 
     def _at_detections(self, recording: Recording, origins: Ints) -> Dataset:
         """Label what the detector finds, and place it at `origins`. False beats count as normal."""
-        beats, rows = recording.events, self.windows(replace(recording, events=None))
+        beats, rows = recording.events, self._readable(recording)
         assert beats is not None
         assert rows.samples is not None
         real, found = match_events(beats.samples, rows.samples, self.tolerance * recording.rate)
