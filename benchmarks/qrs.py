@@ -39,11 +39,12 @@ def main() -> None:
     for method, (evaluation, centers) in compare(training, test, "veb", 0).items():
         balanced = [100 * draw[method][0].accuracy for draw in draws]
         veb = evaluation.classes["V"]
+        rates = veb.sensitivity, veb.positive_predictivity
         rows.append(
             [
                 method,
                 f"{np.mean(balanced):.2f} ({min(balanced):.1f} to {max(balanced):.1f})",
-                f"{100 * (veb.sensitivity or 0):.1f} / {100 * (veb.positive_predictivity or 0):.1f}",
+                " / ".join(f"{100 * (rate or 0):.1f}" for rate in rates),
                 f"{veb.f1:.3f}",
                 f"{centers:,}",
             ]

@@ -48,7 +48,8 @@ EXPORT int32_t push_rows(size_t rows, const ${name}_input_t *samples, int64_t *p
     int32_t count = 0;
     for (size_t row = 0; row < rows; row++) {
         ${name}_event event;
-        int32_t status = ${name}_stream_push(&state, samples + row * ${NAME}_STREAM_CHANNELS, &event);
+        const ${name}_input_t *sample = samples + row * ${NAME}_STREAM_CHANNELS;
+        int32_t status = ${name}_stream_push(&state, sample, &event);
         if (status < 0)
             return status;
         if (status > 0) {
