@@ -70,6 +70,8 @@ def write_report(build: Build, sources: Data | None = None, target: str = "emula
         rows, scores, scored_on = _score(build.model, sources, held_out=True)
         validation = validate_windows(build, rows, sources, target)
         results = gather_results(build, rows, scores, scored_on, validation)
+    for failure in results.validation.failures if results else ():
+        log.warning(failure)
     with staged_folder(build.folder) as staging:
         _write_findings(staging, build, results)
     return build.folder / REPORT

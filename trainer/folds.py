@@ -8,7 +8,7 @@ from sklearn.model_selection import StratifiedGroupKFold
 
 from vpsvm.trainer.arrays import Bools, Ints
 from vpsvm.trainer.data.dataset import Dataset
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.progress import log
 
 
@@ -36,22 +36,28 @@ def split(dataset: Dataset, count: int = 4, span: int = 0, seed: int = 0) -> lis
             for held in held_out
         ]
 
-    def trainable(folds: list[Fold]) -> bool:
-        return all(set(labels[fold.training]) == set(labels) for fold in folds)
+    def scarce_in(folds: list[Fold]) -> list[str]:
+        """Return the classes that some fold could not train on."""
+        everywhere = set.intersection(*(set(labels[fold.training].tolist()) for fold in folds))
+        return sorted(set(labels.tolist()) - everywhere)
 
     if dataset.groups is not None and len(set(dataset.groups)) > 1:
         folds = folds_of(_by_group(dataset, count, seed))
-        if trainable(folds):
+        if not (scarce := scarce_in(folds)):
             return folds
         require(
             dataset.samples is not None,
             "Cross-validation keeps each group on one side, so every class must occur in two or "
-            "more groups. Add data, or leave out the group column.",
+            f"more groups, and {scarce[0]!r} does not. Add data, or leave out the group column.",
         )
-        log.warning("Some class has too few recordings to hold one out; validating on time spans.")
+        log.warning(f"{scarce[0]!r} is in too few recordings to hold one out; validating by time.")
 
     folds = folds_of(_by_class_runs(dataset, count, seed))
-    require(trainable(folds), "There are too few separate examples of a class to cross-validate.")
+    if scarce := scarce_in(folds):
+        raise InputError(
+            f"The class {scarce[0]!r} has too few separate examples to cross-validate. "
+            "Add some, or leave that class out."
+        )
     return folds
 
 

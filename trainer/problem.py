@@ -16,7 +16,7 @@ from vpsvm.trainer.frontends import front_end_class
 from vpsvm.trainer.frontends.base import FrontEnd, RecipeOptions, RecordingFrontEnd
 from vpsvm.trainer.limits import MAX_CLASSES, MAX_WINDOW_LENGTH, require_within
 from vpsvm.trainer.model import Arithmetic, Model
-from vpsvm.trainer.progress import listening, muted, track
+from vpsvm.trainer.progress import listening, log, muted, track
 from vpsvm.trainer.protocols import Protocol, select
 from vpsvm.trainer.sources import Sources, conformed, default_recipe
 from vpsvm.trainer.svm.calibration import calibrate
@@ -54,6 +54,8 @@ class Problem:
         )
         remedy = "Is the right column taken as the label?"
         require_within(len(labels), MAX_CLASSES, f"{place} has {{}} classes", remedy)
+        if not np.ptp(rows.windows, axis=0).any():
+            log.warning(f"every window of {name} is the same, so the model can only guess.")
         return Problem(front_end, rows, labels, seed)
 
     def fit(self, parameters: Parameters) -> Model:

@@ -10,9 +10,9 @@ import numpy as np
 
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.progress import log
 
-_NAMES_SHOWN = 8
 _SAME_PERSON = {"201", "202"}
 
 
@@ -76,8 +76,8 @@ def warn_of_overlap(provenance: Mapping[str, Any], sources: Sequence[Dataset | R
         else:
             shared += [f"group {name}" for name in entry.get("groups", ()) if name in groups]
     if shared:
-        listed = ", ".join(shared[:_NAMES_SHOWN]) + (", ..." if shared[_NAMES_SHOWN:] else "")
-        log.warning(f"The training and test sets share {listed}, so the scores are optimistic.")
+        both = listed(shared)
+        log.warning(f"The training and test sets share {both}, so the scores are optimistic.")
     elif any({name, source.name} == _SAME_PERSON for name in names for source in sources):
         log.info("In MIT-BIH, records 201 and 202 are one person")
 

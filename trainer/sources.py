@@ -4,6 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from vpsvm.trainer.arrays import Texts
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.finding import Paths, as_paths
 from vpsvm.trainer.data.reading import (
@@ -15,6 +18,7 @@ from vpsvm.trainer.data.reading import (
 )
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.resampling import resample
+from vpsvm.trainer.data.wording import counted, listed
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends import front_end_class
 from vpsvm.trainer.frontends.base import FrontEnd, RecordingFrontEnd
@@ -26,6 +30,7 @@ Sources = Sequence[Dataset | Recording]
 Data = Dataset | Recording | Sources
 
 _DEFAULTS = ReadOptions()
+_NOTHING_LEFT = "--test-records takes all of the data. Leave some to train on."
 
 
 def read_for_training(
@@ -53,20 +58,27 @@ def read_training_part(
 ) -> Sources:
     """Like `read_for_training`, but first refuse test data that is not there.
 
-    Unless `options` picks records, all are read but the `reserved` ones.
+    Unless `options` picks records, all are read but the `reserved` ones, which for tables
+    are groups, or without those, files.
     """
     for path in as_paths(test):
         found = path.exists() or path.with_name(path.name + ".hea").exists()
         require(found, f"{path}: no such file, folder or record to test on.")
     if reserved is None:
         return read_for_training(paths, recipe, options)
-    with muted():
-        held = open_recordings(as_paths(paths), replace(options, records=reserved))
     sources = read_for_training(paths, recipe, options)
-    if options.records is None:
-        names = {recording.name for recording in held}
-        sources = [source for source in sources if source.name not in names]
-        log.info(f"Training on {len(sources)} of them, and keeping {len(names)} for the test")
+    opener = read_tables if isinstance(sources[0], Dataset) else open_recordings
+    with muted():
+        held = opener(paths, replace(options, records=reserved))
+    if options.records is not None:
+        return sources
+    if all(isinstance(source, Dataset) and source.groups is not None for source in sources):
+        groups = Dataset.join([table for table in held if isinstance(table, Dataset)]).groups
+        return _without_groups(sources, np.unique(np.asarray(groups)))
+    names = {each.name for each in held}
+    sources = [source for source in sources if source.name not in names]
+    require(sources, _NOTHING_LEFT)
+    log.info(f"Training on {len(sources)} of them, and keeping {len(names)} for the test")
     return sources
 
 
@@ -124,8 +136,19 @@ def conformed(front_end: FrontEnd[Any], sources: Sources) -> Iterator[Dataset | 
 def note_resampling(front_end: RecordingFrontEnd, rates: Sequence[float]) -> None:
     """Say so if recordings at these rates have to be resampled."""
     if front_end.resamples and (others := sorted(set(rates) - {front_end.rate})):
-        listed = ", ".join(f"{rate:g}" for rate in others)
-        log.info(f"Resampling from {listed} Hz to the model's {front_end.rate:g} Hz")
+        named = listed([f"{rate:g}" for rate in others])
+        log.info(f"Resampling from {named} Hz to the model's {front_end.rate:g} Hz")
+
+
+def _without_groups(tables: Sources, groups: Texts) -> Sources:
+    parts = [
+        table.take(~np.isin(np.asarray(table.groups), groups))
+        for table in tables
+        if isinstance(table, Dataset)
+    ]
+    require(any(map(len, parts)), _NOTHING_LEFT)
+    log.info(f"Keeping {counted(len(groups), 'group')} for the test")
+    return [part for part in parts if len(part)]
 
 
 def _takes_all_channels(recipe: str) -> bool:

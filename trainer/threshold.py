@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from vpsvm.trainer.arrays import Bools, Floats
+from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.errors import CheckFailed, require
 from vpsvm.trainer.model import Model
 from vpsvm.trainer.problem import Problem
@@ -27,11 +28,17 @@ class RateTarget:
         require(0 < self.least <= 1, f"A {self.rate} target is a fraction, such as 0.95.")
 
 
+def target_label(problem: Problem, target: RateTarget) -> str:
+    """Return the class that the target is for, or refuse an unknown one."""
+    rows = problem.rows.required_labels()
+    label = target.label or min(reversed(problem.labels), key=lambda name: np.sum(rows == name))
+    require(label in problem.labels, f"{label!r} is none of the labels {listed(problem.labels)}.")
+    return label
+
+
 def meet_target(model: Model, problem: Problem, target: RateTarget) -> Model:
     """Return the model with the threshold that just meets the target on held-out folds."""
-    labels = problem.rows.required_labels()
-    label = target.label or min(reversed(model.labels), key=lambda name: np.sum(labels == name))
-    require(label in model.labels, f"{label!r} is none of the labels {', '.join(model.labels)}.")
+    label = target_label(problem, target)
     index = model.labels.index(label)
 
     rows, scores = problem.cross_validate(model.provenance["parameters"])

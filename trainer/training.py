@@ -1,6 +1,7 @@
 """From data to a `Model`, in one call."""
 
 from dataclasses import asdict, replace
+from numbers import Integral
 from typing import Any, get_args
 
 from vpsvm.trainer.arrays import Floats
@@ -15,7 +16,7 @@ from vpsvm.trainer.provenance import describe_sources, library_versions
 from vpsvm.trainer.search.tuning import Search, tune
 from vpsvm.trainer.sources import Data, Sources, as_sources
 from vpsvm.trainer.svm.settings import check_parameters
-from vpsvm.trainer.threshold import RateTarget, meet_target
+from vpsvm.trainer.threshold import RateTarget, meet_target, target_label
 
 _NO_OPTIONS = RecipeOptions()
 
@@ -36,13 +37,23 @@ def train(
     """Train on tables or recordings. Further keywords are parameters of `VPSVC`.
 
     Without a `recipe`, tables get `windows`, annotated heartbeats `ecg` and other recordings
-    `sliding`. `augment` is "bernstein" or "nlpca". The same arguments give the same model.
+    `sliding`. `augment` is "bernstein" or "nlpca". The same arguments give the same model, and
+    `random_state` is another name for `seed`.
     """
     sources = as_sources(sources)
     check_parameters(parameters)
+    require(
+        not {"n_channels", "n_extras"} & set(parameters),
+        "The recipe lays out the windows. Give RecipeOptions(window_channels=..., extras=...).",
+    )
+    if (random_state := parameters.pop("random_state", None)) is not None:
+        require(isinstance(random_state, Integral), "random_state must be an integer here.")
+        seed = int(random_state)
     require(arithmetic in get_args(Arithmetic), f"unknown arithmetic {arithmetic!r}")
     problem = pose_problem(sources, recipe, options, protocol, seed)
     problem = replace(problem, augment=augment, arithmetic=arithmetic)
+    if target is not None:  # A misspelt label is refused before the search, not after it.
+        target = replace(target, label=target_label(problem, target))
 
     model = problem.fit(parameters) if search is None else tune(problem, parameters, search)
     if target is not None:

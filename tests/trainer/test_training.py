@@ -96,3 +96,13 @@ def test_one_table_needs_no_list_but_a_file_name_is_no_table():
     assert evaluate(train(table, n_basis=4), table).accuracy == 1
     with pytest.raises(InputError, match="use read_for_training"):
         train("table.csv")
+
+
+def test_the_estimators_own_seed_is_taken_and_its_layout_is_not():
+    rows = bump_table()
+    assert (
+        train(rows, random_state=3, max_iter=2).to_json()
+        == train(rows, seed=3, max_iter=2).to_json()
+    )
+    with pytest.raises(InputError, match="window_channels"):
+        train(rows, n_channels=2)

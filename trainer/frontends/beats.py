@@ -1,18 +1,23 @@
 """Which annotated heartbeats count, as what, and for how much."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends.base import UNSCORED
+from vpsvm.trainer.progress import log
 
 NORMAL_SYMBOLS = tuple("NLRej")
 SUPRAVENTRICULAR_SYMBOLS = tuple("AaJS")
 VENTRICULAR_SYMBOLS = tuple("VE")
 UNSCORED_SYMBOLS = tuple("FQ/fBrn?")
 FLUTTER_WAVE = "!"
+_OTHER_MARKS = tuple("+~|\"x[]()ptu^sT*D=@`'")  # WFDB's, for rhythm, noise, waves and comments.
 
 VEB_CLASSES = ("N", "V")
 AAMI_CLASSES = ("N", "S", "V")
@@ -42,6 +47,17 @@ def annotated_beats(recording: Recording, classes: tuple[str, ...]) -> Events | 
     is_beat = np.isin(events.labels, list(class_of))
     labels = np.array([class_of[symbol] for symbol in events.labels[is_beat]], dtype=str)
     return Events(events.samples[is_beat], labels)
+
+
+def warn_of_unknown_labels(recordings: Sequence[Recording]) -> None:
+    """Warn of events that are no WFDB symbol, as when a corrected beat is labelled `PVC`."""
+    labels = {label for each in recordings if each.events for label in each.events.labels.tolist()}
+    beats = (*NORMAL_SYMBOLS, *SUPRAVENTRICULAR_SYMBOLS, *VENTRICULAR_SYMBOLS, *UNSCORED_SYMBOLS)
+    if unknown := sorted(labels - {*beats, FLUTTER_WAVE, *_OTHER_MARKS, UNSCORED}):
+        log.warning(
+            f"events labelled {listed(unknown)} are not taken for heartbeats. Label beats N, S, V "
+            "or Q, or learn other classes with --recipe sliding."
+        )
 
 
 def record_weights(rows: Dataset, few: int) -> Floats:

@@ -11,7 +11,13 @@ from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.frontends.base import RecipeOptions, RecordingFrontEnd
-from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats, beat_classes, record_weights
+from vpsvm.trainer.frontends.beats import (
+    VEB_CLASSES,
+    annotated_beats,
+    beat_classes,
+    record_weights,
+    warn_of_unknown_labels,
+)
 from vpsvm.trainer.progress import track
 from vpsvm.trainer.svm.layout import Layout
 
@@ -35,6 +41,7 @@ class Qrs(RecordingFrontEnd):
 
     @classmethod
     def design(cls, sources: Sequence[Recording], options: RecipeOptions) -> Self:
+        warn_of_unknown_labels(sources)
         return cls(
             rate=options.model_rate or sources[0].rate,
             channels=sources[0].channels,

@@ -7,6 +7,7 @@ from vpsvm.trainer import (
     Events,
     InputError,
     ReadOptions,
+    RecipeOptions,
     Recording,
     evaluate,
     read_for_training,
@@ -29,6 +30,11 @@ def test_windows_are_the_raw_samples_round_each_beat():
     assert rows.labels.tolist() == ["N", "N", "V", "", "V"]
     assert rows.windows[1].tolist() == list(range(250, 350))
     assert (rows.windows[0, 0], rows.windows[-1, -1]) == (0, 999)
+
+
+def test_a_label_that_is_no_symbol_is_warned_of(caplog):
+    Qrs.design([ramp([100, 200, 300, 400], ["N", "+", "PVC", "V"])], RecipeOptions())
+    assert "labelled PVC are not taken" in caplog.text
 
 
 def test_missing_samples_are_bridged():
