@@ -13,10 +13,10 @@ from vpsvm.trainer.data.reading import ReadOptions
 from vpsvm.trainer.manifold.augmentation import generate_rows
 from vpsvm.trainer.manifold.synthesis.classes import split_classes
 from vpsvm.trainer.manifold.synthesis.dimension import estimate_dimension
-from vpsvm.trainer.manifold.synthesis.files import read_windows
+from vpsvm.trainer.manifold.synthesis.reading import read_windows
 from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
-from vpsvm.trainer.manifold.synthesis.similarity import dtw_distances, nearest_distances
-from vpsvm.trainer.manifold.synthesis.systems import duffing, narendra
+from vpsvm.trainer.manifold.synthesis.similarity import nearest_distances
+from vpsvm.trainer.simulation.systems import duffing, narendra
 
 GENERATED, SEEDS, COMPARED = 400, 10, 40
 
@@ -52,6 +52,22 @@ def dimensions() -> Iterator[list[object]]:
             for paper in (False, True)
         )
         yield [name, f"{size:,}", truth, *found]
+
+
+def dtw_distances(rows: Floats, others: Floats) -> Floats:
+    """Return the dynamic-time-warping distance of every pair, in shape (rows, others).
+
+    It is the root of the least sum of squared differences along a path, with no window.
+    """
+    previous = np.full((others.shape[1] + 1, len(rows), len(others)), np.inf)
+    previous[0] = 0
+    for sample in rows.T:
+        current = np.full_like(previous, np.inf)
+        for index, other in enumerate(others.T):
+            best = np.minimum(np.minimum(previous[index], previous[index + 1]), current[index])
+            current[index + 1] = best + (sample[:, None] - other) ** 2
+        previous = current
+    return np.sqrt(previous[-1])
 
 
 def dtw_by_class(rows: Dataset, held_out: Dataset) -> Floats:

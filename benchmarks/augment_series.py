@@ -8,9 +8,8 @@ import numpy as np
 
 from benchmarks.common import DATA, print_table, timed
 from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.data.reading import ReadOptions
 from vpsvm.trainer.data.recording import Recording
-from vpsvm.trainer.manifold.synthesis.files import read_recording
+from vpsvm.trainer.manifold.reading import read_recording
 from vpsvm.trainer.manifold.synthesis.gaps import correlation, fill_gaps
 from vpsvm.trainer.manifold.synthesis.series import copy_series
 from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
@@ -76,7 +75,7 @@ def speed(eeg: Recording) -> Iterator[list[object]]:
 def main() -> None:
     header = ["series (embedding, lag)", "paper", "components", "mean (range)", "linear PCA"]
     print_table(header, copies())
-    eeg = read_recording([DATA / "eeg" / "S001R04.edf"], ReadOptions(), multichannel=True)
+    eeg = read_recording(DATA / "eeg" / "S001R04.edf", multichannel=True)
     print_table(["5 s gap filled by", "median", "worst", "at least 0.8"], gaps(eeg))
     print_table(["30 s of EEG", "seconds", "distance correlation"], speed(eeg))
 

@@ -1,4 +1,4 @@
-"""vpsvm augment: its options, and which of its five tasks they ask for."""
+"""`vpsvm augment`: its options, and which of its five tasks they ask for."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -10,6 +10,7 @@ import typer
 from vpsvm.host.cli.console import show, show_json, show_table
 from vpsvm.host.cli.data_options import DataOptions
 from vpsvm.host.cli.options import DataPaths, Json, Seed
+from vpsvm.host.cli.outputs import PlotPath, check_page, spare_inputs
 from vpsvm.trainer.errors import InputError, require
 
 
@@ -89,9 +90,7 @@ def augment(
     data: DataPaths,
     request: Request,
     reading: DataOptions,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE.html", help="Also write a page of plots.")
-    ] = None,
+    plot: PlotPath = None,
     seed: Seed = 0,
     json: Json = False,
 ) -> None:
@@ -103,24 +102,24 @@ def augment(
     Example: vpsvm augment beats.csv -o more.csv --method bernstein --count 400
     """
     from vpsvm.host.cli.augment_tasks import TASKS, Job
-    from vpsvm.host.reporting.page import is_page
-    from vpsvm.trainer.manifold.synthesis.files import is_series
-    from vpsvm.trainer.outputs import check_file, write_file
+    from vpsvm.trainer.manifold.synthesis.reading import is_series
+    from vpsvm.trainer.outputs import check_file
 
     options = reading.read_options()
     task = _choose_task(request, lambda: is_series(data, options))
     outputs = [path for path in (request.output, plot) if path]
-    places = [path.resolve() for path in (*outputs, *data)]
-    for path in outputs:
-        require(places.count(path.resolve()) == 1, f"{path} is named twice. Choose another output.")
+    require(
+        len({path.resolve() for path in outputs}) == len(outputs),
+        f"{plot} is named twice. Give --plot a file of its own.",
+    )
+    spare_inputs(outputs, data, options)
     if request.output:
         check_file(request.output)
-    if plot:
-        check_file(plot, ours=is_page)
+    check_page(plot)
 
     result, account = TASKS[task](Job(data, options, request, seed))
     if plot:
-        write_file(plot, account.page().html(), ours=is_page)
+        account.page().save(plot)
     if json:
         show_json(result)
         return

@@ -10,18 +10,19 @@ import numpy as np
 
 from vpsvm.host.cli.augment import Request
 from vpsvm.host.reporting import augment_page as pages
-from vpsvm.trainer.data.channels import choose_channels
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.reading import ReadOptions, holds_windows
 from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.manifold.augmentation import generate_rows
-from vpsvm.trainer.manifold.synthesis import files
+from vpsvm.trainer.manifold.reading import read_recording
 from vpsvm.trainer.manifold.synthesis.classes import map_classes, split_classes, summarise_classes
 from vpsvm.trainer.manifold.synthesis.dimension import estimate_dimension
 from vpsvm.trainer.manifold.synthesis.gaps import fill_gaps
+from vpsvm.trainer.manifold.synthesis.reading import read_windows
 from vpsvm.trainer.manifold.synthesis.rhythm import Fundamental, cut_cycles, generate_signal
 from vpsvm.trainer.manifold.synthesis.series import copy_series
 from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
+from vpsvm.trainer.manifold.synthesis.writing import heading, write_rows, write_signals
 from vpsvm.trainer.svm.layout import Layout
 
 Outcome = tuple[dict[str, Any], pages.Account]
@@ -48,7 +49,7 @@ class Job:
         return GeneratorOptions(**{name: getattr(self.request, name) for name in names})
 
     def read_windows(self) -> tuple[Dataset, Layout]:
-        rows = files.read_windows(self.paths, self.reading)
+        rows = read_windows(self.paths, self.reading)
         channels, extras = self.request.window_channels or 1, self.request.extras or 0
         return rows, Layout.of(rows.windows.shape[1], channels, extras)
 
@@ -67,7 +68,7 @@ def _make_rows(job: Job) -> Outcome:
     )
     require(len(made), f"{real.name} has no class to top up. Ask for rows with --count.")
     classes = summarise_classes(real, made, layout)
-    files.write_rows(job.output, made)
+    write_rows(job.output, made)
     summaries = {label: asdict(summary) for label, summary in classes.items()}
     result = {"method": method, "n": len(made), "classes": summaries}
     return result, pages.describe_rows(real, made, classes, method)
@@ -85,9 +86,9 @@ def _make_signal(job: Job) -> Outcome:
     request, options, rate = job.request, job.options, job.reading.rate
     as_table = replace(job.reading, rate=None)
     if holds_windows(job.paths, as_table):
-        cycles, unit = files.read_windows(job.paths, as_table), ""
+        cycles, unit = read_windows(job.paths, as_table), ""
     else:
-        recording = files.read_recording(job.paths, job.reading)
+        recording = read_recording(job.paths, job.reading)
         cycles, rate, unit = cut_cycles(recording), recording.rate, recording.units[0]
     length, frequency = cycles.windows.shape[1], request.fundamental
     if frequency is None:
@@ -101,21 +102,21 @@ def _make_signal(job: Job) -> Outcome:
         cycles, request.seconds, rate, fundamental, job.seed, label=request.label, options=options
     )
     assert made.events
-    files.write_signals(job.output, rate, [(files.heading("signal", unit), made.signal[:, 0])])
+    write_signals(job.output, rate, [(heading("signal", unit), made.signal[:, 0])])
     result = {"n": len(made), "rate": rate, "cycle_starts": made.events.samples}
     return result, pages.describe_signal(made, fundamental)
 
 
 def _make_copies(job: Job) -> Outcome:
-    options, real = job.options, files.read_recording(job.paths, job.reading)
+    options, real = job.options, read_recording(job.paths, job.reading)
     made = copy_series(
         real.signal[:, 0], job.request.copies, job.seed, options=options, name=real.name
     )
     columns = [
-        (files.heading(f"copy{number}", real.units[0]), copy)
+        (heading(f"copy{number}", real.units[0]), copy)
         for number, copy in enumerate(made.copies.T, 1)
     ]
-    files.write_signals(job.output, real.rate, columns)
+    write_signals(job.output, real.rate, columns)
     names = ("embedding", "lag", "components", "distance_correlations", "linear_correlations")
     result = {"n": len(real), "copies": len(columns)} | {
         name: getattr(made, name) for name in names
@@ -125,19 +126,18 @@ def _make_copies(job: Job) -> Outcome:
 
 def _fill(job: Job) -> Outcome:
     gap = _parse_gap(job.request.gap)
-    real = files.read_recording(job.paths, job.reading, multichannel=True)
-    channel, *more = choose_channels(real.channels, job.request.fill, (), False, real.name)
-    require(not more, "--fill takes one channel.")
-    made = fill_gaps(real, channel, gap, job.seed, paper=job.request.paper)
-    name = real.channels[channel]
+    real = read_recording(job.paths, job.reading, multichannel=True)
+    assert job.request.fill is not None
+    made = fill_gaps(real, job.request.fill, gap, job.seed, paper=job.request.paper)
+    name = real.channels[made.channel]
     signal = real.signal.copy()
-    signal[:, channel] = made.signal
-    columns = zip(map(files.heading, real.channels, real.units), signal.T, strict=True)
+    signal[:, made.channel] = made.signal
+    columns = zip(map(heading, real.channels, real.units), signal.T, strict=True)
     marks = (f"{name} filled", made.filled.astype(int))
-    files.write_signals(job.output, real.rate, [*columns, marks])
+    write_signals(job.output, real.rate, [*columns, marks])
     count = np.count_nonzero(made.filled)
     result = {"channel": name, "filled": count, "expected_correlation": made.expected_correlation}
-    return result, pages.describe_filling(real, channel, made)
+    return result, pages.describe_filling(real, made)
 
 
 def _parse_gap(text: str | None) -> tuple[float, float] | None:

@@ -8,6 +8,7 @@ import typer
 from vpsvm.host.cli.console import show, show_facts, show_json
 from vpsvm.host.cli.data_options import DataOptions
 from vpsvm.host.cli.options import Json
+from vpsvm.host.cli.outputs import spare_inputs
 from vpsvm.trainer.errors import require
 
 
@@ -44,9 +45,11 @@ def explore(
     from vpsvm.trainer.outputs import check_folder
 
     require(reading.events is None, "explore uses no labels. Leave out --events.")
+    options = reading.read_options()
     if output:
+        spare_inputs([output / name for name in FILES], [recording], options)
         check_folder(output, FILES)
-    found = analysis.explore(read_recording(recording, reading.read_options()), signal, method)
+    found = analysis.explore(read_recording(recording, options), signal, method)
     written = write_exploration(found, output) if output else []
     if json:
         show_json(found.to_dict())

@@ -9,8 +9,9 @@ import typer
 from vpsvm.host.cli.console import show, show_facts, show_json, show_table
 from vpsvm.host.cli.data_options import DataOptions
 from vpsvm.host.cli.options import Json, Seed, with_option_groups
+from vpsvm.host.cli.outputs import PlotPath, check_page
 from vpsvm.host.descriptions import percent
-from vpsvm.trainer.data.wording import counted
+from vpsvm.trainer.data.wording import counted, listed
 from vpsvm.trainer.errors import require
 
 identify = typer.Typer(
@@ -20,9 +21,6 @@ identify = typer.Typer(
 )
 
 GalleryPath = Annotated[Path, typer.Argument(metavar="GALLERY.json", help="The enrolled people.")]
-PlotPath = Annotated[
-    Path | None, typer.Option(metavar="FILE.html", help="Also write a page of plots.")
-]
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,9 @@ def enrol(
     after = enrol_files(data, reading.read_options(), person=person, gallery=before)
     after.save(gallery)
     added = sum(after.counts.values()) - sum(before.counts.values())
-    _show_gallery(gallery, after.counts, f"Added {counted(added, 'new recording')}", json)
+    whose = [name for name, count in after.counts.items() if count != before.counts.get(name)]
+    change = f"Added {counted(added, 'recording')} of {listed(whose)}" if added else "Nothing new"
+    _show_gallery(gallery, after.counts, change, json)
 
 
 @identify.command()
@@ -110,7 +110,7 @@ def query(
     from vpsvm.trainer.manifold.identification.matching import Matcher
     from vpsvm.trainer.manifold.reading import read_recording
 
-    _check_page(plot)
+    check_page(plot)
     matcher = Matcher(Gallery.load(gallery), matching.method, matching.distance or "fisher")
     match = matcher.identify(read_recording(recording, reading.read_options()))
     match = replace(match, candidates=match.candidates[:top])
@@ -146,7 +146,7 @@ def evaluate(
     from vpsvm.trainer.manifold.identification.evaluation import evaluate_identification
 
     require(folder.is_dir(), f"{folder} is not a folder. Give one with a folder for each person.")
-    _check_page(plot)
+    check_page(plot)
     everyone = enrol_files([folder], reading.read_options())
     distance = matching.distance or "fisher"
     result = evaluate_identification(everyone, matching.method, distance, draws=draws, seed=seed)
@@ -166,14 +166,6 @@ def evaluate(
     if result.mistakes:
         show()
         show_table(["recording", "taken for", "times"], result.mistakes[:10])
-
-
-def _check_page(path: Path | None) -> None:
-    if path:
-        from vpsvm.host.reporting.page import is_page
-        from vpsvm.trainer.outputs import check_file
-
-        check_file(path, ours=is_page)
 
 
 def _show_gallery(path: Path, counts: dict[str, int], change: str, json: bool) -> None:

@@ -8,6 +8,7 @@ import typer
 from vpsvm.host.cli.console import show, show_json, show_table
 from vpsvm.host.cli.data_options import DataOptions
 from vpsvm.host.cli.options import DataPaths, Json, ModelPath
+from vpsvm.host.cli.outputs import spare_inputs
 
 
 def predict(
@@ -28,8 +29,9 @@ def predict(
     from vpsvm.trainer.model import Model
     from vpsvm.trainer.sources import read_for_model
 
-    model = Model.load(model_path)
-    rows = cut_windows(model, read_for_model(model, data, reading.read_options()))
+    model, options = Model.load(model_path), reading.read_options()
+    spare_inputs([output], data, options, model_path)
+    rows = cut_windows(model, read_for_model(model, data, options))
     scores = model.scores(rows.windows)
     labels = model.label(scores)
 

@@ -8,6 +8,7 @@ import typer
 from vpsvm.host.cli.console import show, show_json
 from vpsvm.host.cli.data_options import DataOptions
 from vpsvm.host.cli.options import DataPaths, Json
+from vpsvm.host.cli.outputs import spare_inputs
 from vpsvm.host.cli.training_options import TrainingOptions
 
 
@@ -29,8 +30,10 @@ def train(
     from vpsvm.trainer.outputs import check_file
     from vpsvm.trainer.sources import read_for_training
 
+    options = reading.read_options()
+    spare_inputs([output], data, options)
     check_file(output, ours=is_model_file)
-    model = training.train(read_for_training(data, training.recipe, reading.read_options()), output)
+    model = training.train(read_for_training(data, training.recipe, options), output)
     model.save(output)
     if json:
         show_json(model_summary(model))

@@ -116,9 +116,9 @@ def describe_copies(real: Recording, made: SeriesCopies) -> Account:
     )
 
 
-def describe_filling(real: Recording, channel: int, made: FilledChannel) -> Account:
+def describe_filling(real: Recording, made: FilledChannel) -> Account:
     """Describe a filled channel."""
-    name, count = real.channels[channel], np.count_nonzero(made.filled)
+    name, count = real.channels[made.channel], np.count_nonzero(made.filled)
     row = (name, f"{count:,}", _decimals(made.expected_correlation))
     return Account(
         f"Gaps filled in {real.name}",
@@ -126,7 +126,7 @@ def describe_filling(real: Recording, channel: int, made: FilledChannel) -> Acco
         Table(("channel", "samples filled", "expected correlation"), [row]),
         "The correlation is from a trial on known samples beside the gap. "
         "What only this channel saw is lost.",
-        lambda: [plots.filled_gap(real.signal[:, channel], made, real.rate)],
+        lambda: [plots.filled_gap(real.signal[:, made.channel], made, real.rate)],
     )
 
 

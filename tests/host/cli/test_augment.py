@@ -6,12 +6,9 @@ import pytest
 from tests.trainer.manifold.synthesis.shapes import bumps, mixture
 from vpsvm.trainer.data.reading import ReadOptions
 from vpsvm.trainer.manifold.augmentation import generate_rows
-from vpsvm.trainer.manifold.synthesis.files import (
-    read_recording,
-    read_windows,
-    write_rows,
-    write_signals,
-)
+from vpsvm.trainer.manifold.reading import read_recording
+from vpsvm.trainer.manifold.synthesis.reading import read_windows
+from vpsvm.trainer.manifold.synthesis.writing import write_rows, write_signals
 
 REAL = bumps((30, 20))
 HEADINGS = ("p", "q (mV)", "r (g)", "s (mV)")
@@ -59,13 +56,13 @@ def test_balancing_annotated_beats(vpsvm, data):
 def test_a_signal_reads_back_at_its_rate(augment, tmp_path):
     result = augment("rows.csv -o out.csv --seconds 4 --fundamental 2 --rate 50 --json").json
     assert result["cycle_starts"] == list(range(0, 200, 25))
-    made = read_recording([tmp_path / "out.csv"], ReadOptions())
+    made = read_recording(tmp_path / "out.csv")
     assert (len(made), made.rate) == (200, pytest.approx(50))
 
 
 def test_copies_of_a_channel(augment, tmp_path):
     result = augment("mix.csv -o out.csv --channel s --copies 3 --json").json
-    made = read_recording([tmp_path / "out.csv"], ReadOptions(), multichannel=True)
+    made = read_recording(tmp_path / "out.csv", multichannel=True)
     assert made.channels == ("copy1", "copy2", "copy3")
     assert set(made.units) == {"mV"}
     assert np.std(made.signal - mixture()[:, 3:]) < 0.25
@@ -87,7 +84,7 @@ def test_a_class_too_small_is_passed_over_with_a_warning(augment, tmp_path):
 
 def test_a_filled_recording_keeps_its_channels_and_marks_the_estimates(augment, tmp_path):
     assert augment("mix.csv -o out.csv --fill q --gap 2:3 --json").json["filled"] == 100
-    made = read_recording([tmp_path / "out.csv"], ReadOptions(), multichannel=True)
+    made = read_recording(tmp_path / "out.csv", multichannel=True)
     assert made.channels == (*"pqrs", "q filled")
     assert made.units == ("", "mV", "g", "mV", "")
     changed = ~np.isclose(made.signal[:, :4], mixture(), atol=1e-6)
@@ -121,7 +118,12 @@ def test_every_task_tells_its_result_and_draws_it(augment, tmp_path, line, verdi
     ("line", "message"),
     [
         ("rows.csv", "-o FILE"),
-        ("rows.csv -o rows.csv", "named twice"),
+        ("rows.csv -o rows.csv", "also an input"),
+        (". -o rows.csv", "also an input"),
+        ("mix.csv -o rows.csv --events rows.csv", "also an input"),
+        ("rows.csv -o out.csv --plot out.csv", "named twice"),
+        ("rows.csv -o out.csv --copies 2", "this takes a recording"),
+        ("rows.csv -o out.csv --seconds 5 --label z", "one of a, b"),
         ("rows.csv -o out.csv --noise nan", "--noise must be"),
         ("rows.csv -o out.csv --swing 0", "--swing needs --seconds"),
         ("rows.csv -o out.csv --seconds 5 --count 3", "--count does not go with --seconds"),
@@ -130,7 +132,7 @@ def test_every_task_tells_its_result_and_draws_it(augment, tmp_path, line, verdi
         ("mix.csv -o out.csv", "give --copies N"),
         ("mix.csv -o out.csv --copies 2 --method bernstein", "--copies needs --method nlpca"),
         ("mix.csv -o out.csv --copies 2 --channel all", "takes one channel"),
-        ("mix.csv -o out.csv --fill z", "no channel 'z'"),
+        ("mix.csv -o out.csv --fill z", "no channel 'z'. Fill one of p, q, r, s"),
         ("mix.csv -o out.csv --fill p --gap 2-3", "Give START:END"),
     ],
 )

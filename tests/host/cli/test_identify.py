@@ -64,6 +64,19 @@ def test_evaluation_leaves_out_a_flat_recording(vpsvm, people, tmp_path, options
     assert "100.00%" in page.read_text(encoding="utf-8")
 
 
+def test_a_file_beside_the_peoples_folders_is_nobody(vpsvm, people, tmp_path):
+    (people / "subjects.csv").write_text("name,age\nAda,36\n", encoding="utf-8")
+    write_recording(people / "stray.csv", visit(STRANGER, 0))
+    done = vpsvm("identify", "enrol", tmp_path / "gallery.json", people)
+    assert "Added 6 recordings of Ada, Béla, Chen." in done.out
+    assert "left out stray.csv, subjects.csv" in done.err
+
+
+def test_one_recording_under_two_names_is_warned_of(vpsvm, gallery, people):
+    done = vpsvm("identify", "enrol", gallery, people / "Ada" / "0.csv", "--person", "Dara")
+    assert "also enrolled as a recording of Ada" in done.err
+
+
 def test_misuse_names_its_remedy(vpsvm, gallery, people):
     recording = people / "Ada" / "0.csv"
     for arguments, remedy in [

@@ -1,10 +1,12 @@
 import csv
 import re
+from dataclasses import replace
 
 import pytest
 
 from tests.signals import bump_table, write_table
-from vpsvm.trainer import Model, ReadOptions, read_for_training
+from vpsvm.trainer import InputError, Model, ReadOptions, read_for_training
+from vpsvm.trainer.sources import read_training_part
 
 TABLE = bump_table(("narrow", "=wide"), groups=2)
 
@@ -101,3 +103,33 @@ def test_a_budget_holds_for_the_firmware(vpsvm, table, tmp_path):
     assert validation["flash_bytes"] <= 8192
     assert "modelled cycles</th>" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert not (tmp_path / "out.search").exists()
+
+
+@pytest.mark.parametrize("grouped", [True, False])
+def test_reserved_groups_or_files_of_tables_are_not_trained_on(tmp_path, grouped):
+    rows = TABLE if grouped else replace(TABLE, groups=None)
+    paths = [write_table(tmp_path / f"{name}.csv", rows) for name in "ab"]
+    first, second = sorted(set(TABLE.groups)) if grouped else "ab"
+    kept = read_training_part(paths, None, ReadOptions(), first, ())
+    assert sum(map(len, kept)) == len(TABLE)
+    assert not any(first in table.groups if grouped else "a.csv" in table.name for table in kept)
+    with pytest.raises(InputError, match="Leave some"):
+        read_training_part(paths, None, ReadOptions(), f"{first},{second}", ())
+
+
+def test_an_earlier_output_is_not_replaced_while_it_is_read(vpsvm, model, table, tmp_path):
+    more = tmp_path / "more.csv"
+    vpsvm("augment", table, "-o", more)
+    for *line, output in [
+        ("train", more, more),
+        ("predict", model, more, more),
+        ("predict", model, more, model),
+    ]:
+        before = output.read_bytes()
+        assert "also an input" in vpsvm(*line, "-o", output).err
+        assert output.read_bytes() == before
+
+
+def test_windows_that_are_all_the_same_are_warned_of(vpsvm, tmp_path):
+    flat = write_table(tmp_path / "flat.csv", replace(TABLE, windows=0 * TABLE.windows))
+    assert "can only guess" in vpsvm("train", flat, "-o", tmp_path / "m.json").err

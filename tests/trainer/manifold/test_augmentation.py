@@ -11,7 +11,7 @@ from vpsvm.trainer.data.reading import ReadOptions
 from vpsvm.trainer.errors import InputError
 from vpsvm.trainer.manifold.augmentation import generate_rows
 from vpsvm.trainer.manifold.synthesis.classes import summarise_classes
-from vpsvm.trainer.manifold.synthesis.files import read_windows
+from vpsvm.trainer.manifold.synthesis.reading import read_windows
 from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
 from vpsvm.trainer.manifold.synthesis.similarity import nearest_distances
 from vpsvm.trainer.svm.layout import Layout

@@ -11,6 +11,7 @@ from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.manifold.exploration.cycles import (
     LEAD_IN,
+    NO_CYCLES,
     RATE,
     Cycles,
     SignalKind,
@@ -107,7 +108,7 @@ def explore(
     if len(cycles) < _FEWEST_CYCLES:
         return _unexplored(recording, kind, method, cycles)
     if not _repeats(cycles, kind):
-        return _unexplored(recording, kind, method, cycles.take(np.arange(0)))
+        return _unexplored(recording, kind, method, NO_CYCLES)
 
     coordinates = (
         embed_as_printed(cycles.shapes, kind) if as_printed else embed_cycles(cycles.shapes)
@@ -146,7 +147,7 @@ def _unexplored(recording: Recording, kind: SignalKind, method: Method, few: Cyc
         )
     else:
         note = (
-            f"No {what} found in {recording.channels[0]}: it is flat, noise or too short. "
+            f"No {what} found in channel {recording.channels[0]}: it is flat, noise or too short. "
             "Check --channel, --signal and the rate."
         )
     nothing = np.zeros((len(few), 0)), np.zeros(len(few), bool)

@@ -9,6 +9,7 @@ from scipy.ndimage import median_filter, percentile_filter
 from scipy.signal import find_peaks
 
 from vpsvm.trainer.arrays import Bools, Floats, Ints
+from vpsvm.trainer.data.channels import is_ecg_lead
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.manifold.waveforms import (
     align,
@@ -20,6 +21,7 @@ from vpsvm.trainer.manifold.waveforms import (
     standardise,
     vertex,
 )
+from vpsvm.trainer.progress import log
 
 SignalKind = Literal["ecg", "abp", "ppg"]
 
@@ -67,10 +69,22 @@ class Cycles:
         return np.append(usual, gaps), np.append(gaps, usual)
 
 
+NO_CYCLES = Cycles(np.zeros(0), np.zeros((0, LEAD_IN + 1), np.float32), LEAD_IN)
+
+
 def guess_kind(recording: Recording) -> SignalKind:
     """Tell a pulse wave by its channel's name or unit. Anything else is taken for an ECG."""
-    words = f"{recording.channels[0]} {recording.units[0]}"
-    return next((kind for kind, names in _PULSE_NAMES.items() if names.search(words)), "ecg")
+    name = recording.channels[0]
+    words = f"{name} {recording.units[0]}"
+    for kind, names in _PULSE_NAMES.items():
+        if names.search(words):
+            return kind
+    if not (name.isdecimal() or is_ecg_lead(name)):
+        log.warning(
+            f"{name} is not the name of an ECG lead, but is read as one. Of another signal the "
+            "findings mean nothing: choose with --channel, or confirm with --signal."
+        )
+    return "ecg"
 
 
 def find_cycles(recording: Recording, kind: SignalKind, as_printed: bool = False) -> Cycles:
@@ -78,7 +92,7 @@ def find_cycles(recording: Recording, kind: SignalKind, as_printed: bool = False
     signal, missing = single_channel(recording, RATE)
     # Resampling leaves rounding errors on a constant, which must not pass for cycles.
     if len(signal) < 2 * RATE or missing.all() or np.ptp(signal) <= 1e-6 * magnitude(recording):
-        return Cycles(np.zeros(0), np.zeros((0, LEAD_IN + 1), np.float32), LEAD_IN)
+        return NO_CYCLES
     if kind == "ecg":
         cycles = _heartbeats(signal, missing, as_printed)
     else:
@@ -102,7 +116,7 @@ def _pulses(signal: Floats, as_printed: bool) -> Cycles:
     signal = signal - median_filter(signal, 2 * RATE + 1)
     positions = _upstrokes(signal)
     if len(positions) < 2:
-        return Cycles(np.zeros(0), np.zeros((0, LEAD_IN + 1), np.float32), LEAD_IN)
+        return NO_CYCLES
     # The shortest interval, which the paper takes, may be that of one false or early pulse.
     length = min(float(np.quantile(np.diff(positions), 0 if as_printed else 0.1)), 2 * RATE)
     waves = cut(signal, positions, np.arange(-LEAD_IN, length - LEAD_IN))

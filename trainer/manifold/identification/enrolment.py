@@ -1,10 +1,13 @@
 """Reads people's recordings into a gallery."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
+from vpsvm.trainer.data.finding import Paths, as_paths, find_files
 from vpsvm.trainer.data.reading import ReadOptions, open_recordings
+from vpsvm.trainer.data.stored import StoredRecording
+from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.manifold.identification.gallery import Gallery
 from vpsvm.trainer.manifold.identification.signature import NoHeartbeat, describe
@@ -14,7 +17,7 @@ _DEFAULTS = ReadOptions()
 
 
 def enrol_files(
-    paths: Sequence[str | Path],
+    paths: Paths,
     options: ReadOptions = _DEFAULTS,
     *,
     person: str | None = None,
@@ -24,22 +27,41 @@ def enrol_files(
 
     Unless all are of one `person`, each path is a folder of people's folders, or one of those.
     """
-    named = []
-    for path in map(Path, paths):
-        for stored in open_recordings([path], options):
-            require(person is not None or path.is_dir(), f"say whose {path} is with --person NAME.")
-            folder, inside, _ = stored.name.partition("/")
-            own = folder if inside else Path(os.path.abspath(path)).name  # noqa: PTH100
-            named.append((own if person is None else person, stored))
+    if person is None:
+        named = [pair for path in as_paths(paths) for pair in _by_folder(path, options)]
+    else:
+        named = [(person, stored) for stored in open_recordings(paths, options)]
 
     gallery, refusals = gallery or Gallery(), []
     for name, stored in track(named, "Describing heartbeats"):
         try:
-            gallery = gallery.enrol(name, [describe(stored.load())])
+            signature = describe(stored.load())
         except NoHeartbeat as refusal:
             refusals.append(refusal)
+            continue
+        for other, own in gallery.people.items():
+            if other != name and any(map(signature.repeats, own)):
+                log.warning(f"{stored.name} of {name} is also enrolled as a recording of {other}.")
+        gallery = gallery.enrol(name, [signature])
     if refusals and len(refusals) == len(named):
         raise refusals[0]
     for reason in refusals:
         log.warning(f"{reason} It is left out.")
     return gallery
+
+
+def _by_folder(folder: Path, options: ReadOptions) -> Iterator[tuple[str, StoredRecording]]:
+    """Yield each recording with its person: the subfolder that it is in, or with none, `folder`."""
+    files = [found.path for found in find_files(folder, options)]
+    require(folder.is_dir(), f"say whose {folder} is with --person NAME.")
+    loose = [file.name for file in files if file.parent == folder]
+    nested = [file for file in files if file.parent != folder]
+    if loose and nested:
+        log.warning(
+            f"left out {listed(loose)}, for being in no person's folder of {folder}. "
+            "If all the files are one person's, give --person NAME."
+        )
+    own_name = Path(os.path.abspath(folder)).name  # noqa: PTH100
+    for stored in open_recordings(nested if loose and nested else folder, options):
+        assert stored.path
+        yield stored.path.relative_to(folder).parts[0] if nested else own_name, stored

@@ -41,7 +41,7 @@ class Gallery:
         )
         kept = list(self.people.get(person, ()))
         for signature in signatures:
-            if not any(np.array_equal(signature.beats, other.beats) for other in kept):
+            if not any(map(signature.repeats, kept)):
                 kept.append(signature)
         return Gallery({**self.people, person: tuple(kept)}) if kept else self
 

@@ -102,19 +102,18 @@ class Matcher:
 
     def match(self, query: Signature) -> Match:
         """Rank the people for a signature."""
-        distances = by_beats = self._beats.distances(query.beats)
+        distances = self._beats.distances(query.beats)
         if self._method != "fast":
             embedded = self.embed(query, self.shortlist(query))
             distances = {name: separation(*sets, self._distance) for name, sets in embedded.items()}
         ranked = tuple(Candidate(name, distances[name]) for name in _nearest_first(distances))
         best = ranked[0].person
-        templates = np.array(
-            [each.beats.mean(axis=0, dtype=float) for each in self.gallery.people[best]]
-        )
-        likeness = correlate(templates, query.beats.mean(axis=0, dtype=float)).max()
-        if likeness >= _LEAST_CORRELATION and by_beats[best] <= _FARTHEST:
+        if self._is_close(best, query.beats):
             return Match(ranked, best, query=query)
         note = f"Unknown person: {query.name} is not close enough to anyone who is enrolled."
+        mirrored = _nearest_first(self._beats.distances(-query.beats))[0]
+        if self._is_close(mirrored, -query.beats):
+            note += f" Upside down it is like {mirrored}: check the lead's polarity."
         return Match(ranked, None, note, query)
 
     def shortlist(self, query: Signature) -> list[str]:
@@ -137,6 +136,11 @@ class Matcher:
     def _frames(self) -> CosineIndex:
         rows = {name: [smooth(s.frames) for s in own] for name, own in self.gallery.people.items()}
         return CosineIndex(rows, centred=True)
+
+    def _is_close(self, person: str, beats: Floats) -> bool:
+        means = [each.beats.mean(axis=0, dtype=float) for each in self.gallery.people[person]]
+        likeness = correlate(np.array(means), beats.mean(axis=0, dtype=float)).max()
+        return likeness >= _LEAST_CORRELATION and self._beats.distances(beats)[person] <= _FARTHEST
 
     def _trajectory(self, signatures: Iterable[Signature]) -> Trajectory:
         as_printed = self._method == "paper"

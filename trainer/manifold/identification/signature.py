@@ -52,6 +52,10 @@ class Signature:
     frames: Floats
     """Log scattering coefficients in order of time: shape (frames, `FRAME_WIDTH`)."""
 
+    def repeats(self, other: "Signature") -> bool:
+        """Tell whether both come from the same recording, under whatever names."""
+        return self.beats.shape == other.beats.shape and np.array_equal(self.beats, other.beats)
+
 
 def describe(recording: Recording) -> Signature:
     """Return the signature of the first 80 heartbeats of an ECG lead, or raise `NoHeartbeat`."""

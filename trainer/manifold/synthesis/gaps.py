@@ -1,5 +1,6 @@
 """Fills the gaps of one channel from the channels recorded beside it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +8,10 @@ from scipy.optimize import minimize
 from sklearn.linear_model import RidgeCV
 
 from vpsvm.trainer.arrays import Bools, Floats, Ints
+from vpsvm.trainer.data.channels import choose_channels
 from vpsvm.trainer.data.recording import Recording
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.data.wording import listed
+from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.manifold.synthesis.network import PAPER_COMPONENTS, Network
 from vpsvm.trainer.manifold.synthesis.scaling import Scaling
 from vpsvm.trainer.progress import log, track
@@ -27,6 +30,8 @@ _TRUSTED_CORRELATION = 0.8
 class FilledChannel:
     """A channel whose gaps hold estimates."""
 
+    channel: int
+    """Its index in the recording."""
     signal: Floats
     filled: Bools
     """Which samples are estimates."""
@@ -38,7 +43,7 @@ class FilledChannel:
 
 def fill_gaps(
     recording: Recording,
-    channel: int,
+    channel: int | str,
     gap: tuple[float, float] | None = None,
     seed: int = 0,
     *,
@@ -46,13 +51,13 @@ def fill_gaps(
 ) -> FilledChannel:
     """Estimate the missing samples of `channel`, and those from `gap[0]` to `gap[1]` seconds.
 
-    The paper's network learns all channels through two components, which cannot hold an EEG. By
-    default the network sees a few related channels and, in place of the missing one, a linear
-    estimate from their delay embedding. Where every other channel is missing too, samples stay
-    missing.
+    The channel is a name or an index. The paper's network learns all channels through two
+    components, which cannot hold an EEG. By default the network sees a few related channels and, in
+    place of the missing one, a linear estimate from their delay embedding. Where every other
+    channel is missing too, samples stay missing.
     """
     require(len(recording.channels) >= 2, f"{recording.name} has no other channel to fill from.")
-    require(0 <= channel < len(recording.channels), f"{recording.name} has no channel {channel}.")
+    channel = _index_of(recording, channel)
     name = f"channel {recording.channels[channel]} of {recording.name}"
     target = recording.signal[:, channel].astype(float)
     others = np.delete(recording.signal, channel, axis=1)
@@ -84,13 +89,25 @@ def fill_gaps(
     expected = float(np.mean(trials))
     if expected < _TRUSTED_CORRELATION:
         log.warning("the other channels explain %s poorly (correlation %.2f).", name, expected)
-    return FilledChannel(signal, missing & np.isfinite(signal), linear, expected)
+    return FilledChannel(channel, signal, missing & np.isfinite(signal), linear, expected)
 
 
 def correlation(x: Floats, y: Floats) -> float:
     """Return Pearson's correlation, or 0 if either series is flat."""
     pair = np.column_stack([x, y])
     return float(np.mean(Scaling.of_columns(pair).apply(pair).prod(axis=1)))
+
+
+def _index_of(recording: Recording, channel: int | str) -> int:
+    if isinstance(channel, str):
+        with suppress(ValueError):  # The readers' remedy would speak of --channel.
+            (channel,) = choose_channels(recording.channels, channel, (), False, recording.name)
+    if isinstance(channel, str) or not 0 <= channel < len(recording.channels):
+        raise InputError(
+            f"{recording.name} has no channel {channel!r}. "
+            f"Fill one of {listed(recording.channels)}."
+        )
+    return channel
 
 
 def _span(recording: Recording, gap: tuple[float, float]) -> slice:

@@ -8,6 +8,7 @@ import numpy as np
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.errors import require
 from vpsvm.trainer.frontends.base import UNSCORED
 from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats
@@ -71,7 +72,12 @@ def generate_signal(
     )
     classes = split_classes(cycles)
     label = max(classes, key=lambda key: len(classes[key])) if label is None else label
-    require(label in classes, f"{cycles.name} has no class {label!r}; it has {list(classes)}.")
+    choices = listed(list(classes))
+    require(
+        label in classes,
+        f"{cycles.name} has no class {label!r}. "
+        + (f"Give --label one of {choices}." if choices else "It has no labels: give --events."),
+    )
 
     rng = np.random.default_rng(seed)
     real = thin_out(classes[label], rng).windows

@@ -13,22 +13,6 @@ def nearest_distances(rows: Floats, others: Floats, rank: int = 1) -> Floats:
     )
 
 
-def dtw_distances(rows: Floats, others: Floats) -> Floats:
-    """Return the dynamic-time-warping distance of every pair, in shape (rows, others).
-
-    It is the root of the least sum of squared differences along a path, with no window.
-    """
-    previous = np.full((others.shape[1] + 1, len(rows), len(others)), np.inf)
-    previous[0] = 0
-    for sample in rows.T:
-        current = np.full_like(previous, np.inf)
-        for index, other in enumerate(others.T):
-            best = np.minimum(np.minimum(previous[index], previous[index + 1]), current[index])
-            current[index + 1] = best + (sample[:, None] - other) ** 2
-        previous = current
-    return np.sqrt(previous[-1])
-
-
 def distance_correlation(x: Floats, y: Floats) -> float:
     """Return Székely's distance correlation of two series: 0 if independent, 1 if proportional."""
     if not (np.ptp(x) and np.ptp(y)):

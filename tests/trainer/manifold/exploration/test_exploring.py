@@ -62,6 +62,15 @@ def test_scattered_missing_samples_cost_no_beat():
     assert_as_simulated(explore(replace(ECG, signal=signal)))
 
 
+@pytest.mark.parametrize(
+    ("channel", "kind", "warned"),
+    [("RESP", None, True), ("RESP", "ecg", False), ("0", None, False)],
+)
+def test_a_channel_that_may_be_no_ecg_is_warned_of(caplog, channel, kind, warned):
+    explore(recording_of([], channel=channel), kind)
+    assert ("not the name of an ECG lead" in caplog.text) == warned
+
+
 def test_absurd_values_are_refused():
     with pytest.raises(InputError, match="beyond"):
         explore(replace(ECG, signal=1e30 * ECG.signal))

@@ -38,6 +38,14 @@ def test_a_stranger_is_unknown_but_has_candidates(gallery):
     match = Matcher(gallery).identify(visit(STRANGER, 0))
     assert (match.person, len(match.candidates)) == (None, 3)
     assert match.verdict.startswith("Unknown person")
+    assert "polarity" not in match.verdict
+
+
+def test_swapped_electrodes_name_nobody_but_are_pointed_out(gallery):
+    recording = visit(PEOPLE["Chen"], 2)
+    match = Matcher(gallery).identify(replace(recording, signal=-recording.signal))
+    assert match.person is None
+    assert "Upside down it is like Chen" in match.verdict
 
 
 @pytest.mark.parametrize("method", ["fast", "diffusion"])

@@ -4,7 +4,7 @@ from scipy.optimize import approx_fprime
 
 from vpsvm.trainer.errors import InputError
 from vpsvm.trainer.manifold.synthesis.dimension import NadarayaWatson, estimate_dimension
-from vpsvm.trainer.manifold.synthesis.systems import duffing, narendra
+from vpsvm.trainer.simulation.systems import duffing, narendra
 
 
 @pytest.mark.parametrize("paper", [False, True])

@@ -2,14 +2,13 @@ import numpy as np
 import pytest
 
 from tests.trainer.manifold.synthesis.shapes import mixture, recording
-from vpsvm.trainer.data.reading import ReadOptions
 from vpsvm.trainer.errors import InputError
-from vpsvm.trainer.manifold.synthesis.files import read_recording
+from vpsvm.trainer.manifold.reading import read_recording
 from vpsvm.trainer.manifold.synthesis.gaps import correlation, fill_gaps
 
 
 def test_five_seconds_of_eeg(data):
-    eeg = read_recording([data / "eeg" / "S001R04.edf"], ReadOptions(), multichannel=True)
+    eeg = read_recording(data / "eeg" / "S001R04.edf", multichannel=True)
     made = fill_gaps(eeg, 10, (20, 25))
     assert made.filled.sum() == 800
     assert correlation(made.signal[made.filled], eeg.signal[made.filled, 10]) >= 0.8

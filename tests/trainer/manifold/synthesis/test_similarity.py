@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from vpsvm.trainer.manifold.synthesis.similarity import distance_correlation, dtw_distances
+from benchmarks.augment import dtw_distances
+from vpsvm.trainer.manifold.synthesis.similarity import distance_correlation
 
 
 def centred_distances(values):
