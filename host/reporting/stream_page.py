@@ -23,7 +23,9 @@ _PLACES = {"host": "this computer", "emulator": "the emulated chip", "qemu": "QE
 def stream_page(replays: Replays, target: str = "host") -> Page:
     """Return the page for replays through the target of this name."""
     score, scores = replays.score, summary.class_table(replays)
-    labels, place = list(replays.counts), _PLACES.get(target, f"the device at {target}")
+    # The usual class comes first, and so gets the calm colour.
+    labels = sorted(replays.counts, key=lambda label: (label == UNREADABLE, -replays.counts[label]))
+    place = _PLACES.get(target, f"the device at {target}")
     # Recordings with the most errors are the ones worth a look.
     shown = sorted((r for r in replays.records if len(r.recording)), key=_errors, reverse=True)
     counted: list[Block | None] = [

@@ -57,6 +57,8 @@ def compare_streams(
     """
     front_end = feeding.streaming_front_end(model)
     signals = [feeding.for_device(front_end, feeding.stored(each)) for each in recordings]
+    if interface.arithmetic == "q15":
+        model = replace(model, front_end=front_end.in_fixed_point())
     events, same, error = 0, 0, 0.0
     for signal in track(signals, "Comparing streams"):
         recording = signal.load()

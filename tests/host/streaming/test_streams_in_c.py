@@ -65,6 +65,16 @@ def test_c_reports_pythons_events(recipe, arithmetic):
     assert arithmetic == "q15" or found.max_score_error < 1e-3
 
 
+def test_q15_spikes_and_python_pass_over_the_same_flicker():
+    model, recording = case("spikes", 20_000)
+    code = generate(model, arithmetic="q15")
+    with HostTarget(code) as host:
+        quiet = replace(recording, signal=recording.signal / 100)
+        found = compare_streams(model, code.interface, [quiet], host)
+    assert found.events > 50
+    assert found.event_agreement >= 0.99
+
+
 @pytest.mark.parametrize(("window", "arithmetic"), [(0.08, "q15"), (0.37, "f32"), (4.9, "q15")])
 def test_any_window_length_without_smoothing_agrees_too(window, arithmetic):
     model = sliding_model(window, 1)

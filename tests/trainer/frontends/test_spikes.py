@@ -91,6 +91,15 @@ def test_listed_faults_teach_their_own_size_and_bad_times_are_reported(caplog):
     assert faults_in(glitched(3), model) == list(range(150, 7800, 397))
 
 
+def test_a_rounded_time_means_the_fault_and_not_a_ripple_nearer_to_it():
+    recording = disturbed([(500, [3]), (507, [0.15]), (900, [1]), (906, [3])])
+    listed = Events(np.array([505, 900, 1500]), np.full(3, "fault"))
+    rows = spikes_model().front_end.windows(replace(recording, events=listed))
+
+    assert {507, 906} <= set(rows.samples)
+    assert rows.samples[rows.labels == "fault"].tolist() == [500, 900, 1500]
+
+
 @pytest.mark.parametrize(
     ("recording", "options", "message"),
     [

@@ -14,7 +14,7 @@ from vpsvm.trainer.errors import require
 from vpsvm.trainer.event_scoring import match_events
 from vpsvm.trainer.frontends.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
 from vpsvm.trainer.frontends.spikes.augmentation import SMALLEST_SIZE, faulty_copy
-from vpsvm.trainer.frontends.spikes.peaks import MAX_REACH, MIN_REACH, Peaks
+from vpsvm.trainer.frontends.spikes.peaks import MAX_REACH, MIN_REACH, Peaks, Trace
 from vpsvm.trainer.progress import log, track
 from vpsvm.trainer.simulation.faults import FAULT, SLOT, amplitude_of
 from vpsvm.trainer.svm.layout import Layout
@@ -25,6 +25,7 @@ _NO_FAULT = (NORMAL, "impact", "shock", "ok", "false", "0")
 """Labels in a list of events that mark something other than a fault."""
 
 _COUNTS_PER_UNIT = 2**14
+_MOST_SCALE_BITS = 80
 _REACH_SECONDS = 0.0625
 # Faults are counted in samples, so at high rates a longer window would only cost memory.
 _LONGEST_DEFAULT_REACH = 256
@@ -50,7 +51,7 @@ class Spikes(StreamingFrontEnd):
     scale_exponent: int = 0
 
     def __post_init__(self) -> None:
-        require(abs(self.scale_exponent) <= 120, "the stream's scale is out of range")
+        require(abs(self.scale_exponent) <= _MOST_SCALE_BITS, "the stream's scale is out of range")
         require(
             len(self.channels) == 1,
             "The recipe spikes watches one channel. Choose it with --channel.",
@@ -70,13 +71,12 @@ class Spikes(StreamingFrontEnd):
         least = options.trigger
         if least is None:  # A converter that flickers between neighbouring codes is not at fault.
             least = max(2.5 * max(_resolution(source.signal[:, 0]) for source in sources), 1e-30)
+        bits = 15 - np.ceil(np.log2(max(map(_range, sources))))
         return cls(
             rate=rate,
             channels=sources[0].channels,
             peaks=Peaks(reach=reach, least_height=least),
-            scale_exponent=int(
-                np.clip(15 - np.ceil(np.log2(max(map(_range, sources)))), -120, 120)
-            ),
+            scale_exponent=int(np.clip(bits, -_MOST_SCALE_BITS, _MOST_SCALE_BITS)),
         )
 
     @property
@@ -107,15 +107,21 @@ class Spikes(StreamingFrontEnd):
     def background(self) -> str:
         return NORMAL
 
+    def in_fixed_point(self) -> Self:
+        # Less than three counts is the flicker of rounding, and no height reaches 65,535.
+        counts = np.ceil(np.clip(self.peaks.least_height * self.stream_scale, 3, 65535))
+        least = float(counts / self.stream_scale)
+        return replace(self, peaks=replace(self.peaks, least_height=least))
+
     def windows(self, source: Recording) -> Dataset:
         """Return the trigger's peaks, and any listed fault that it passed over."""
         trace, listed = self.peaks.trace(source.signal[:, 0]), self.reference(source)
         samples = trace.triggers()
         if listed is None:
             return _rows(source, trace.windows(samples), samples, None)
-        found, _ = match_events(listed.samples, samples, self._slack(source))
-        samples = np.union1d(samples, np.delete(listed.samples, found))
-        labels = _labels(samples, listed.samples, self._slack(source))
+        faults = self._meant(source, trace, samples)
+        samples = np.union1d(samples, faults)
+        labels = np.where(np.isin(samples, faults), FAULT, NORMAL)
         return _rows(source, trace.windows(samples), samples, labels)
 
     def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
@@ -166,9 +172,20 @@ class Spikes(StreamingFrontEnd):
         samples = self._listed(recording)
         return Events(samples, np.full(len(samples), FAULT))
 
-    def _slack(self, recording: Recording) -> float:
-        """Return the tolerance in samples, which must still span a fault at a slower rate."""
-        return self.tolerance * max(self.rate, recording.rate)
+    def _meant(self, recording: Recording, trace: Trace, peaks: Ints) -> Ints:
+        """Move each listed fault to the peak that it means, if one lies within the tolerance.
+
+        Times are often rounded, so a high peak wins over a ripple that is a little nearer.
+        """
+        faults, slack = self._listed(recording), self.tolerance * max(self.rate, recording.rate)
+        for index, fault in enumerate(faults):
+            first, stop = np.searchsorted(peaks, (fault - slack, fault + slack))
+            if len(near := peaks[first:stop]):
+                claims = trace.heights[near + self.latency] / np.maximum(
+                    np.abs(near - fault) - 1, 1
+                )
+                faults[index] = near[claims.argmax()]
+        return faults
 
     def _listed(self, recording: Recording) -> Ints:
         """Return the samples of the faults among the recording's events."""
@@ -183,19 +200,19 @@ class Spikes(StreamingFrontEnd):
         """Return the trigger's peaks, with those at listed or `injected` faults labelled so."""
         trace = self.peaks.trace(recording.signal[:, 0])
         samples = trace.triggers()
-        labels = _labels(samples, self._listed(recording), self._slack(recording))
+        labels = np.where(np.isin(samples, self._meant(recording, trace, samples)), FAULT, NORMAL)
         if injected is not None:
-            labels[_labels(samples, injected, Peaks.CORE + 1) == FAULT] = FAULT
+            labels[match_events(injected, samples, Peaks.CORE + 1)[1]] = FAULT
         return _rows(recording, trace.windows(samples).astype(np.float32), samples, labels)
 
     def _smallest_size(self, sources: Sequence[Recording]) -> float:
         """Return the size down to which faults are injected: that of the smaller listed ones."""
         sizes = []
         for source in sources:
-            if len(listed := self._listed(source)):
+            if source.events:
                 trace = self.peaks.trace(source.signal[:, 0])
                 samples = trace.triggers()
-                faults = samples[_labels(samples, listed, self._slack(source)) == FAULT]
+                faults = np.intersect1d(samples, self._meant(source, trace, samples))
                 sizes += list(trace.heights[faults + self.latency] / amplitude_of(trace.values))
         return min(float(np.quantile(sizes, 0.1)), SMALLEST_SIZE) if sizes else SMALLEST_SIZE
 
@@ -219,12 +236,6 @@ class Spikes(StreamingFrontEnd):
 def _rows(recording: Recording, windows: Floats, samples: Ints, labels: Texts | None) -> Dataset:
     groups = np.full(len(samples), recording.name)
     return Dataset(windows, labels, groups, samples, name=recording.name)
-
-
-def _labels(peaks: Ints, faults: Ints, tolerance: float) -> Texts:
-    labels = np.full(len(peaks), NORMAL)
-    labels[match_events(faults, peaks, tolerance)[1]] = FAULT
-    return labels
 
 
 def _range(recording: Recording) -> float:
