@@ -10,7 +10,7 @@ from vpsvm.host.cycles.measuring import measure_stream
 from vpsvm.host.standalone import emulate_standalone
 from vpsvm.trainer.model import Arithmetic
 
-# The first minute of each has 74 and 103 beats.
+# The first minute of each has 74 and 104 beats.
 RECORDS = "100,233"
 SECONDS = 60
 
