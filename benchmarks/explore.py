@@ -46,7 +46,7 @@ def reference(recording: Recording) -> Events:
 
 def score(found: Exploration) -> StreamScore:
     """Score under the VEB protocol: a missed V and a false detection called V are both errors."""
-    recording, proposed = found.recording, Events(found.samples, found.labels)
+    recording, proposed = found.recording, Events(found.samples, np.where(found.ectopic, "V", "N"))
     tolerance = TOLERANCE_SECONDS * recording.rate
     return score_events(reference(recording), proposed, VEB_CLASSES, tolerance, recording.events)
 

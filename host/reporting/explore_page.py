@@ -17,7 +17,8 @@ def findings(found: Exploration) -> dict[str, str | None]:
     return {
         "beats" if is_ecg else "pulses": f"{len(found.cycles):,}",
         "ectopic" if is_ecg else "early": f"{found.ectopic.sum():,} ({found.ectopic.mean():.1%})",
-        "heartbeats a minute": f"{found.heart_rate:.0f}",
+        "in noise": f"{found.noisy.sum():,}" if found.noisy.any() else None,
+        "heartbeats a minute": f"{found.heart_rate:.0f}" if found.heart_rate else None,
         "breaths a minute": breathing if is_ecg else None,
     }
 

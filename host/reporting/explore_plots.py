@@ -78,7 +78,7 @@ def series(figure: Figure, found: Exploration) -> str:
 
 @plot()
 def trajectory(figure: Figure, found: Exploration) -> str:
-    axes, usual = figure.subplots(), np.flatnonzero(~found.ectopic)
+    axes, usual = figure.subplots(), np.flatnonzero(found.labels == "N")
     rows = _thin(usual if len(usual) else np.arange(len(found.cycles)))
     times, unit = _timescale(found.seconds)
     # Where odd cycles take the first coordinates, the usual ones move along later ones.
@@ -96,7 +96,7 @@ def trajectory(figure: Figure, found: Exploration) -> str:
 @plot()
 def drift(figure: Figure, found: Exploration) -> str:
     axes = _wave_axes(figure, found)
-    eras = np.array_split(np.flatnonzero(~found.ectopic), _ERAS)
+    eras = np.array_split(np.flatnonzero(found.labels == "N"), _ERAS)
     for era, rows in enumerate(eras):
         if len(rows):
             wave = np.median(found.cycles.waves[rows], axis=0)
@@ -140,8 +140,12 @@ def scores(figure: Figure, values: Floats) -> str:
 
 def _classes(found: Exploration) -> list[tuple[Ints, str, str]]:
     """Return the rows, colour and label of each class that occurs."""
-    sides = (np.flatnonzero(~found.ectopic), BLUE), (np.flatnonzero(found.ectopic), RED)
-    return [(rows, shade, found.labels[rows[0]]) for rows, shade in sides if len(rows)]
+    labels, shades = found.labels, {"Q": GREY, "N": BLUE, "V": RED, "early": RED}
+    return [
+        (np.flatnonzero(labels == label), shade, label)
+        for label, shade in shades.items()
+        if label in labels
+    ]
 
 
 def _wave_axes(figure: Figure, found: Exploration) -> Axes:

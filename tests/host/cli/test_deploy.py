@@ -94,8 +94,11 @@ def test_unusable_results_are_named(vpsvm, copy, change, cause):
 
 def test_released_results_still_make_a_report(vpsvm, tmp_path):
     folder = shutil.copytree(RELEASED / "build-1", tmp_path / "out")
-    shutil.copy(RELEASED / "results-1.json", folder / "results.json")
-    assert vpsvm("report", folder).status == 0
+    stored = (RELEASED / "results-1.json").read_bytes()
+    failed = stored.replace(b'"failures":[]', b'"failures":["The bits differ."]')
+    (folder / "results.json").write_bytes(failed)
+    done = vpsvm("report", folder)
+    assert (done.status, done.err) == (0, "warning: The bits differ.\n")
     assert "40 windows of test data" in (folder / "report.html").read_text(encoding="utf-8")
 
 

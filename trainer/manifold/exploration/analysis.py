@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, Literal, get_args
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from vpsvm.trainer.arrays import Bools, Floats, Ints, Texts
 from vpsvm.trainer.data.recording import Recording
@@ -22,13 +23,14 @@ from vpsvm.trainer.manifold.exploration.ectopy import find_early, score_beats, s
 from vpsvm.trainer.manifold.exploration.embedding import embed_as_printed, embed_cycles
 from vpsvm.trainer.manifold.exploration.respiration import Respiration, derive_respiration
 from vpsvm.trainer.manifold.waveforms import correlate
-from vpsvm.trainer.progress import track
+from vpsvm.trainer.progress import log, track
 
 Method = Literal["robust", "paper"]
 
 _FEWEST_CYCLES = 20
 # Smoothed noise, cut at its steepest rises, looks much like a pulse.
 _LEAST_LIKENESS = {"ecg": 0.7, "abp": 0.95, "ppg": 0.95}
+_NOISE_LIKENESS, _NOISE_BEATS = 0.4, 21
 _STRETCH_BEATS = 3500
 
 
@@ -67,17 +69,29 @@ class Exploration:
         peaks = np.where(self.ectopic, np.abs(complexes).argmax(axis=1), usual)
         return (self.cycles.positions + peaks - LEAD_IN) / RATE
 
+    @cached_property
+    def noisy(self) -> Bools:
+        """The "beats" of an ECG that lie where hardly any resembles the ones before it."""
+        if self.note or self.kind != "ecg":
+            return np.zeros(len(self.cycles), bool)
+        likeness = np.pad(_likeness(self.cycles), (2, 0), mode="edge")
+        return median_filter(likeness, _NOISE_BEATS, mode="mirror") < _NOISE_LIKENESS
+
     @property
     def labels(self) -> Texts:
-        """Machine-made proposals: N or V for an ECG, and N or early for a pulse wave."""
-        return np.where(self.ectopic, "V" if self.kind == "ecg" else "early", "N")
+        """Machine-made proposals: N or V for an ECG, and N or early for a pulse wave.
+
+        In noise, Q takes the place of N, which keeps those rows out of training.
+        """
+        usual = np.where(self.noisy, "Q", "N")
+        return np.where(self.ectopic, "V" if self.kind == "ecg" else "early", usual)
 
     @property
     def heart_rate(self) -> float | None:
         """Cycles a minute, from the median span of two, which bigeminy does not upset."""
-        return (
-            None if self.note else float(120 * RATE / np.median(np.add(*self.cycles.intervals())))
-        )
+        if self.note or self.noisy.all():
+            return None
+        return float(120 * RATE / np.median(np.add(*self.cycles.intervals())[~self.noisy]))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `--json` prints."""
@@ -107,7 +121,7 @@ def explore(
     cycles = find_cycles(recording, kind, as_printed)
     if len(cycles) < _FEWEST_CYCLES:
         return _unexplored(recording, kind, method, cycles)
-    if not _repeats(cycles, kind):
+    if np.quantile(_likeness(cycles), 0.75) < _LEAST_LIKENESS[kind]:  # Mere peaks of noise.
         return _unexplored(recording, kind, method, NO_CYCLES)
 
     coordinates = (
@@ -120,7 +134,13 @@ def explore(
     respiration = derive_respiration(
         cycles.take(usual), coordinates[usual, 0] if as_printed else None
     )
-    return Exploration(recording, kind, method, cycles, coordinates, ~usual, scores, respiration)
+    found = Exploration(recording, kind, method, cycles, coordinates, ~usual, scores, respiration)
+    if len(noise := found.seconds[found.noisy]):
+        log.warning(
+            f"{len(noise):,} of the beats, from {noise[0]:,.0f} s to {noise[-1]:,.0f} s, look like "
+            "noise. They are labelled Q, or V if they scored as such: check those."
+        )
+    return found
 
 
 def _score(beats: Cycles, coordinates: Floats) -> Floats:
@@ -132,11 +152,10 @@ def _score(beats: Cycles, coordinates: Floats) -> Floats:
     return np.concatenate([score_beats(part, embed_cycles(part.shapes)) for part in stretches])
 
 
-def _repeats(cycles: Cycles, kind: SignalKind) -> bool:
-    """Tell cycles from peaks of noise: a fair share of them resemble one shortly before."""
+def _likeness(cycles: Cycles) -> Floats:
+    """Return how well each cycle from the third on resembles one of the two before it."""
     shapes = cycles.shapes
-    likeness = np.maximum(correlate(shapes[2:], shapes[1:-1]), correlate(shapes[2:], shapes[:-2]))
-    return bool(np.quantile(likeness, 0.75) >= _LEAST_LIKENESS[kind])
+    return np.maximum(correlate(shapes[2:], shapes[1:-1]), correlate(shapes[2:], shapes[:-2]))
 
 
 def _unexplored(recording: Recording, kind: SignalKind, method: Method, few: Cycles) -> Exploration:

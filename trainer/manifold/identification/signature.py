@@ -58,26 +58,35 @@ class Signature:
 
 
 def describe(recording: Recording) -> Signature:
-    """Return the signature of the first 80 heartbeats of an ECG lead, or raise `NoHeartbeat`."""
+    """Return the signature of an ECG lead's first 80 usable beats, or raise `NoHeartbeat`."""
     opening = replace(recording, signal=recording.signal[: int(_MOST_SECONDS * recording.rate)])
     signal, missing = single_channel(opening, RATE)
     found = detect_beats(signal, missing, RATE)
-    found = found[(found > 0.3 * RATE) & (found < len(signal) - 0.5 * RATE)][:_MOST_BEATS]
+    found = found[(found > 0.3 * RATE) & (found < len(signal) - 0.5 * RATE)]
     if len(found) < _FEWEST_BEATS:
         raise NoHeartbeat(
             f"{recording.name} has {len(found)} whole heartbeats, and {_FEWEST_BEATS} are needed. "
             "Give a longer ECG, or another lead with --channel."
         )
+    # Electrodes may take a while to settle. A short last block could be alike by chance.
+    for start in range(0, max(len(found) - _MOST_BEATS, 0) + 1, _MOST_BEATS):
+        if signature := _describe_beats(recording.name, signal, found[start : start + _MOST_BEATS]):
+            return signature
+    raise NoHeartbeat(
+        f"{recording.name} shows no repeating heartbeat. "
+        "Check the electrodes, or choose another lead with --channel."
+    )
+
+
+def _describe_beats(name: str, signal: Floats, found: Ints) -> Signature | None:
+    """Return the signature of these beats, unless they are too unlike each other."""
     signal = _clean(signal[: found[-1] + RATE])
     positions = _centre(signal, found)
     interval = np.median(np.diff(found))
     beats = _cut_beats(signal, positions, interval)
     clean = _most_alike(beats)
     if np.median(correlate(beats[clean], beats[clean].mean(axis=0))) < _LEAST_LIKENESS:
-        raise NoHeartbeat(
-            f"{recording.name} shows no repeating heartbeat. "
-            "Check the electrodes, or choose another lead with --channel."
-        )
+        return None
 
     size = float(beats[clean].std(dtype=float))
     gain = 1.0 if _USUAL_SIZE / 20 < size < 20 * _USUAL_SIZE else _USUAL_SIZE / size
@@ -86,7 +95,7 @@ def describe(recording: Recording) -> Signature:
     centres = np.arange(len(frames)) * (_WINDOW // 2)
     near = np.abs(centres[:, None] - positions[clean]).min(axis=1) <= max(interval, _WINDOW)
     stored = (gain * beats[clean]).astype(np.float16)
-    return Signature(recording.name, stored, frames[near].astype(np.float16))
+    return Signature(name, stored, frames[near].astype(np.float16))
 
 
 def _clean(signal: Floats) -> Floats:

@@ -56,6 +56,16 @@ def test_a_gap_holds_no_beats_and_spoils_no_others():
     assert found.labels.tolist() == ECG.events.labels[outside].tolist()
 
 
+def test_a_stretch_of_noise_gives_no_normal_beats_and_no_heart_rate(caplog):
+    signal = ECG.signal.copy()
+    signal[9000:24_000, 0] = 0.5 * NOISE
+    found = explore(replace(ECG, signal=signal))
+    assert "N" not in found.labels[(found.samples > 9700) & (found.samples < 23_300)]
+    assert "Q" not in found.labels[(found.samples < 7000) | (found.samples > 26_000)]
+    assert found.heart_rate == pytest.approx(explore(ECG).heart_rate, abs=2)
+    assert "look like noise" in caplog.text
+
+
 def test_scattered_missing_samples_cost_no_beat():
     signal = ECG.signal.copy()
     signal[::97] = np.nan

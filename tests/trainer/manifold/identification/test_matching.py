@@ -80,6 +80,12 @@ def test_no_heartbeat_gets_a_plain_answer(gallery, signal):
     assert "heartbeat" in match.verdict
 
 
+def test_noise_while_the_electrodes_settle_is_passed_over(gallery):
+    noise = np.random.default_rng(0).normal(0, 0.3, 60 * 250)
+    signal = np.append(noise, simulate_ecg(90, 250, PEOPLE["Ada"]).signal)
+    assert Matcher(gallery).identify(recording_of(signal)).person == "Ada"
+
+
 def test_a_draw_enrols_up_to_five_recordings_and_never_the_query():
     people = Gallery({"many": tuple("abcdefgh"), "two": tuple("ij"), "one": ("k",)})
     for enrolled, queries in draw_splits(people, 10):
