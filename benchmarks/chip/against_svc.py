@@ -11,17 +11,20 @@ from benchmarks.chip.subjects import ARITHMETICS, Subjects, drawn, recordings
 from benchmarks.chip.svc_tuning import TunedSvc, tune_svc
 from benchmarks.common import print_table
 from vpsvm.codegen import GeneratedCode, generate
+from vpsvm.host import CompiledCost
 from vpsvm.host.cycles.linking import link_functions
 from vpsvm.host.cycles.measuring import measure_firmware
 from vpsvm.host.targets.library import HostTarget
 from vpsvm.host.toolchains import arm_toolchain
-from vpsvm.trainer import Dataset, Evaluation, Model, RecipeOptions, Search
+from vpsvm.trainer import Budget, Dataset, Evaluation, Model, RecipeOptions, Search
 from vpsvm.trainer.arrays import Floats, Texts
 from vpsvm.trainer.evaluation import scored_windows
 from vpsvm.trainer.problem import Problem, pose_problem
 from vpsvm.trainer.scoring import score_labels
 
 _TIMED_BEATS = 32
+# Under a hundredth of what either SVC takes.
+_MOST_CYCLES = 5000
 
 
 def compare(subjects: Subjects) -> None:
@@ -86,10 +89,11 @@ def _problem() -> Problem:
 
 
 def _searched(subjects: Subjects) -> Model:
-    """Search `C` and `gamma`, as for SVC, at the recipe's own size."""
-    made = subjects.model("ecg", "ecg").classifier
-    sizes = {"n_basis": made.basis.size, "n_centers": len(made.centers)}
-    return subjects.model("ecg-searched", "ecg", search=Search(jobs=1), **sizes)
+    """Search `C`, `gamma` and the number of centres, with the recipe's own basis."""
+    search = Search(budget=Budget(max_cycles=_MOST_CYCLES), cost=CompiledCost(), jobs=1)
+    size = subjects.model("ecg", "ecg").classifier.basis.size
+    fixed = {"n_basis": size, "basis": "sampled", "kernel": "rbf", "arithmetic": "q15"}
+    return subjects.model("ecg-searched", "ecg", search=search, **fixed)
 
 
 def _svc_on_inputs() -> TunedSvc:
