@@ -148,6 +148,9 @@ class _Threshold:
             self.noise += (min(height, self.height) - self.noise) >> 3
             return False
 
+        if elapsed > SILENCE and height > nearby:
+            # The first clear beat after a silence tells how far the signal has shrunk.
+            self.height, self.noise = min(self.height, 2 * height), min(self.noise, height >> 2)
         if self.beats < LEARNING_BEATS:
             self.beats += 1
             self.height = max(self.height, height)

@@ -27,7 +27,7 @@ def test_polarity_gain_and_offset_do_not_move_a_beat(gain, offset):
     assert np.abs(find_beats(gain * signal + offset, 360) - find_beats(signal, 360)).max() <= 1
 
 
-@pytest.mark.parametrize(("gain", "seconds"), [(10, 2), (0.5, 2), (0.1, 25)])
+@pytest.mark.parametrize(("gain", "seconds"), [(10, 2), (0.5, 2), (0.1, 6)])
 def test_it_recovers_from_a_sudden_change_of_gain(gain, seconds):
     recording = simulate_ecg(60)
     signal = recording.signal[:, 0] * np.where(np.arange(len(recording)) < 20 * 360, 1, gain)
