@@ -48,7 +48,8 @@ def compile_project(project: Mapping[str, bytes], toolchain: Toolchain | None) -
         folder, products = Path(scratch, "project"), Path(scratch, "project", ".pio", "build")
         write_files(folder, project)
         variables = offline_variables(Path(scratch, "core"), toolchain) if toolchain else os.environ
-        _run(folder, section, {**variables, **_QUIET, "PLATFORMIO_BUILD_DIR": str(products)})
+        variables = {**variables, **_QUIET, "PLATFORMIO_BUILD_DIR": str(products)}
+        _run(folder, section, ["--target", "elf"] if toolchain else [], variables)
         return (products / section / "firmware.elf").read_bytes()
 
 
@@ -62,10 +63,10 @@ def offline_variables(core: Path, toolchain: Toolchain) -> dict[str, str]:
     return {**kept, **toolchain.variables, **_QUIET, **private}
 
 
-def _run(folder: Path, section: str, variables: Mapping[str, str]) -> None:
+def _run(folder: Path, section: str, options: list[str], variables: Mapping[str, str]) -> None:
     try:
         done = subprocess.run(
-            [sys.executable, "-P", "-m", "platformio", "run", "--silent", "-e", section],
+            [sys.executable, "-P", "-m", "platformio", "run", "--silent", "-e", section, *options],
             cwd=folder,
             env=variables,
             stdin=subprocess.DEVNULL,

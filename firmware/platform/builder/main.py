@@ -16,5 +16,9 @@ else:
     env.Replace(CC="arm-none-eabi-gcc", OBJCOPY="arm-none-eabi-objcopy")
 env.Replace(PROGNAME="firmware", PROGSUFFIX=".elf")
 
+program = env.BuildProgram()
+# `pio run -t elf` stops here. That spares Zig from compiling its own objcopy on first use.
+env.Alias("elf", program)
+
 action = env.VerboseAction("$OBJCOPY -O binary $SOURCE $TARGET", "Building $TARGET")
-Default(env.Command("$BUILD_DIR/firmware.bin", env.BuildProgram(), action))
+Default(env.Command("$BUILD_DIR/firmware.bin", program, action))
