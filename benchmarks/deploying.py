@@ -37,18 +37,11 @@ def deploy(recipe: str) -> list[str]:
             raise subprocess.CalledProcessError(process.returncode, command)
         output.seek(0)
         found = json.load(output)["validation"]
-    sizes = (f"{found[key]:,}" for key in ("flash_bytes", "ram_bytes"))
-    return [
-        recipe,
-        f"{seconds:.0f}",
-        f"{peak / 1e6:.0f}",
-        *sizes,
-        f"{found['max_score_error']:.0e}",
-    ]
+    return [recipe, f"{seconds:.0f}", f"{peak / 1e6:.0f}", f"{found['max_score_error']:.0e}"]
 
 
 def main() -> None:
-    header = ["recipe", "seconds", "peak MB", "flash, bytes", "RAM, bytes", "C against Python"]
+    header = ["recipe", "seconds", "peak MB", "scores of the C against Python"]
     print_table(header, [deploy(recipe) for recipe in ("qrs", "ecg")])
 
 

@@ -34,12 +34,14 @@ class TrainingOptions:
         _recipe("By default: windows for a table, ecg for annotated beats, else sliding."),
     ] = None
     classes: Annotated[
-        str | None, _recipe("ecg, qrs: the classes to tell apart.", metavar="N,V|N,S,V")
+        str | None, _recipe("ecg, qrs: N,V or N,S,V. sliding: which labels.", metavar="A,B")
     ] = None
     model_rate: Annotated[
         float | None, _recipe("The rate that the device will sample at.", metavar="HZ")
     ] = None
-    window: Annotated[float | None, _recipe("sliding: a window's length.", metavar="S")] = None
+    window: Annotated[float | None, _recipe("sliding, spikes: a window's length.", metavar="S")] = (
+        None
+    )
     hop: Annotated[float | None, _recipe("sliding: the step between windows.", metavar="S")] = None
     smoothing: Annotated[
         int | None, _recipe("sliding: smooth over this many decisions.", metavar="N")

@@ -18,7 +18,8 @@ def describe_tables(tables: Sequence[Dataset]) -> str:
     parts = [
         f"{counted(sum(map(len, tables)), 'row')} of {counted(tables[0].windows.shape[1], 'value')}"
     ]
-    if groups := _tally(table.groups for table in tables):
+    grouped = all(table.groups is not None for table in tables)
+    if grouped and (groups := _tally(table.groups for table in tables)):
         parts.append(counted(len(groups), "group"))
     classes = _tally(table.labels for table in tables)
     parts.append(

@@ -55,9 +55,9 @@ def read_windows(table: Table, options: ReadOptions, inputs: int | None) -> Data
     columns = table.read(Request(roles.samples, texts))
     require(
         inputs in (None, len(roles.samples)),
-        f"{path} has windows of {len(roles.samples)} values{_besides(table, roles)}, but the model "
-        f"takes {inputs}. Cut them as in training, or name other columns with --label-column or "
-        "--ignore-columns.",
+        f"{path} has windows of {counted(len(roles.samples), 'value')}"
+        f"{_besides(table, roles)}, but the model takes {inputs}. Cut them as in training, or "
+        "name other columns with --label-column or --ignore-columns.",
     )
     _put_in_order(table, roles.samples, columns.numbers)
     if inputs is None and len(roles.samples) < _SHORT_WINDOW and len(table.head) > 100:

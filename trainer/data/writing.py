@@ -5,8 +5,13 @@ import csv
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from vpsvm.trainer.data.finding import ARRAY_SUFFIXES, SIGNAL_SUFFIXES
 from vpsvm.trainer.data.tables.cells import defuse
+from vpsvm.trainer.data.tables.opening import WORKBOOK_SUFFIXES
+from vpsvm.trainer.errors import require
 from vpsvm.trainer.outputs import staged_file
+
+_OTHER_FORMATS = (*ARRAY_SUFFIXES, *SIGNAL_SUFFIXES, *WORKBOOK_SUFFIXES, ".xls", ".json", ".html")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
@@ -14,6 +19,10 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]
 
     Numbers keep every digit and None is an empty cell. `rows` may be a generator of any length.
     """
+    require(
+        path.suffix.lower() not in _OTHER_FORMATS,
+        f"{path} would hold CSV, which its name does not say. Name it {path.stem}.csv.",
+    )
     with staged_file(path) as file:
         # Only under the default line end does the csv module quote a lone carriage return.
         writer = csv.writer(codecs.getwriter("utf-8")(file))

@@ -18,6 +18,7 @@ VENTRICULAR_SYMBOLS = tuple("VE")
 UNSCORED_SYMBOLS = tuple("FQ/fBrn?")
 FLUTTER_WAVE = "!"
 _OTHER_MARKS = tuple("+~|\"x[]()ptu^sT*D=@`'")  # WFDB's, for rhythm, noise, waves and comments.
+_MIT_BIH_COMMENTS = ("MISSB", "PSE", "TS")  # A missed beat, a pause, tape slippage.
 
 VEB_CLASSES = ("N", "V")
 AAMI_CLASSES = ("N", "S", "V")
@@ -53,7 +54,8 @@ def warn_of_unknown_labels(recordings: Sequence[Recording]) -> None:
     """Warn of events that are no WFDB symbol, as when a corrected beat is labelled `PVC`."""
     labels = {label for each in recordings if each.events for label in each.events.labels.tolist()}
     beats = (*NORMAL_SYMBOLS, *SUPRAVENTRICULAR_SYMBOLS, *VENTRICULAR_SYMBOLS, *UNSCORED_SYMBOLS)
-    if unknown := sorted(labels - {*beats, FLUTTER_WAVE, *_OTHER_MARKS, UNSCORED}):
+    marks = (FLUTTER_WAVE, *_OTHER_MARKS, *_MIT_BIH_COMMENTS, UNSCORED)
+    if unknown := sorted(labels - {*beats, *marks}):
         log.warning(
             f"events labelled {listed(unknown)} are not taken for heartbeats. Label beats N, S, V "
             "or Q, or learn other classes with --recipe sliding."

@@ -35,6 +35,7 @@ def test_real_heartbeats_go_the_whole_way(vpsvm, data, tmp_path):
     result = vpsvm("deploy", data / "mitdb", "--recipe", "qrs", *sets, "-o", tmp_path, "--json")
     evaluation, validation = result.json["evaluation"], result.json["validation"]
     assert result.status == 0
+    assert "warning" not in result.err
     assert evaluation["classes"]["V"]["support"] == 3221
     assert evaluation["accuracy"] > 0.96
     assert set(validation) >= VALIDATION_KEYS

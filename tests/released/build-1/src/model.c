@@ -9,14 +9,20 @@
 
 #include <stddef.h>
 
-/* A fused multiply-add rounds once and not twice, so scores would differ between processors. */
+/* Fused multiply-adds and fast-math round in their own ways, so scores would differ between
+ * processors. Fast-math may also drop the tests for NaN. */
 #if defined(__clang__)
+#if defined(__FAST_MATH__) && __clang_major__ >= 13 && defined(__x86_64__)
+#pragma float_control(precise, on)
+#elif defined(__FAST_MATH__) && __clang_major__ >= 13
+#pragma clang fp reassociate(off) /* All that a Cortex-M's Clang can undo. */
+#endif
 #pragma STDC FP_CONTRACT OFF
 #if defined(__FMA__) && __clang_major__ >= 13
 #pragma clang fp exceptions(maytrap) /* On x86, only this holds against -ffp-contract=fast. */
 #endif
 #elif defined(__GNUC__)
-#pragma GCC optimize("fp-contract=off")
+#pragma GCC optimize("fp-contract=off", "no-unsafe-math-optimizations", "no-finite-math-only")
 #elif defined(_MSC_VER)
 #pragma fp_contract(off)
 #else
