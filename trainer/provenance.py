@@ -20,6 +20,7 @@ class _Source(TypedDict):
     name: str
     digest: str
     groups: NotRequired[list[str]]
+    headings: NotRequired[list[str]]
 
 
 class _Trial(TypedDict):
@@ -54,8 +55,13 @@ class Provenance(TypedDict, total=False):
 
 
 def describe_sources(sources: Sequence[Dataset | Recording]) -> list[dict[str, Any]]:
-    """Return the name and digest of each source, and the groups of a table."""
+    """Return the name and digest of each source, and the groups and headings of a table."""
     return [_describe(source) for source in sources]
+
+
+def trained_headings(provenance: Mapping[str, Any]) -> list[str]:
+    """Return the names of the model's inputs, if the table that it was trained on had any."""
+    return next((entry.get("headings", []) for entry in provenance.get("sources", ())), [])
 
 
 def library_versions() -> dict[str, str]:
@@ -88,6 +94,8 @@ def _describe(source: Dataset | Recording) -> dict[str, Any]:
     entry: dict[str, Any] = {"name": PurePath(source.name).name, "digest": _digest(source.windows)}
     if source.groups is not None:
         entry["groups"] = np.unique(source.groups).tolist()
+    if source.headings:
+        entry["headings"] = list(source.headings)
     return entry
 
 

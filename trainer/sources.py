@@ -25,6 +25,7 @@ from vpsvm.trainer.frontends.base import FrontEnd, RecordingFrontEnd
 from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats
 from vpsvm.trainer.model import Model
 from vpsvm.trainer.progress import log, muted
+from vpsvm.trainer.provenance import trained_headings
 
 Sources = Sequence[Dataset | Recording]
 Data = Dataset | Recording | Sources
@@ -89,7 +90,8 @@ def read_for_model(model: Model, paths: Paths, options: ReadOptions = _DEFAULTS)
         return read_recordings(
             files, options, preferred=front_end.channels, multichannel=front_end.multichannel
         )
-    return read_tables(files, options, inputs=front_end.layout.inputs)
+    tables = read_tables(files, options, inputs=front_end.layout.inputs)
+    return [table.arranged(trained_headings(model.provenance)) for table in tables]
 
 
 def as_sources(data: Data) -> Sources:

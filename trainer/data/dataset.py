@@ -9,6 +9,7 @@ import numpy as np
 from vpsvm.trainer.arrays import Bools, Floats, Ints, Texts
 from vpsvm.trainer.data.coercion import as_floats, as_positions, as_texts
 from vpsvm.trainer.errors import require
+from vpsvm.trainer.progress import log
 
 _CONVERSIONS = {
     "windows": as_floats,
@@ -39,6 +40,8 @@ class Dataset:
     """Where a table has each row, as an editor counts."""
     label_column: str | None = None
     """What messages call a table's column of labels."""
+    headings: tuple[str, ...] = ()
+    """The names of a window's values, where a table gives them more than numbers."""
 
     def __post_init__(self) -> None:
         for key, convert in _CONVERSIONS.items():
@@ -74,6 +77,15 @@ class Dataset:
         if self.samples is not None:
             return f"{self.name}, sample {self.samples[index]}"
         return f"{self.name}, window {index + 1}"
+
+    def arranged(self, headings: Sequence[str]) -> "Dataset":
+        """Return the table with its values in this order, if it has the very same headings."""
+        if self.headings == tuple(headings) or sorted(self.headings) != sorted(headings):
+            return self
+        log.info(f"{self.name}: the columns are in another order, and are matched by name")
+        place = {heading: index for index, heading in enumerate(self.headings)}
+        order = [place[heading] for heading in headings]
+        return replace(self, windows=self.windows.take(order, axis=1), headings=tuple(headings))
 
     def take(self, rows: Ints | Bools | slice) -> "Dataset":
         """Return the chosen rows."""

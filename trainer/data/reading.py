@@ -58,7 +58,7 @@ def read_tables(
         tables = _chosen_rows(files, tables, options.records, _title(paths))
     _check_alike(tables)
     log.info(f"{_title(paths)}: {describe_tables(tables)}")
-    return tables
+    return [table.arranged(tables[0].headings) for table in tables]
 
 
 def open_recordings(

@@ -72,8 +72,23 @@ def read_windows(table: Table, options: ReadOptions, inputs: int | None) -> Data
         labels = _read_label_file(Path(options.events), options, len(columns.rows), path)
     title = None if roles.label is None or options.events else table.title(roles.label)
     return Dataset(
-        columns.numbers, labels, groups, name=str(path), file_rows=columns.rows, label_column=title
+        columns.numbers,
+        labels,
+        groups,
+        name=str(path),
+        file_rows=columns.rows,
+        label_column=title,
+        headings=_telling_headings(table, roles.samples),
     )
+
+
+def _telling_headings(table: Table, samples: list[int]) -> tuple[str, ...]:
+    """Return the samples' headings if they tell the columns apart by more than a number."""
+    if _is_unnamed(table):
+        return ()
+    headings = tuple(table.heading(at).casefold() for at in samples)
+    words = {re.sub(r"[\W\d_]", "", heading) for heading in headings}
+    return headings if len(words) > 1 and len(set(headings)) == len(headings) else ()
 
 
 def _put_in_order(table: Table, samples: list[int], windows: Floats) -> None:

@@ -2,6 +2,8 @@ import csv
 import re
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from tests.signals import bump_table, write_table
@@ -56,6 +58,19 @@ def test_one_line_says_what_was_read(tmp_path, caplog, label, channels):
         read_for_training(signal, options=ReadOptions(events=events))
     (line,) = caplog.messages
     assert channels in line
+
+
+def test_named_columns_may_come_in_any_order(vpsvm, tmp_path):
+    frame = pd.DataFrame(TABLE.windows[:, 12:22], columns=[*"ABCDEFGHIJ"]).add_prefix("band ")
+    frame["label"] = TABLE.labels
+    first, second, model = tmp_path / "a.csv", tmp_path / "b.csv", tmp_path / "m.json"
+    frame.to_csv(first, index=False)
+    frame[sorted(frame, reverse=True)].to_csv(second, index=False)
+    assert np.array_equal(*(table.windows for table in read_for_training([first, second])))
+    assert vpsvm("train", first, "-o", model).status == 0
+    as_trained, reordered = (vpsvm("predict", model, file, "--json") for file in (first, second))
+    assert reordered.json == as_trained.json
+    assert "matched by name" in reordered.err
 
 
 def test_piped_output_is_plain(vpsvm, model, table):
