@@ -127,6 +127,7 @@ class _Threshold:
     last_tick: int = -SILENCE
     last_height: int = 0
     beats: int = 0
+    ended_silence: bool = False
 
     def accepts(self, tick: int, height: int, ahead: int, nearby: int) -> bool:
         """Judge a peak, given the highest envelope just `ahead` and the sum of that `nearby`."""
@@ -148,9 +149,11 @@ class _Threshold:
             self.noise += (min(height, self.height) - self.noise) >> 3
             return False
 
-        if elapsed > SILENCE and height > nearby:
-            # The first clear beat after a silence tells how far the signal has shrunk.
-            self.height, self.noise = min(self.height, 2 * height), min(self.noise, height >> 2)
+        if self.ended_silence:
+            # The peak that ended a silence may be an artefact. With this one it tells the new size.
+            taller = max(height, self.last_height)
+            self.height, self.noise = min(self.height, 2 * taller), min(self.noise, taller >> 2)
+        self.ended_silence = elapsed > SILENCE and height > nearby
         if self.beats < LEARNING_BEATS:
             self.beats += 1
             self.height = max(self.height, height)
