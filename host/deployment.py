@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from vpsvm.host.building.firmware import staged_build, write_build
-from vpsvm.host.building.folder import Build
+from vpsvm.host.building.folder import REPORT, RESULTS, Build
 from vpsvm.host.building.options import BuildOptions
-from vpsvm.host.results import RESULTS, Results, ScoredOn, gather_results, read_results
+from vpsvm.host.results import Results, ScoredOn, gather_results, read_results
 from vpsvm.host.validation import validate_windows
 from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.dataset import Dataset
@@ -19,8 +19,6 @@ from vpsvm.trainer.outputs import staged_folder
 from vpsvm.trainer.progress import log, task
 from vpsvm.trainer.sources import Data, Sources, as_sources
 from vpsvm.trainer.training import cross_validate
-
-REPORT = "report.html"
 
 
 def deploy(

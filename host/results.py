@@ -7,7 +7,7 @@ from typing import Any, Literal
 import msgspec
 import numpy as np
 
-from vpsvm.host.building.folder import Build
+from vpsvm.host.building.folder import RESULTS, Build
 from vpsvm.host.validation import Validation
 from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.dataset import Dataset
@@ -15,8 +15,6 @@ from vpsvm.trainer.errors import InputError, require
 from vpsvm.trainer.evaluation import score_windows
 from vpsvm.trainer.scoring import Evaluation
 from vpsvm.trainer.svm.classifier import decide, leads
-
-RESULTS = "results.json"
 
 ScoredOn = Literal["test data", "validation folds", "training data"]
 

@@ -83,7 +83,8 @@ def validate_windows(
     """Like `validate`, for windows that were already cut from `sources`."""
     require(len(rows), "The data holds no window to validate on.")
     require(limit is None or limit > 0, "--limit must be 1 or more.")
-    rows = rows.take(_spread(len(rows), limit or len(rows)))
+    if limit:
+        rows = rows.take(_spread(len(rows), limit))
     inputs = build.code.interface.encode_windows(rows.windows)
 
     with (

@@ -25,7 +25,7 @@ from vpsvm.trainer.outputs import check_folder, staged_folder
 from vpsvm.trainer.progress import task
 
 # What an earlier build left would mislead, or be compiled with this one.
-_OBSOLETE = ("report.html", "results.json", "src/*", "platform/*")
+_OBSOLETE = (layout.REPORT, layout.RESULTS, "src/*", "platform/*")
 
 
 def build_firmware(

@@ -24,6 +24,8 @@ RECORD = "build.json"
 MODEL = "model.json"
 ELF = "firmware.elf"
 BINARY = "firmware.bin"
+REPORT = "report.html"
+RESULTS = "results.json"
 
 _FORMAT = "vpsvm-build"
 _VERSION = 1

@@ -3,20 +3,15 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from vpsvm.host.cli.console import show, show_json, show_table
 from vpsvm.host.cli.data_options import DataOptions
-from vpsvm.host.cli.options import DataPaths, Json, Seed
+from vpsvm.host.cli.options import DataPaths, Json, Seed, option_in
 from vpsvm.host.cli.outputs import PlotPath, check_page, spare_inputs
 from vpsvm.trainer.errors import InputError, require
-
-
-def _option(panel: str, description: str, *names: str, **settings: Any) -> Any:
-    return typer.Option(*names, help=description, rich_help_panel=panel, **settings)
-
 
 _ROWS, _SIGNALS, _GENERATOR = "Rows", "Signals", "Generator"
 
@@ -33,44 +28,47 @@ class Request:
         typer.Option(help="The generator. For rows, bernstein by default."),
     ] = None
     count: Annotated[
-        int | None, _option(_ROWS, "Rows to generate; by default as many as given.", min=1)
+        int | None, option_in(_ROWS, "Rows to generate; by default as many as given.", min=1)
     ] = None
-    balance: Annotated[bool, _option(_ROWS, "Top up the smaller classes.", "--balance")] = False
+    balance: Annotated[bool, option_in(_ROWS, "Top up the smaller classes.", "--balance")] = False
     intrinsic_dimension: Annotated[
-        bool, _option(_ROWS, "Only report each class's dimension.", "--intrinsic-dimension")
+        bool, option_in(_ROWS, "Only report each class's dimension.", "--intrinsic-dimension")
     ] = False
     window_channels: Annotated[
-        int | None, _option(_ROWS, "Channels that follow one another in a row.", min=1)
+        int | None, option_in(_ROWS, "Channels that follow one another in a row.", min=1)
     ] = None
-    extras: Annotated[int | None, _option(_ROWS, "Scalar features that end a row.", min=0)] = None
-    copies: Annotated[int | None, _option(_SIGNALS, "Make copies of a series.", min=1)] = None
+    extras: Annotated[int | None, option_in(_ROWS, "Scalar features that end a row.", min=0)] = None
+    copies: Annotated[int | None, option_in(_SIGNALS, "Make copies of a series.", min=1)] = None
     fill: Annotated[
-        str | None, _option(_SIGNALS, "Fill this channel's gaps from the rest.", metavar="CHANNEL")
+        str | None,
+        option_in(_SIGNALS, "Fill this channel's gaps from the rest.", metavar="CHANNEL"),
     ] = None
     gap: Annotated[
-        str | None, _option(_SIGNALS, "Also replace these seconds of it.", metavar="START:END")
+        str | None, option_in(_SIGNALS, "Also replace these seconds of it.", metavar="START:END")
     ] = None
-    seconds: Annotated[float | None, _option(_SIGNALS, "Make a signal this long.")] = None
-    label: Annotated[str | None, _option(_SIGNALS, "Its class; by default the commonest.")] = None
+    seconds: Annotated[float | None, option_in(_SIGNALS, "Make a signal this long.")] = None
+    label: Annotated[str | None, option_in(_SIGNALS, "Its class; by default the commonest.")] = None
     fundamental: Annotated[
-        float | None, _option(_SIGNALS, "Its cycles a second.", metavar="HZ")
+        float | None, option_in(_SIGNALS, "Its cycles a second.", metavar="HZ")
     ] = None
     swing: Annotated[
-        float | None, _option(_SIGNALS, "Add |swing sin(2 pi t / period)| to that.", metavar="HZ")
+        float | None, option_in(_SIGNALS, "Add |swing sin(2 pi t / period)| to that.", metavar="HZ")
     ] = None
     swing_period: Annotated[
-        float | None, _option(_SIGNALS, "That period; 10 by default.", metavar="SECONDS")
+        float | None, option_in(_SIGNALS, "That period; 10 by default.", metavar="SECONDS")
     ] = None
     noise: Annotated[
-        float | None, _option(_GENERATOR, "0 to 1: how far to stray from the real data.")
+        float | None, option_in(_GENERATOR, "0 to 1: how far to stray from the real data.")
     ] = None
     dimension: Annotated[
-        int | None, _option(_GENERATOR, "Coordinates (bernstein) or components (nlpca).")
+        int | None, option_in(_GENERATOR, "Coordinates (bernstein) or components (nlpca).")
     ] = None
-    order: Annotated[float | None, _option(_GENERATOR, "bernstein: the polynomials' order.")] = None
-    embedding: Annotated[int | None, _option(_GENERATOR, "nlpca: delayed samples.")] = None
-    lag: Annotated[int | None, _option(_GENERATOR, "nlpca: the samples between them.")] = None
-    paper: Annotated[bool, _option(_GENERATOR, "Follow the paper as printed.", "--paper")] = False
+    order: Annotated[float | None, option_in(_GENERATOR, "bernstein: the polynomials' order.")] = (
+        None
+    )
+    embedding: Annotated[int | None, option_in(_GENERATOR, "nlpca: delayed samples.")] = None
+    lag: Annotated[int | None, option_in(_GENERATOR, "nlpca: the samples between them.")] = None
+    paper: Annotated[bool, option_in(_GENERATOR, "Follow the paper as printed.", "--paper")] = False
 
 
 _LAYOUT = {"window_channels", "extras"}

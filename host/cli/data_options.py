@@ -6,13 +6,14 @@ from typing import Annotated, Any
 
 import typer
 
+from vpsvm.host.cli.options import option_in
 from vpsvm.trainer.data.options import ReadOptions
 
 _PANEL = "Reading data"
 
 
 def _option(metavar: str, description: str) -> Any:
-    return typer.Option(metavar=metavar, help=description, rich_help_panel=_PANEL)
+    return option_in(_PANEL, description, metavar=metavar)
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,11 @@ TargetChoice = Annotated[
 ]
 
 
+def option_in(panel: str, description: str, *flags: str, **settings: Any) -> Any:
+    """Return an option that the help lists under the heading `panel`."""
+    return typer.Option(*flags, help=description, rich_help_panel=panel, **settings)
+
+
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Let a command take a dataclass, whose fields become options of the command itself."""
     own = inspect.signature(command).parameters

@@ -1,12 +1,11 @@
 """The options that `train` and `deploy` share."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-import typer
-
-from vpsvm.host.cli.options import ArithmeticChoice, ProtocolChoice, Seed
+from vpsvm.host.cli.options import ArithmeticChoice, ProtocolChoice, Seed, option_in
 from vpsvm.trainer.errors import InputError, require
 
 if TYPE_CHECKING:
@@ -16,13 +15,9 @@ if TYPE_CHECKING:
     from vpsvm.trainer.threshold import RateTarget
 
 
-def _in(panel: str) -> Any:
-    return lambda description, *flags, **settings: typer.Option(
-        *flags, help=description, rich_help_panel=panel, **settings
-    )
-
-
-_recipe, _model, _tuning = _in("Recipe"), _in("Classifier"), _in("Search and budgets")
+_recipe = partial(option_in, "Recipe")
+_model = partial(option_in, "Classifier")
+_tuning = partial(option_in, "Search and budgets")
 
 
 @dataclass(frozen=True)
