@@ -7,16 +7,16 @@ import numpy as np
 from sklearn.svm import SVC
 
 from benchmarks.common import DATA, print_table, timed
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.augmentation.classes import split_classes
+from vpsvm.trainer.augmentation.rows import generate_rows
+from vpsvm.trainer.augmentation.settings import GeneratorOptions
+from vpsvm.trainer.augmentation.similarity import nearest_distances
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.reading import ReadOptions
-from vpsvm.trainer.manifold.augmentation import generate_rows
-from vpsvm.trainer.manifold.synthesis.classes import split_classes
 from vpsvm.trainer.manifold.synthesis.dimension import estimate_dimension
 from vpsvm.trainer.manifold.synthesis.reading import read_windows
-from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
-from vpsvm.trainer.manifold.synthesis.similarity import nearest_distances
 from vpsvm.trainer.simulation.systems import duffing, narendra
+from vpsvm.trainer.support.arrays import Floats
 
 GENERATED, SEEDS, COMPARED = 400, 10, 40
 

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from benchmarks.common import DATA, print_table, timed
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.augmentation.settings import GeneratorOptions
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.manifold.reading import read_recording
 from vpsvm.trainer.manifold.synthesis.gaps import correlation, fill_gaps
 from vpsvm.trainer.manifold.synthesis.series import copy_series
-from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
+from vpsvm.trainer.support.arrays import Floats
 
 # The paper's embedding, lag and distance correlation.
 SERIES = {

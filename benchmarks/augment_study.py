@@ -10,9 +10,9 @@ from sklearn.svm import SVC
 
 from benchmarks.augment import GENERATED, SEEDS, draw, ds1_halves, ucr
 from benchmarks.common import print_table
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.augmentation.rows import generate_rows
 from vpsvm.trainer.data.dataset import Dataset
-from vpsvm.trainer.manifold.augmentation import generate_rows
+from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.svm.estimator import VPSVC
 
 JITTER = 0.05  # Of the signal's standard deviation.

@@ -13,13 +13,14 @@ from scipy.signal import welch
 from sklearn.linear_model import LogisticRegression
 
 from benchmarks.common import DATA, print_table
-from vpsvm.trainer.arrays import Bools, Floats
+from vpsvm.trainer.data.matching import match_events
 from vpsvm.trainer.data.reading import ReadOptions, open_recordings
 from vpsvm.trainer.data.recording import Events, Recording
-from vpsvm.trainer.event_scoring import StreamScore, in_flutter, match_events, score_events
-from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats
+from vpsvm.trainer.evaluation.events import StreamScore, in_flutter, score_events
 from vpsvm.trainer.manifold import Exploration, explore, read_recording
 from vpsvm.trainer.manifold.exploration.ectopy import WEIGHTS, evidence
+from vpsvm.trainer.recipes.beats import VEB_CLASSES, annotated_beats
+from vpsvm.trainer.support.arrays import Bools, Floats
 
 TOLERANCE_SECONDS = 0.15
 MANY_V_BEATS = 100

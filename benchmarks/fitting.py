@@ -7,9 +7,9 @@ from sklearn.svm import SVC
 
 from benchmarks.common import DATA, print_table, timed
 from vpsvm.trainer import VPSVC, ReadOptions, RecipeOptions, read_for_training
-from vpsvm.trainer.arrays import Floats, Texts
-from vpsvm.trainer.frontends.base import UNSCORED
-from vpsvm.trainer.frontends.qrs import Qrs
+from vpsvm.trainer.recipes.base import UNSCORED
+from vpsvm.trainer.recipes.qrs import Qrs
+from vpsvm.trainer.support.arrays import Floats, Texts
 
 JITTER_MV = 0.02
 

@@ -5,12 +5,12 @@ from sklearn.svm import SVC
 
 from benchmarks.common import DATA, print_table
 from vpsvm.trainer.data.reading import ReadOptions
-from vpsvm.trainer.evaluation import score_windows, scored_windows
-from vpsvm.trainer.frontends.base import RecipeOptions
-from vpsvm.trainer.problem import pose_problem
-from vpsvm.trainer.protocols import Protocol
-from vpsvm.trainer.scoring import Evaluation, score_labels
-from vpsvm.trainer.sources import Sources, read_for_training
+from vpsvm.trainer.evaluation.protocols import Protocol
+from vpsvm.trainer.evaluation.scoring import Evaluation, score_labels
+from vpsvm.trainer.evaluation.windows import score_windows, scored_windows
+from vpsvm.trainer.model.sources import Sources, read_for_training
+from vpsvm.trainer.recipes.base import RecipeOptions
+from vpsvm.trainer.training.problem import pose_problem
 
 
 def compare(

@@ -14,7 +14,7 @@ from sklearn.svm import SVC
 from benchmarks.common import DATA, print_table
 from benchmarks.packages import installed
 from vpsvm.trainer import VPSVC
-from vpsvm.trainer.arrays import Floats, Texts
+from vpsvm.trainer.support.arrays import Floats, Texts
 
 Part = tuple[Floats, Texts]
 Split = tuple[str, Part, Part]

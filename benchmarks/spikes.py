@@ -13,17 +13,18 @@ from sklearn.tree import DecisionTreeClassifier
 
 from benchmarks.common import DATA, print_table
 from vpsvm.codegen import generate
-from vpsvm.host.cycles.measuring import measure_stream
-from vpsvm.host.streaming import compare_streams, stream_recordings
+from vpsvm.host.profiling.measuring import measure_stream
+from vpsvm.host.streaming.replay import stream_recordings
 from vpsvm.host.targets.library import HostTarget
+from vpsvm.host.validation.streams import compare_streams
 from vpsvm.trainer import VPSVC, Model
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.reading import ReadOptions, read_recordings
 from vpsvm.trainer.data.recording import Events, Recording
-from vpsvm.trainer.frontends.base import RecipeOptions
-from vpsvm.trainer.frontends.spikes import Spikes
+from vpsvm.trainer.recipes.base import RecipeOptions
+from vpsvm.trainer.recipes.spikes import Spikes
 from vpsvm.trainer.simulation.faults import FAULT, inject_faults
-from vpsvm.trainer.training import train
+from vpsvm.trainer.training.pipeline import train
 
 TRAINING = "impact-0.0_vibration-1,impact-0.5_vibration-1,impact-0.8_vibration-0.2"
 TEST = "impact-0.2_vibration-0.5,impact-1.0_vibration-0.0,impact-1.0_vibration-1"

@@ -7,9 +7,9 @@ import numpy as np
 from vpsvm.codegen.constants import Constants
 from vpsvm.codegen.kernels import kernel_module
 from vpsvm.codegen.planning import LARGE_LEVEL, plan
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.model import Model
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 
 _NEGLIGIBLE_SHARE = 1e-9
 # So many sums, as many weights and a block of samples leave the FPU registers to spare.

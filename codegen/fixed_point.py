@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats, Ints
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.errors import require
 
 INT16_MAX = 2**15 - 1
 INT32_MAX = 2**31 - 1

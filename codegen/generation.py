@@ -10,9 +10,10 @@ from vpsvm.codegen.constants import Constants
 from vpsvm.codegen.interface import Interface
 from vpsvm.codegen.naming import check_name
 from vpsvm.codegen.rendering import render_c, templates
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.frontends.base import StreamingFrontEnd
-from vpsvm.trainer.model import Arithmetic, Model
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.recipes.base import StreamingFrontEnd
+from vpsvm.trainer.support.arrays import Arithmetic
+from vpsvm.trainer.support.errors import require
 
 _FOLDS = {"f32": f32.fold, "q15": q15.fold}
 

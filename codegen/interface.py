@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats, Ints
-from vpsvm.trainer.model import Arithmetic
+from vpsvm.trainer.support.arrays import Arithmetic, Floats, Ints
 
 UNREADABLE = -1
 """The label of a stream event that reports a signal too poor to classify."""

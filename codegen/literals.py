@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from vpsvm.trainer.recipes.constants import Constants
+
 COLUMNS = 100
 _BESIDE_DECLARATION = 24
 _INDENT = "    "
@@ -38,6 +40,20 @@ def c_structs(fields: Mapping[str, NDArray[Any]]) -> str:
             line = f"{_INDENT}{{\n{inner}{_INDENT}}},"
         structs.append(line)
     return "\n".join(["{", *structs, "}"])
+
+
+def c_constants(group: type[Constants], prefix: str) -> str:
+    """Return a commented `#define` for each constant, typed so that no width of `int` matters."""
+    lines = []
+    for name, member in group.declared.items():
+        value = member.value
+        literal = c_float(value) if isinstance(value, float) else f"INT32_C({value})"
+        definition = f"#define {prefix}_{name} " + (f"({literal})" if value < 0 else literal)
+        if len(line := f"{definition} /* {member.reason} */") > COLUMNS:
+            comment = "\n * ".join(textwrap.wrap(member.reason, COLUMNS - len("/*  */")))
+            line = f"/* {comment} */\n{definition}"
+        lines.append(line)
+    return "\n".join(lines)
 
 
 def c_string(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.errors import require
 
 _MAX_LENGTH = 40
 # Underscores at either end, or two in a row, would make identifiers that C++ reserves.

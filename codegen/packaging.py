@@ -5,7 +5,7 @@ import re
 from vpsvm.codegen.interface import Interface
 from vpsvm.codegen.rendering import templates
 from vpsvm.codegen.self_test import known_answers
-from vpsvm.trainer.model import Model
+from vpsvm.trainer.model.trained import Model
 
 _BUILT_MODEL = re.compile(r'(?:add_library\(vpsvm_|"\+<)(\w+)[ .]')
 BUILD_FILES = ("CMakeLists.txt", "library.json")

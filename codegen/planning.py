@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from vpsvm.codegen.projection import Head, Nodes, Projection
-from vpsvm.trainer.arrays import Floats, Ints
-from vpsvm.trainer.model import Model
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.svm.bases import DiscreteBasis, Features
 from vpsvm.trainer.svm.kernels import LinearKernel
 from vpsvm.trainer.svm.layout import Layout

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.model import Model
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.support.arrays import Floats
 
 _COUNT = 128
 # A peak of the training data lies about this many standard deviations out.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats, Ints
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.svm.kernels import Kernel
 from vpsvm.trainer.svm.layout import Layout
 

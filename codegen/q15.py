@@ -11,8 +11,8 @@ from vpsvm.codegen.kernels import kernel_module
 from vpsvm.codegen.planning import plan
 from vpsvm.codegen.probes import score_noise
 from vpsvm.codegen.projection import Nodes, Projection
-from vpsvm.trainer.arrays import Floats, Ints
-from vpsvm.trainer.model import Model
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.support.arrays import Floats, Ints
 
 _NEGLIGIBLE_SHARE = 1e-6
 _SAMPLE_BITS = 15

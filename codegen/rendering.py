@@ -6,7 +6,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from vpsvm.codegen.literals import COLUMNS, c_array, c_float, c_string, c_structs
+from vpsvm.codegen.literals import COLUMNS, c_array, c_constants, c_float, c_string, c_structs
 
 _NOT_PLAIN_CODE = re.compile(r'^\s*[#*]|["\\]|/[*/]')
 
@@ -22,7 +22,11 @@ def templates() -> Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(
-        c_array=c_array, c_float=c_float, c_string=c_string, c_structs=c_structs
+        c_array=c_array,
+        c_constants=c_constants,
+        c_float=c_float,
+        c_string=c_string,
+        c_structs=c_structs,
     )
     return environment
 

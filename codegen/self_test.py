@@ -6,7 +6,7 @@ import numpy as np
 
 from vpsvm.codegen.interface import Interface
 from vpsvm.codegen.probes import probe_windows
-from vpsvm.trainer.model import Model
+from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.svm.classifier import decide, leads
 
 _CASES = 4

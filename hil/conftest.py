@@ -8,10 +8,10 @@ from tests.firmware.builds import ecg_build, motor_build, reference_build
 from tests.host.link.faults import FaultyPort
 from tests.support import program
 from vpsvm.host.building.folder import Build
-from vpsvm.host.flashing import flash_firmware
 from vpsvm.host.link.client import Client
 from vpsvm.host.targets.device import SerialTarget
 from vpsvm.host.targets.opening import device_port
+from vpsvm.host.workflows.flashing import flash_firmware
 
 _STREAMING = {"motor-q15": partial(motor_build, "q15", "zig"), "ecg-f32": ecg_build}
 _BUILDS = {**_STREAMING, "windows-f32": reference_build}

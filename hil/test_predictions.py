@@ -4,7 +4,7 @@ import pytest
 from tests.codegen.models import random_windows
 from tests.firmware.builds import assert_same, predict_on_host, some_windows
 from vpsvm.host.link.client import Client
-from vpsvm.trainer.errors import CheckFailed
+from vpsvm.trainer.support.errors import CheckFailed
 
 
 def test_the_handshake_names_the_build(build, client):

@@ -5,7 +5,7 @@ from tests.firmware.builds import assert_same, predict_on_host, some_windows
 from vpsvm.host.link.client import Restarted
 from vpsvm.host.link.framing import encode_frame
 from vpsvm.host.link.protocol import WORD, Command, ResetCause
-from vpsvm.trainer.errors import CheckFailed
+from vpsvm.trainer.support.errors import CheckFailed
 
 
 def test_garbage_and_oversized_frames_do_no_harm(build, line, target):

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from vpsvm.host.analog import FULL_SCALE, AnalogInput
-from vpsvm.host.capturing import sample_pins
+from vpsvm.host.boards.analog import FULL_SCALE, AnalogInput
 from vpsvm.host.link.protocol import WORD, Command
+from vpsvm.host.workflows.capturing import sample_pins
 
 pytestmark = pytest.mark.peripherals
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.firmware.builds import assert_same, some_signal, stream_on_host
-from vpsvm.trainer.errors import CheckFailed
+from vpsvm.trainer.support.errors import CheckFailed
 
 pytestmark = pytest.mark.streaming
 

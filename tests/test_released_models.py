@@ -1,18 +1,20 @@
-"""Model files and search journals of every released version still open, and mean the same.
+"""Models, pickled estimators and journals of every release still open, and mean the same.
 
 The files in tests/released are never changed. A new version adds a folder beside them.
 """
 
 import json
+import pickle
 
 import numpy as np
 import pytest
+from sklearn.base import clone
 
 from tests.support import RELEASED
 from vpsvm.codegen import generate
 from vpsvm.host.targets.library import HostTarget
 from vpsvm.trainer import Dataset, Events, Model, Recording, cut_windows
-from vpsvm.trainer.search.journal import Journal
+from vpsvm.trainer.training.search.journal import Journal
 
 MODELS = sorted(RELEASED.glob("models-*/*.model.json"))
 
@@ -49,6 +51,7 @@ def test_each_recipe_has_a_sample():
 def test_a_released_model_gives_the_scores_that_it_gave(path):
     stored, model = json.loads(path.read_bytes()), Model.load(path)
     assert (list(model.labels), model.provenance) == (stored["labels"], stored["provenance"])
+    assert model.to_json() == path.read_text(encoding="utf-8"), "its fingerprint would change"
 
     expected = json.loads(path.with_name(path.name.replace(".model", ".scores")).read_bytes())
     windows = cut_windows(model, [probe(model)]).windows
@@ -58,6 +61,21 @@ def test_a_released_model_gives_the_scores_that_it_gave(path):
     with HostTarget(code) as host:
         found = host.predict(code.interface.encode_windows(windows))
     np.testing.assert_allclose(found.scores, expected, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(RELEASED.glob("estimators-*/*.pickle")), ids=lambda p: p.stem
+)
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_a_released_estimator_unpickles_whole(path):
+    estimator = pickle.loads(path.read_bytes())
+    windows = np.array([np.exp(-(((np.arange(32) - 16) / width) ** 2)) for width in (2, 3, 5)])
+    expected = json.loads(path.with_suffix(".scores.json").read_bytes())
+    np.testing.assert_allclose(estimator.decision_function(windows), expected, atol=1e-9)
+
+    labels = ["narrow", "medium", "wide"]
+    assert list(estimator.predict(windows)) == labels
+    assert list(clone(estimator).fit(windows, labels).classes_) == sorted(labels)
 
 
 def test_a_released_journal_opens():

@@ -4,7 +4,7 @@ import argparse
 
 from benchmarks.chip import against_svc, round_trip, same_model
 from benchmarks.chip.subjects import Subjects
-from vpsvm.host.toolchains import arm_toolchain
+from vpsvm.host.toolchain.compilers import arm_toolchain
 
 PARTS = {
     "window": same_model.per_window,

@@ -12,15 +12,15 @@ from benchmarks.chip.svc_tuning import TunedSvc, tune_svc
 from benchmarks.common import print_table
 from vpsvm.codegen import GeneratedCode, generate
 from vpsvm.host import CompiledCost
-from vpsvm.host.cycles.linking import link_functions
-from vpsvm.host.cycles.measuring import measure_firmware
+from vpsvm.host.profiling.linking import link_functions
+from vpsvm.host.profiling.measuring import measure_firmware
 from vpsvm.host.targets.library import HostTarget
-from vpsvm.host.toolchains import arm_toolchain
+from vpsvm.host.toolchain.compilers import arm_toolchain
 from vpsvm.trainer import Budget, Dataset, Evaluation, Model, RecipeOptions, Search
-from vpsvm.trainer.arrays import Floats, Texts
-from vpsvm.trainer.evaluation import scored_windows
-from vpsvm.trainer.problem import Problem, pose_problem
-from vpsvm.trainer.scoring import score_labels
+from vpsvm.trainer.evaluation.scoring import score_labels
+from vpsvm.trainer.evaluation.windows import scored_windows
+from vpsvm.trainer.support.arrays import Floats, Texts
+from vpsvm.trainer.training.problem import Problem, pose_problem
 
 _TIMED_BEATS = 32
 # Under a hundredth of what either SVC takes.

@@ -15,11 +15,11 @@ from numpy.typing import ArrayLike
 from sklearn.svm import SVC
 
 from benchmarks.packages import cmsis_dsp, imported
-from vpsvm.host.cycles.linking import link_functions
-from vpsvm.host.cycles.measuring import Measurement, summarise
-from vpsvm.host.cycles.profiler import Profiler
-from vpsvm.host.toolchains import arm_toolchain
-from vpsvm.trainer.arrays import Floats, Ints
+from vpsvm.host.profiling.linking import link_functions
+from vpsvm.host.profiling.measuring import Measurement, summarise
+from vpsvm.host.profiling.profiler import Profiler
+from vpsvm.host.toolchain.compilers import arm_toolchain
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.svm.classifier import Classifier
 from vpsvm.trainer.svm.kernels import RbfKernel
 

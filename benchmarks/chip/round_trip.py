@@ -6,13 +6,13 @@ from tempfile import TemporaryDirectory
 from benchmarks.chip.subjects import ARITHMETICS, Subjects
 from benchmarks.common import print_table
 from vpsvm.host import Build, build_firmware
-from vpsvm.host.cycles.timing import CLOCK_HZ
-from vpsvm.host.emulator.port import EmulatedPort
-from vpsvm.host.emulator.usart import BITS_PER_BYTE
+from vpsvm.host.emulator.core.timing import CLOCK_HZ
+from vpsvm.host.emulator.stm32f4.port import EmulatedPort
+from vpsvm.host.emulator.stm32f4.usart import BITS_PER_BYTE
 from vpsvm.host.link.client import Client
 from vpsvm.host.link.protocol import predict_wire_bytes
 from vpsvm.host.targets.device import SerialTarget
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 
 _BAUD_RATES = (115_200, 921_600)
 _PAPER_SECONDS = 0.35

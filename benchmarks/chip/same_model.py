@@ -11,10 +11,9 @@ from benchmarks.chip.peers import LIBRARIES, PeerModel, measure_peer
 from benchmarks.chip.subjects import ARITHMETICS, BASES, Subjects
 from benchmarks.common import print_table
 from vpsvm.codegen.generation import generate
-from vpsvm.host.cycles.measuring import Measurement, measure_code
+from vpsvm.host.profiling.measuring import Measurement, measure_code
 from vpsvm.trainer import Model
-from vpsvm.trainer.arrays import Floats, Ints
-from vpsvm.trainer.model import Arithmetic
+from vpsvm.trainer.support.arrays import Arithmetic, Floats, Ints
 from vpsvm.trainer.svm.classifier import decide
 from vpsvm.trainer.svm.kernels import RbfKernel
 

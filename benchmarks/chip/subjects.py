@@ -12,8 +12,8 @@ import numpy as np
 from benchmarks.common import DATA
 from benchmarks.packages import CACHE
 from vpsvm.trainer import Model, ReadOptions, cut_windows, read_for_training, train
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.sources import Sources
+from vpsvm.trainer.model.sources import Sources
+from vpsvm.trainer.support.arrays import Floats
 
 T = TypeVar("T")
 

@@ -8,9 +8,9 @@ import numpy as np
 from sklearn.svm import SVC
 
 from benchmarks.chip.peers import PeerModel
-from vpsvm.trainer.arrays import Floats, Ints, Texts
-from vpsvm.trainer.problem import Problem
-from vpsvm.trainer.scoring import Evaluation, score_labels
+from vpsvm.trainer.evaluation.scoring import Evaluation, score_labels
+from vpsvm.trainer.support.arrays import Floats, Ints, Texts
+from vpsvm.trainer.training.problem import Problem
 
 _CACHE_MEGABYTES = 500
 _STEP = 4.0

@@ -16,15 +16,15 @@ from benchmarks.ecg.subjects import (
     streamed,
 )
 from vpsvm.codegen.generation import generate
-from vpsvm.host.streaming import compare_streams
 from vpsvm.host.targets.library import HostTarget
+from vpsvm.host.validation.streams import compare_streams
 from vpsvm.trainer.data.recording import Recording
-from vpsvm.trainer.evaluation import evaluate, scored_windows
-from vpsvm.trainer.frontends.base import RecipeOptions
-from vpsvm.trainer.frontends.beats import AAMI_CLASSES
-from vpsvm.trainer.scoring import ClassScore, score_labels
+from vpsvm.trainer.evaluation.scoring import ClassScore, score_labels
+from vpsvm.trainer.evaluation.windows import evaluate, scored_windows
+from vpsvm.trainer.recipes.base import RecipeOptions
+from vpsvm.trainer.recipes.beats import AAMI_CLASSES
 from vpsvm.trainer.simulation.noise import NOISES
-from vpsvm.trainer.training import train
+from vpsvm.trainer.training.pipeline import train
 
 RATES = ["Se, %", "+P, %", "F1"]
 SAME_PERSON_AS_201 = "202"

@@ -6,9 +6,9 @@ from benchmarks.common import print_table
 from benchmarks.ecg.subjects import ds1_model, recordings
 from vpsvm.host.building.firmware import build_firmware
 from vpsvm.host.building.options import Standalone
-from vpsvm.host.cycles.measuring import measure_stream
-from vpsvm.host.standalone import emulate_standalone
-from vpsvm.trainer.model import Arithmetic
+from vpsvm.host.profiling.measuring import measure_stream
+from vpsvm.host.workflows.standalone import emulate_standalone
+from vpsvm.trainer.support.arrays import Arithmetic
 
 # The first minute of each has 74 and 104 beats.
 RECORDS = "100,233"

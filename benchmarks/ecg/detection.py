@@ -4,9 +4,10 @@ from sleepecg import detect_heartbeats
 
 from benchmarks.common import print_table
 from benchmarks.ecg.subjects import ds1_model, errors, pooled, rates, recordings, streamed
+from vpsvm.trainer.data.matching import match_events
 from vpsvm.trainer.data.recording import Recording
-from vpsvm.trainer.event_scoring import in_flutter, match_events
-from vpsvm.trainer.scoring import ClassScore
+from vpsvm.trainer.evaluation.events import in_flutter
+from vpsvm.trainer.evaluation.scoring import ClassScore
 
 
 def main() -> None:

@@ -8,14 +8,15 @@ import numpy as np
 
 from benchmarks.common import DATA
 from vpsvm.codegen.generation import generate
-from vpsvm.host.streaming import Replays, stream_recordings
+from vpsvm.host.streaming.replay import Replays, stream_recordings
 from vpsvm.host.targets.library import HostTarget
 from vpsvm.trainer.data.reading import ReadOptions, read_recordings
 from vpsvm.trainer.data.recording import Recording
-from vpsvm.trainer.model import Arithmetic, Model
-from vpsvm.trainer.scoring import ClassScore
+from vpsvm.trainer.evaluation.scoring import ClassScore
+from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.simulation.noise import NOISES
-from vpsvm.trainer.training import train
+from vpsvm.trainer.support.arrays import Arithmetic
+from vpsvm.trainer.training.pipeline import train
 
 NOISE_SHARE = 0.25
 

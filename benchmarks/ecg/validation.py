@@ -8,9 +8,9 @@ import numpy as np
 from benchmarks.common import print_table
 from benchmarks.ecg.subjects import noisy, pooled, rates, recordings, streamed
 from vpsvm.trainer.data.resampling import resample
-from vpsvm.trainer.evaluation import evaluate
-from vpsvm.trainer.frontends.base import RecipeOptions
-from vpsvm.trainer.problem import pose_problem
+from vpsvm.trainer.evaluation.windows import evaluate
+from vpsvm.trainer.recipes.base import RecipeOptions
+from vpsvm.trainer.training.problem import pose_problem
 
 # Each fold holds a like share of the ventricular beats.
 FOLDS = (

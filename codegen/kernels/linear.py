@@ -4,7 +4,7 @@ import numpy as np
 
 from vpsvm.codegen.fixed_point import SCORE_BITS, Quantised, affine
 from vpsvm.codegen.projection import Head
-from vpsvm.trainer.arrays import Floats, Ints
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.svm.calibration import Calibration
 
 

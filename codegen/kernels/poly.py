@@ -13,7 +13,7 @@ from vpsvm.codegen.fixed_point import (
     rounded,
 )
 from vpsvm.codegen.projection import Head
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.svm.calibration import Calibration
 from vpsvm.trainer.svm.kernels import PolyKernel
 

@@ -17,12 +17,13 @@ from vpsvm.host.building.memory import plan_memory
 from vpsvm.host.building.options import DEFAULT_BAUD, BuildOptions, Standalone
 from vpsvm.host.building.platformio import compile_project
 from vpsvm.host.building.project import project_files, project_names, write_files
-from vpsvm.host.cycles.image import Image
-from vpsvm.host.toolchains import arm_toolchain
-from vpsvm.trainer.errors import CheckFailed
-from vpsvm.trainer.model import Arithmetic, Model
-from vpsvm.trainer.outputs import check_folder, staged_folder
-from vpsvm.trainer.progress import task
+from vpsvm.host.emulator.core.image import Image
+from vpsvm.host.toolchain.compilers import arm_toolchain
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.support.arrays import Arithmetic
+from vpsvm.trainer.support.errors import CheckFailed
+from vpsvm.trainer.support.outputs import check_folder, staged_folder
+from vpsvm.trainer.support.progress import task
 
 # What an earlier build left would mislead, or be compiled with this one.
 _OBSOLETE = (layout.REPORT, layout.RESULTS, "src/*", "platform/*")

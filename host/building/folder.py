@@ -15,10 +15,10 @@ from vpsvm.codegen.generation import GeneratedCode
 from vpsvm.codegen.interface import Interface
 from vpsvm.host.building.options import Standalone
 from vpsvm.host.building.project import HEADER, SOURCE
-from vpsvm.host.cycles.image import Image
-from vpsvm.trainer.errors import CheckFailed, InputError, require
-from vpsvm.trainer.frontends.base import StreamingFrontEnd
-from vpsvm.trainer.model import Model
+from vpsvm.host.emulator.core.image import Image
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.recipes.base import StreamingFrontEnd
+from vpsvm.trainer.support.errors import CheckFailed, InputError, require
 
 RECORD = "build.json"
 MODEL = "model.json"

@@ -10,10 +10,10 @@ from elftools.elf.constants import SH_FLAGS
 from elftools.elf.elffile import ELFFile
 
 from vpsvm.codegen.generation import GeneratedCode
-from vpsvm.host.cycles.image import FLASH, RAM
+from vpsvm.host.emulator.core.image import FLASH, RAM
 from vpsvm.host.link.protocol import CHUNK_BYTES
-from vpsvm.host.toolchains import Toolchain
-from vpsvm.trainer.errors import InputError, require
+from vpsvm.host.toolchain.compilers import Toolchain
+from vpsvm.trainer.support.errors import InputError, require
 
 # The firmware around the model takes at least this much; the linker has the last word.
 _OWN_FLASH = 3500

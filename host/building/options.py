@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
-from vpsvm.host.analog import FULL_SCALE, AnalogInput
-from vpsvm.trainer.errors import require
+from vpsvm.host.boards.analog import FULL_SCALE, AnalogInput
+from vpsvm.trainer.support.errors import require
 
 if TYPE_CHECKING:
     from vpsvm.codegen.interface import Interface
-    from vpsvm.trainer.model import Arithmetic
+    from vpsvm.trainer.support.arrays import Arithmetic
 
 DEFAULT_BAUD = 115_200
 

@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 
 from vpsvm.host.building.memory import too_large
 from vpsvm.host.building.project import ENVIRONMENTS, write_files
-from vpsvm.host.toolchains import Toolchain
-from vpsvm.trainer.errors import CheckFailed, VpsvmError
+from vpsvm.host.toolchain.compilers import Toolchain
+from vpsvm.trainer.support.errors import CheckFailed, VpsvmError
 
 _TIMEOUT_SECONDS = 1800
 _QUIET = {

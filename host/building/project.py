@@ -10,8 +10,8 @@ from vpsvm.codegen.generation import GeneratedCode
 from vpsvm.codegen.rendering import templates
 from vpsvm.host.building.memory import MemoryPlan
 from vpsvm.host.building.options import BuildOptions
-from vpsvm.host.programmers import CONNECT_UNDER_RESET
-from vpsvm.host.toolchains import ARM_LIBRARIES, ARM_TARGETS, OPTIMISATION
+from vpsvm.host.toolchain.compilers import ARM_LIBRARIES, ARM_TARGETS, OPTIMISATION
+from vpsvm.host.toolchain.programmers import CONNECT_UNDER_RESET
 
 HEADER = "src/model.h"
 SOURCE = "src/model.c"

@@ -8,7 +8,7 @@ import typer
 
 from vpsvm.host.cli.console import reporting, show_error
 from vpsvm.host.cli.options import with_option_groups
-from vpsvm.trainer.errors import CheckFailed, VpsvmError
+from vpsvm.trainer.support.errors import CheckFailed, VpsvmError
 
 # Each command is the function, or the group of subcommands, in the module of its name.
 _COMMANDS = {

@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from vpsvm.host.cli.augment import Request
+from vpsvm.host.cli.augment_request import Request
 from vpsvm.host.reporting import augment_page as pages
+from vpsvm.trainer.augmentation.classes import map_classes, split_classes, summarise_classes
+from vpsvm.trainer.augmentation.rows import generate_rows
+from vpsvm.trainer.augmentation.settings import GeneratorOptions
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.reading import ReadOptions, holds_windows
-from vpsvm.trainer.errors import InputError, require
-from vpsvm.trainer.manifold.augmentation import generate_rows
 from vpsvm.trainer.manifold.reading import read_recording
-from vpsvm.trainer.manifold.synthesis.classes import map_classes, split_classes, summarise_classes
 from vpsvm.trainer.manifold.synthesis.dimension import estimate_dimension
 from vpsvm.trainer.manifold.synthesis.gaps import fill_gaps
 from vpsvm.trainer.manifold.synthesis.reading import read_windows
 from vpsvm.trainer.manifold.synthesis.rhythm import Fundamental, cut_cycles, generate_signal
 from vpsvm.trainer.manifold.synthesis.series import copy_series
-from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
 from vpsvm.trainer.manifold.synthesis.writing import heading, write_rows, write_signals
+from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.svm.layout import Layout
 
 Outcome = tuple[dict[str, Any], pages.Account]

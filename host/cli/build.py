@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from vpsvm.host.analog import AnalogInput
+from vpsvm.host.boards.analog import AnalogInput
 from vpsvm.host.building.options import DEFAULT_BAUD, BuildOptions, Standalone
 from vpsvm.host.cli.console import show_facts, show_json
 from vpsvm.host.cli.options import ArithmeticChoice, Json, ModelPath, OutputFolder
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.errors import require
 
 if TYPE_CHECKING:
-    from vpsvm.trainer.model import Arithmetic
+    from vpsvm.trainer.support.arrays import Arithmetic
 
 AdcPins = Annotated[
     str | None,
@@ -88,8 +88,8 @@ def build(
     Example: vpsvm build model.json -o out --arithmetic q15
     """
     from vpsvm.host.building.firmware import build_firmware
-    from vpsvm.host.cycles.image import FLASH, RAM
-    from vpsvm.trainer.model import Model
+    from vpsvm.host.emulator.core.image import FLASH, RAM
+    from vpsvm.trainer.model.trained import Model
 
     options = firmware.build_options(arithmetic)
     built = build_firmware(Model.load(model), output, **vars(options))

@@ -9,7 +9,7 @@ from vpsvm.host.cli.build import AdcGain, AdcOffset, AdcPins, analog_input
 from vpsvm.host.cli.console import show_facts, show_json
 from vpsvm.host.cli.flash import BoardPort
 from vpsvm.host.cli.options import Json
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.errors import require
 
 
 def capture(
@@ -36,8 +36,8 @@ def capture(
     import numpy as np
 
     from vpsvm.host.building.folder import Build
-    from vpsvm.host.capturing import analog_input_of, capture_signal, write_capture
-    from vpsvm.trainer.outputs import check_file
+    from vpsvm.host.workflows.capturing import analog_input_of, capture_signal, write_capture
+    from vpsvm.trainer.support.outputs import check_file
 
     require(output.suffix.lower() == ".csv", f"{output}: a capture is CSV. End its name in .csv.")
     check_file(output)

@@ -17,10 +17,10 @@ def demo(output: OutputFolder = Path("vpsvm-demo"), json: Json = False) -> None:
     """
     from vpsvm.host.building.firmware import check_build_folder
     from vpsvm.host.cli.results import finish_deployment
-    from vpsvm.host.deployment import deploy
-    from vpsvm.trainer.progress import log
+    from vpsvm.host.workflows.deployment import deploy
     from vpsvm.trainer.simulation.ecg import simulate_ecg
-    from vpsvm.trainer.training import train
+    from vpsvm.trainer.support.progress import log
+    from vpsvm.trainer.training.pipeline import train
 
     check_build_folder(output)
     log.info(

@@ -43,8 +43,8 @@ def deploy(
     """
     from vpsvm.host.building.firmware import check_build_folder
     from vpsvm.host.cli.results import finish_deployment
-    from vpsvm.host.deployment import deploy
-    from vpsvm.trainer.sources import read_for_model, read_training_part
+    from vpsvm.host.workflows.deployment import deploy
+    from vpsvm.trainer.model.sources import read_for_model, read_training_part
 
     build_options = vars(firmware.build_options(training.arithmetic))
     check_build_folder(output)

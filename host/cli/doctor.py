@@ -5,7 +5,7 @@ from itertools import groupby
 
 from vpsvm.host.cli.console import show, show_json
 from vpsvm.host.cli.options import Json
-from vpsvm.trainer.errors import CheckFailed
+from vpsvm.trainer.support.errors import CheckFailed
 
 
 def doctor(json: Json = False) -> None:
@@ -13,7 +13,7 @@ def doctor(json: Json = False) -> None:
 
     Example: vpsvm doctor
     """
-    from vpsvm.host.diagnosis import diagnose
+    from vpsvm.host.workflows.diagnosis import diagnose
 
     findings = diagnose()
     lacking = [finding.name for finding in findings if finding.required and not finding.found]

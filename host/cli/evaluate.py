@@ -18,9 +18,9 @@ def evaluate(
     Example: vpsvm evaluate model.json data/mitdb --records ds2
     """
     from vpsvm.host.cli.results import show_evaluation, show_records
-    from vpsvm.trainer.evaluation import evaluate
-    from vpsvm.trainer.model import Model
-    from vpsvm.trainer.sources import read_for_model
+    from vpsvm.trainer.evaluation.windows import evaluate
+    from vpsvm.trainer.model.sources import read_for_model
+    from vpsvm.trainer.model.trained import Model
 
     model = Model.load(model_path)
     sources = read_for_model(model, data, reading.read_options())

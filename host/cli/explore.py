@@ -9,7 +9,7 @@ from vpsvm.host.cli.console import show, show_facts, show_json
 from vpsvm.host.cli.data_options import DataOptions
 from vpsvm.host.cli.options import Json
 from vpsvm.host.cli.outputs import spare_inputs
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.errors import require
 
 
 def explore(
@@ -42,7 +42,7 @@ def explore(
     from vpsvm.host.reporting.explore_page import findings
     from vpsvm.trainer.manifold.exploration import analysis
     from vpsvm.trainer.manifold.reading import read_recording
-    from vpsvm.trainer.outputs import check_folder
+    from vpsvm.trainer.support.outputs import check_folder
 
     require(reading.events is None, "explore uses no labels. Leave out --events.")
     options = reading.read_options()

@@ -28,7 +28,7 @@ def fetch(
 
     Example: vpsvm fetch mitdb
     """
-    from vpsvm.host.fetching import fetch_database
+    from vpsvm.host.workflows.fetching import fetch_database
     from vpsvm.trainer.data.wording import counted
 
     fetched = fetch_database(name, output, records=records, url=url)

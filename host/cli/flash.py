@@ -34,7 +34,7 @@ def flash(
     Example: vpsvm flash out
     """
     from vpsvm.host.building.folder import Build
-    from vpsvm.host.flashing import flash_firmware
+    from vpsvm.host.workflows.flashing import flash_firmware
 
     build = Build.open(folder)
     flashed = flash_firmware(build, port, programmer=programmer, drive=drive)

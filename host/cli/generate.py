@@ -30,8 +30,8 @@ def generate(
 
     Example: vpsvm generate model.json -o lib/beats --name beats --arithmetic q15 --library
     """
-    from vpsvm.host.exporting import write_code
-    from vpsvm.trainer.model import Model
+    from vpsvm.host.workflows.exporting import write_code
+    from vpsvm.trainer.model.trained import Model
 
     written = write_code(
         Model.load(model),

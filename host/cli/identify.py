@@ -10,9 +10,9 @@ from vpsvm.host.cli.console import show, show_facts, show_json, show_table
 from vpsvm.host.cli.data_options import DataOptions
 from vpsvm.host.cli.options import Json, Seed, with_option_groups
 from vpsvm.host.cli.outputs import PlotPath, check_page
-from vpsvm.host.descriptions import percent
+from vpsvm.host.reporting.descriptions import percent
 from vpsvm.trainer.data.wording import counted, listed
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.errors import require
 
 identify = typer.Typer(
     no_args_is_help=True,

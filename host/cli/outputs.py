@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from vpsvm.trainer.data.options import ReadOptions
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.errors import require
 
 PlotPath = Annotated[
     Path | None, typer.Option(metavar="FILE.html", help="Also write a page of plots.")
@@ -18,7 +18,7 @@ def check_page(path: Path | None) -> None:
     """Refuse a path at which a page could not be saved."""
     if path:
         from vpsvm.host.reporting.page import is_page
-        from vpsvm.trainer.outputs import check_file
+        from vpsvm.trainer.support.outputs import check_file
 
         check_file(path, ours=is_page)
 

@@ -25,9 +25,9 @@ def predict(
     Example: vpsvm predict model.json new.csv -o labels.csv
     """
     from vpsvm.trainer.data.writing import write_csv
-    from vpsvm.trainer.evaluation import cut_windows
-    from vpsvm.trainer.model import Model
-    from vpsvm.trainer.sources import read_for_model
+    from vpsvm.trainer.evaluation.windows import cut_windows
+    from vpsvm.trainer.model.sources import read_for_model
+    from vpsvm.trainer.model.trained import Model
 
     model, options = Model.load(model_path), reading.read_options()
     spare_inputs([output], data, options, model_path)

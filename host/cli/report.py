@@ -26,8 +26,8 @@ def report(
     Example: vpsvm report out
     """
     from vpsvm.host.building.folder import Build
-    from vpsvm.host.deployment import write_report
-    from vpsvm.trainer.sources import read_for_model
+    from vpsvm.host.workflows.deployment import write_report
+    from vpsvm.trainer.model.sources import read_for_model
 
     build = Build.open(folder)
     sources = read_for_model(build.model, data, reading.read_options()) if data else None

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vpsvm.host.cli.console import show, show_facts, show_json, show_table
-from vpsvm.host.descriptions import (
+from vpsvm.host.reporting.descriptions import (
     agreement_facts,
     class_table,
     cost_facts,
@@ -17,13 +17,13 @@ from vpsvm.host.descriptions import (
     scored_on,
     where,
 )
-from vpsvm.trainer.errors import CheckFailed
+from vpsvm.trainer.support.errors import CheckFailed
 
 if TYPE_CHECKING:
-    from vpsvm.host.results import Results
-    from vpsvm.host.validation import Validation
-    from vpsvm.trainer.model import Model
-    from vpsvm.trainer.scoring import Evaluation
+    from vpsvm.host.validation.checking import Validation
+    from vpsvm.host.validation.results import Results
+    from vpsvm.trainer.evaluation.scoring import Evaluation
+    from vpsvm.trainer.model.trained import Model
 
 
 def model_summary(model: Model) -> dict[str, Any]:

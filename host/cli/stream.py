@@ -11,7 +11,7 @@ from vpsvm.host.cli.data_options import DataOptions
 from vpsvm.host.cli.options import DataPaths, Json, TargetChoice
 
 if TYPE_CHECKING:
-    from vpsvm.host.streaming import Replays
+    from vpsvm.host.streaming.replay import Replays
 
 _LISTED_RUNS = 20
 
@@ -41,8 +41,8 @@ def stream(
 
     Example: vpsvm stream out data/mitdb --records 119 -o events
     """
-    from vpsvm.host.streaming import stream_files
     from vpsvm.host.streaming.export import json_pieces
+    from vpsvm.host.workflows.streaming import stream_files
 
     replays = stream_files(
         source, data, reading.read_options(), target=target, seconds=seconds, output=output
@@ -54,7 +54,7 @@ def stream(
 
 
 def _show_replays(replays: "Replays", output: Path | None) -> None:
-    from vpsvm.host.streaming import summary
+    from vpsvm.host.reporting import stream_summary as summary
 
     (header, runs), rest = summary.run_table(replays, _LISTED_RUNS)
     if runs:

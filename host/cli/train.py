@@ -26,9 +26,9 @@ def train(
     Example: vpsvm train data/mitdb --records ds1 -o model.json
     """
     from vpsvm.host.cli.results import model_summary, show_model
-    from vpsvm.trainer.model_file import is_model_file
-    from vpsvm.trainer.outputs import check_file
-    from vpsvm.trainer.sources import read_for_training
+    from vpsvm.trainer.model.file import is_model_file
+    from vpsvm.trainer.model.sources import read_for_training
+    from vpsvm.trainer.support.outputs import check_file
 
     options = reading.read_options()
     spare_inputs([output], data, options)

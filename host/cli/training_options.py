@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from vpsvm.host.cli.options import ArithmeticChoice, ProtocolChoice, Seed, option_in
-from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.support.errors import InputError, require
 
 if TYPE_CHECKING:
-    from vpsvm.trainer.model import Model
-    from vpsvm.trainer.search.tuning import Search
-    from vpsvm.trainer.sources import Sources
-    from vpsvm.trainer.threshold import RateTarget
+    from vpsvm.trainer.model.sources import Sources
+    from vpsvm.trainer.model.trained import Model
+    from vpsvm.trainer.training.search.tuning import Search
+    from vpsvm.trainer.training.threshold import RateTarget
 
 
 _recipe = partial(option_in, "Recipe")
@@ -98,8 +98,8 @@ class TrainingOptions:
 
     def train(self, sources: "Sources", output: Path, **build_options: Any) -> "Model":
         """Train as these options say. A search keeps its journal beside `output`."""
-        from vpsvm.trainer.frontends.base import RecipeOptions
-        from vpsvm.trainer.training import train
+        from vpsvm.trainer.recipes.base import RecipeOptions
+        from vpsvm.trainer.training.pipeline import train
 
         parameters = {
             "n_basis": self.n_basis,
@@ -136,15 +136,15 @@ class TrainingOptions:
         )
 
     def _search(self, output: Path, build_options: dict[str, Any]) -> "Search | None":
-        from vpsvm.trainer.search.budget import Budget
-        from vpsvm.trainer.search.tuning import Search
+        from vpsvm.trainer.training.search.budget import Budget
+        from vpsvm.trainer.training.search.tuning import Search
 
         budget = Budget(self.max_cycles, _bytes(self.max_flash))
         if not (self.search or budget):
             require(self.scheduler is None, "--scheduler needs --search or a budget.")
             return None
         require(self.jobs, "--jobs must be 1 or more, or -1 for one a core.")
-        from vpsvm.host.pricing import CompiledCost
+        from vpsvm.host.workflows.pricing import CompiledCost
 
         return Search(
             budget=budget,
@@ -156,7 +156,7 @@ class TrainingOptions:
         )
 
     def _target(self) -> "RateTarget | None":
-        from vpsvm.trainer.threshold import RateTarget
+        from vpsvm.trainer.training.threshold import RateTarget
 
         require(
             self.sensitivity is None or self.precision is None,

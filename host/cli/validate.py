@@ -28,8 +28,8 @@ def validate(
     """
     from vpsvm.host.building.folder import Build
     from vpsvm.host.cli.results import require_passed, show_validation
-    from vpsvm.host.validation import validate
-    from vpsvm.trainer.sources import read_for_model
+    from vpsvm.host.validation.checking import validate
+    from vpsvm.trainer.model.sources import read_for_model
 
     build = Build.open(folder)
     sources = read_for_model(build.model, data, reading.read_options())

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
-from vpsvm.host.cycles.image import Image
-from vpsvm.trainer.errors import CheckFailed, InputError
+from vpsvm.host.emulator.core.image import Image
+from vpsvm.trainer.support.errors import CheckFailed, InputError
 
 QEMU = "qemu-system-arm"
 _LOOPBACK = "127.0.0.1"

@@ -8,7 +8,7 @@ from serial import SerialBase
 
 from vpsvm.host.link.protocol import WORD, Command, Greeting, Outcome, ResetCause, Status
 from vpsvm.host.link.transport import Transport
-from vpsvm.trainer.errors import CheckFailed, VpsvmError
+from vpsvm.trainer.support.errors import CheckFailed, VpsvmError
 
 _GOODBYE_SECONDS = 0.5
 _REFUSALS: dict[int, str] = {

@@ -8,7 +8,7 @@ import serial
 from serial.tools import list_ports
 
 from vpsvm.host.link.transport import LinkError
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.errors import require
 
 _ST_VENDOR_ID = 0x0483
 _ST_LINK_PRODUCT_IDS = (0x374B, 0x374E, 0x374F, 0x3752, 0x3753, 0x3754)

@@ -10,7 +10,7 @@ import numpy as np
 
 from vpsvm.codegen.interface import Interface
 from vpsvm.host.link.framing import encode_frame
-from vpsvm.trainer.arrays import Floats, Ints
+from vpsvm.trainer.support.arrays import Floats, Ints
 
 VERSION = 1
 CHUNK_BYTES = 224

@@ -9,7 +9,7 @@ from serial import SerialBase
 
 from vpsvm.host.link.framing import FrameReader, encode_frame
 from vpsvm.host.link.protocol import HEADER, VERSION, Outcome
-from vpsvm.trainer.errors import CheckFailed, InputError
+from vpsvm.trainer.support.errors import CheckFailed, InputError
 
 _PATIENCE_SECONDS = 4.0
 """Longer than the slowest watchdog, so that a hung firmware is back in time to say so."""

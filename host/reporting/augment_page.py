@@ -8,10 +8,10 @@ import numpy as np
 from vpsvm.host.reporting import augment_plots as plots
 from vpsvm.host.reporting.look import Plot
 from vpsvm.host.reporting.page import Page, Section, Table
+from vpsvm.trainer.augmentation.classes import ClassSummary, split_classes
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.wording import counted
-from vpsvm.trainer.manifold.synthesis.classes import ClassSummary, split_classes
 from vpsvm.trainer.manifold.synthesis.dimension import IntrinsicDimension
 from vpsvm.trainer.manifold.synthesis.gaps import FilledChannel
 from vpsvm.trainer.manifold.synthesis.rhythm import Fundamental

@@ -8,13 +8,13 @@ from matplotlib.ticker import MaxNLocator
 from scipy.signal import spectrogram
 
 from vpsvm.host.reporting.look import BLUE, GREY, INK, ORANGE, SHADES, plot
-from vpsvm.trainer.arrays import Floats, Ints
+from vpsvm.trainer.augmentation.scaling import Scaling, principal_axes
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.manifold.synthesis.dimension import IntrinsicDimension
 from vpsvm.trainer.manifold.synthesis.gaps import FilledChannel
 from vpsvm.trainer.manifold.synthesis.rhythm import Fundamental
-from vpsvm.trainer.manifold.synthesis.scaling import Scaling, principal_axes
 from vpsvm.trainer.manifold.synthesis.series import SeriesCopies
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.svm.layout import Layout
 
 _MOST_LINES, _MOST_POINTS, _MOST_SAMPLES = 12, 700, 2500

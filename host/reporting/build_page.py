@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from vpsvm.host import descriptions as words
 from vpsvm.host.building.folder import Build
+from vpsvm.host.reporting import descriptions as words
 from vpsvm.host.reporting import model_plots, result_plots
 from vpsvm.host.reporting.page import Code, Facts, Page, Section, Table
-from vpsvm.host.results import Results
+from vpsvm.host.validation.results import Results
 
 _MOST_SOURCES = 60
 

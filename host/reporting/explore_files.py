@@ -6,7 +6,7 @@ from pathlib import Path
 from vpsvm.host.reporting.explore_page import explore_page
 from vpsvm.trainer.data.writing import write_csv
 from vpsvm.trainer.manifold.exploration.analysis import Exploration
-from vpsvm.trainer.outputs import staged_folder
+from vpsvm.trainer.support.outputs import staged_folder
 
 FILES = _PAGE, _LABELS, _EMBEDDING, _RESPIRATION = (
     "report.html",

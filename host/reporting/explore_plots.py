@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vpsvm.host.reporting.look import BLUE, FAINT, GREY, INK, RED, plot
-from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.manifold.exploration.analysis import Exploration
 from vpsvm.trainer.manifold.exploration.cycles import RATE
 from vpsvm.trainer.manifold.exploration.respiration import Respiration
+from vpsvm.trainer.support.arrays import Floats, Ints
 
 _MOST_DOTS = 15_000
 _MOST_TRACES = 60

@@ -5,11 +5,11 @@ from matplotlib.figure import Figure
 
 from vpsvm.host.reporting.look import BLUE, RED, plot
 from vpsvm.host.reporting.page import Page, Section, Table
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.manifold.identification.evaluation import Trials
 from vpsvm.trainer.manifold.identification.gallery import Gallery
 from vpsvm.trainer.manifold.identification.matching import Match, Matcher
 from vpsvm.trainer.manifold.identification.signature import BEAT_OFFSETS, RATE, Signature
+from vpsvm.trainer.support.arrays import Floats
 
 _CAVEAT = (
     "An ECG can be replayed, and changes with health and electrodes: this is no access control."

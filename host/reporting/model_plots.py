@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vpsvm.host.reporting.look import FAINT, GREY, INK, colour, plot
-from vpsvm.host.results import Example
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.model import Model
+from vpsvm.host.validation.results import Example
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.svm.classifier import decide
 from vpsvm.trainer.svm.hermite import hermite_functions
 

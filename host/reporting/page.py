@@ -9,7 +9,7 @@ from typing import Literal
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from vpsvm.host.reporting.look import Plot
-from vpsvm.trainer.outputs import write_file
+from vpsvm.trainer.support.outputs import write_file
 
 _SIGNATURE = '<!doctype html>\n<html lang="en" data-generator="vpsvm">'
 

@@ -4,14 +4,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from vpsvm.host.building.folder import Build
-from vpsvm.host.cycles.image import FLASH, RAM
-from vpsvm.host.cycles.timing import CLOCK_HZ
+from vpsvm.host.emulator.core.image import FLASH, RAM
+from vpsvm.host.emulator.core.timing import CLOCK_HZ
 from vpsvm.host.reporting.look import BLUE, FAINT, GREY, INK, SHADES, colour, plot
 from vpsvm.host.reporting.model_plots import MOST_CLASSES, first_channel, time_axis
-from vpsvm.host.results import Results
-from vpsvm.host.validation import Validation
-from vpsvm.trainer.model import Model
-from vpsvm.trainer.scoring import Evaluation
+from vpsvm.host.validation.checking import Validation
+from vpsvm.host.validation.results import Results
+from vpsvm.trainer.evaluation.scoring import Evaluation
+from vpsvm.trainer.model.trained import Model
 
 _MOST_NUMBERED_CLASSES = 12
 _SMALLEST_ERROR = 1e-9

@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vpsvm.host.descriptions import percent
+from vpsvm.host.reporting import stream_summary as summary
+from vpsvm.host.reporting.descriptions import percent
 from vpsvm.host.reporting.look import GREY, INK, colour, plot
 from vpsvm.host.reporting.page import Block, Page, Section, Table
-from vpsvm.host.streaming import summary
 from vpsvm.host.streaming.replay import Replay, Replays
 from vpsvm.trainer.data.recording import Events
-from vpsvm.trainer.frontends.base import UNREADABLE
+from vpsvm.trainer.recipes.base import UNREADABLE
 
 _MOST_RECORDS = 6
 _MOST_CHANNELS = 3

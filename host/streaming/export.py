@@ -7,8 +7,8 @@ from tempfile import TemporaryDirectory
 
 from vpsvm.host.streaming.replay import Replay, Replays
 from vpsvm.trainer.data.writing import write_csv
-from vpsvm.trainer.frontends.base import UNREADABLE
-from vpsvm.trainer.frontends.beats import AAMI_CLASSES
+from vpsvm.trainer.recipes.base import UNREADABLE
+from vpsvm.trainer.recipes.beats import AAMI_CLASSES
 
 ANNOTATOR = "vpsvm"
 """The extension of the WFDB annotation files."""

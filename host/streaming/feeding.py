@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from vpsvm.codegen.answers import StreamEvents
 from vpsvm.codegen.interface import Interface
-from vpsvm.host.targets.base import StreamEvents, Target
-from vpsvm.trainer.arrays import Floats
+from vpsvm.host.targets.base import Target
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.data.resampling import resample_stored
 from vpsvm.trainer.data.stored import StoredRecording
-from vpsvm.trainer.errors import InputError, require
-from vpsvm.trainer.frontends.base import StreamingFrontEnd
-from vpsvm.trainer.model import Model
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.recipes.base import StreamingFrontEnd
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.progress import log
 
 # Some seconds of a serial link, so that progress moves; the host is no slower for it.
 BLOCK_SAMPLES = 1 << 15

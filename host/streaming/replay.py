@@ -7,19 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from vpsvm.codegen.answers import StreamEvents
 from vpsvm.codegen.interface import Interface
 from vpsvm.host.streaming import feeding
-from vpsvm.host.targets.base import StreamEvents, Target
-from vpsvm.trainer.arrays import Floats, Ints
+from vpsvm.host.targets.base import Target
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.event_scoring import StreamScore, score_events
-from vpsvm.trainer.frontends.base import UNREADABLE, UNSCORED, StreamingFrontEnd
-from vpsvm.trainer.model import Model
-from vpsvm.trainer.progress import Advance, log, task
-from vpsvm.trainer.sources import note_resampling
+from vpsvm.trainer.evaluation.events import StreamScore, score_events
+from vpsvm.trainer.model.sources import note_resampling
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.recipes.base import UNREADABLE, UNSCORED, StreamingFrontEnd
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import Advance, log, task
 
 
 @dataclass(frozen=True, eq=False)

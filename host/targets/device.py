@@ -7,13 +7,14 @@ from typing import TypeVar
 
 import numpy as np
 
+from vpsvm.codegen.answers import Predictions, Raw, StreamEvents
 from vpsvm.codegen.interface import Interface
 from vpsvm.host.link import protocol
 from vpsvm.host.link.client import Client, Restarted
 from vpsvm.host.link.protocol import Command
-from vpsvm.host.targets.base import Predictions, Raw, StreamEvents, Target
-from vpsvm.trainer.errors import CheckFailed
-from vpsvm.trainer.progress import log, track
+from vpsvm.host.targets.base import Target
+from vpsvm.trainer.support.errors import CheckFailed
+from vpsvm.trainer.support.progress import log, track
 
 T = TypeVar("T")
 

@@ -9,10 +9,11 @@ import numpy as np
 from cffi import FFI
 from numpy.typing import NDArray
 
+from vpsvm.codegen.answers import Predictions, Raw, StreamEvents
 from vpsvm.codegen.generation import GeneratedCode
-from vpsvm.host.targets.base import Predictions, Raw, StreamEvents, Target
-from vpsvm.host.toolchains import Toolchain, host_toolchain
-from vpsvm.trainer.errors import CheckFailed
+from vpsvm.host.targets.base import Target
+from vpsvm.host.toolchain.compilers import Toolchain, host_toolchain
+from vpsvm.trainer.support.errors import CheckFailed
 
 # The loops are in C, so that a day of samples costs a few calls and not thirty million.
 _PREDICT_LOOP = """

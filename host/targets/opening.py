@@ -10,7 +10,7 @@ from vpsvm.host.link.client import Client
 from vpsvm.host.link.ports import open_port
 from vpsvm.host.targets.base import Target
 from vpsvm.host.targets.device import SerialTarget
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support.progress import log
 
 EMULATORS = {"emulator": "the emulator", "qemu": "QEMU"}
 
@@ -41,7 +41,7 @@ def open_target(build: Build, target: str = "emulator") -> Target:
 def device_port(build: Build, target: str) -> Iterator[SerialBase]:
     """Yield the serial port of a fresh `emulator` or `qemu` that runs the build, or of a board."""
     if target == "emulator":
-        from vpsvm.host.emulator.port import EmulatedPort
+        from vpsvm.host.emulator.stm32f4.port import EmulatedPort
 
         with EmulatedPort(build.elf, build.baud) as port:
             yield port

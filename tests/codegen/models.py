@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from vpsvm.trainer.frontends.windows import Windows
-from vpsvm.trainer.model import Model
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.recipes.windows import Windows
 from vpsvm.trainer.svm.bases import BASES
 from vpsvm.trainer.svm.calibration import calibrate
 from vpsvm.trainer.svm.classifier import Classifier

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from tests.support import program
-from vpsvm.host.cycles.linking import link_functions
-from vpsvm.host.cycles.measuring import measure_firmware
+from vpsvm.host.profiling.linking import link_functions
+from vpsvm.host.profiling.measuring import measure_firmware
 from vpsvm.host.targets.library import HostTarget
-from vpsvm.host.toolchains import arm_toolchain
+from vpsvm.host.toolchain.compilers import arm_toolchain
 
 WARNINGS = (
     *("-Wall", "-Wextra", "-Wconversion", "-Wdouble-promotion", "-Wshadow", "-Wundef"),

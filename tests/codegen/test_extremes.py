@@ -10,7 +10,7 @@ from tests.codegen.running import SHAPES, extremes, on_host
 from vpsvm.codegen import generate
 from vpsvm.codegen.interface import ERROR_NOT_FINITE, ERROR_OVERFLOW
 from vpsvm.trainer import InputError
-from vpsvm.trainer.frontends.windows import Windows
+from vpsvm.trainer.recipes.windows import Windows
 
 each_shape = pytest.mark.parametrize("shape", SHAPES)
 

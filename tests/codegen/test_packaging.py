@@ -16,8 +16,8 @@ from tests.codegen.running import SHAPES, WARNINGS, arm_gcc, run
 from tests.support import program
 from vpsvm.host import write_code
 from vpsvm.host.building.platformio import offline_variables
-from vpsvm.host.cycles.image import Image
-from vpsvm.host.cycles.profiler import Profiler
+from vpsvm.host.emulator.core.image import Image
+from vpsvm.host.profiling.profiler import Profiler
 from vpsvm.trainer import simulate_ecg, train
 
 MAIN = '#include "beats_selftest.h"\n\nint main(void)\n{\n    return beats_selftest();\n}\n'
@@ -122,7 +122,7 @@ def test_platformio_finds_the_library_and_the_self_test_passes_on_the_m4(tmp_pat
 
     shutil.copytree(firmware / "platform", project / "platform")
     shutil.copy(firmware / "flags.py", project)
-    script = files("vpsvm.host.cycles") / "bare.ld"
+    script = files("vpsvm.host.profiling") / "bare.ld"
     settings = PLATFORMIO_INI.format(target=" ".join(gcc.target_flags), script=script)
     (project / "platformio.ini").write_text(settings)
     (project / "src").mkdir()

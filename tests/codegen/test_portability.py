@@ -24,10 +24,10 @@ from tests.support import program
 from vpsvm.codegen import generate
 from vpsvm.codegen.generation import stage_of
 from vpsvm.codegen.literals import c_array
-from vpsvm.host.cycles.linking import link_functions
-from vpsvm.host.cycles.measuring import measure_firmware
+from vpsvm.host.profiling.linking import link_functions
+from vpsvm.host.profiling.measuring import measure_firmware
 from vpsvm.host.targets.library import HostTarget
-from vpsvm.host.toolchains import Toolchain, arm_toolchain
+from vpsvm.host.toolchain.compilers import Toolchain, arm_toolchain
 
 ARITHMETICS = ("f32", "q15")
 CALL = """

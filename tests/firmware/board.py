@@ -12,8 +12,8 @@ from types import SimpleNamespace
 from serial.tools import list_ports
 
 from tests.support import program
-from vpsvm.host import programmers
-from vpsvm.host.emulator.chip import Chip
+from vpsvm.host.emulator.stm32f4.chip import Chip
+from vpsvm.host.toolchain import programmers
 
 _OPENOCD = """#!/bin/sh
 printf '%s\\n' "$@" > "{folder}/openocd-arguments"

@@ -11,14 +11,14 @@ import numpy as np
 
 from tests.codegen.models import random_model, random_windows
 from tests.support import program
-from vpsvm.host.analog import AnalogInput
+from vpsvm.host.boards.analog import AnalogInput
 from vpsvm.host.building.firmware import build_firmware
 from vpsvm.host.building.options import Standalone
 from vpsvm.host.targets.opening import open_target
 from vpsvm.trainer.data.recording import Recording
-from vpsvm.trainer.frontends.base import RecipeOptions
+from vpsvm.trainer.recipes.base import RecipeOptions
 from vpsvm.trainer.simulation.ecg import simulate_ecg
-from vpsvm.trainer.training import train
+from vpsvm.trainer.training.pipeline import train
 
 MOTOR_RATE = 200.0
 ROUGH = 'rough */ "é"\n; $(x) ${y}'

@@ -19,13 +19,13 @@ from tests.firmware.builds import (
 )
 from tests.support import program
 from vpsvm.host.building.firmware import build_firmware
-from vpsvm.host.emulator.port import EmulatedPort
+from vpsvm.host.emulator.stm32f4.port import EmulatedPort
 from vpsvm.host.link.client import Client
 from vpsvm.host.link.framing import FrameReader, encode_frame
 from vpsvm.host.link.protocol import HEADER, VERSION, Command, Outcome, ResetCause
 from vpsvm.host.targets.device import SerialTarget
 from vpsvm.host.targets.opening import open_target
-from vpsvm.host.toolchains import ARM_TARGETS
+from vpsvm.host.toolchain.compilers import ARM_TARGETS
 
 
 def test_a_board_without_the_st_links_clock_still_reaches_84_mhz():

@@ -9,7 +9,7 @@ from tests.support import ROOT
 _RUN = """
 import sys, pytest
 from serial.tools import list_ports
-from vpsvm.host import programmers
+from vpsvm.host.toolchain import programmers
 list_ports.comports = programmers._mount_points = list
 sys.exit(pytest.main(sys.argv[1:]))
 """

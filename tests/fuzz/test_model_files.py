@@ -11,9 +11,9 @@ import pytest
 
 from tests.test_released_models import MODELS, probe
 from vpsvm.codegen import generate
-from vpsvm.host.descriptions import front_table, model_facts
+from vpsvm.host.reporting.descriptions import front_table, model_facts
 from vpsvm.trainer import InputError, Model, cut_windows
-from vpsvm.trainer.model_file import decode_model
+from vpsvm.trainer.model.file import decode_model
 
 ODD_VALUES = (
     *(None, True, "", "x", "*/\0", [], {}, [[]], [None], ["N"], {"a": 1}),
@@ -45,7 +45,7 @@ def change_bytes(text, rng):
 
 def use(path, source):
     model = Model.load(path)
-    assert decode_model(model.to_json().encode()).labels == model.labels
+    assert decode_model(model.to_json().encode(), Model).labels == model.labels
     model_facts(model)
     front_table(model)
     for arithmetic in ("f32", "q15"):

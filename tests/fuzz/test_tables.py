@@ -16,7 +16,7 @@ from tests.trainer.data.twins import lines, sampled, saved
 from vpsvm.trainer.data.reading import ReadOptions, holds_windows, read_recordings, read_tables
 from vpsvm.trainer.data.tables import delimited
 from vpsvm.trainer.data.tables.body import Body
-from vpsvm.trainer.errors import InputError
+from vpsvm.trainer.support.errors import InputError
 
 SEEDS = [
     ("data", [*test_tables.DIALECTS.values()]),

@@ -7,11 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Bools, Floats, Ints, Texts
 from vpsvm.trainer.data.recording import Events
 from vpsvm.trainer.data.wording import counted
-from vpsvm.trainer.errors import InputError
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints, Texts
+from vpsvm.trainer.support.errors import InputError
+from vpsvm.trainer.support.progress import log
 
 UNNAMED_EVENT = "event"
 """The label of events whose file gives only their times."""

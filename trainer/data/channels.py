@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from vpsvm.trainer.data.units import split_unit
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import InputError
+from vpsvm.trainer.support.errors import InputError
 
 _ECG_LEAD = re.compile(
     r"(.*[^a-z])?(ecg|ekg).*|(lead[ _]?|ml)?(i{1,3}|av[rlf]|v[1-9]?)|mcl\d?|c[cms][1-6]|ml[1-6]"

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vpsvm.trainer.arrays import Floats, Ints, Texts
 from vpsvm.trainer.data.tables.cells import as_label
-from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.support.arrays import Floats, Ints, Texts
+from vpsvm.trainer.support.errors import InputError, require
 
 
 def as_floats(values: ArrayLike, what: str) -> Floats:

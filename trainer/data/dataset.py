@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Bools, Floats, Ints, Texts
 from vpsvm.trainer.data.coercion import as_floats, as_positions, as_texts
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints, Texts
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import log
 
 _CONVERSIONS = {
     "windows": as_floats,

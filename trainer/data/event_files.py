@@ -21,8 +21,8 @@ from vpsvm.trainer.data.formats.wfdb_annotations import (
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import InputError, require
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.progress import log
 
 _TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
 

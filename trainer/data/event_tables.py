@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.annotations import UNNAMED_EVENT, Annotations, Scale
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
@@ -14,7 +13,8 @@ from vpsvm.trainer.data.tables.opening import open_table
 from vpsvm.trainer.data.tables.table import Columns, Request, Table
 from vpsvm.trainer.data.tables.times import parse_times
 from vpsvm.trainer.data.units import seconds_per, split_unit
-from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import InputError, require
 
 _LABELS = ("symbol", "type", "trialtype", "annotation", "event", "state", "activity", "description")
 _RECORDS = frozenset({"record", "recordid", "recording", "file", "filename"})

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.errors import require
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.limits import MAX_RATE
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.limits import MAX_RATE
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from vpsvm.trainer.errors import InputError, VpsvmError
+from vpsvm.trainer.support.errors import InputError, VpsvmError
 
 
 @contextmanager

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from vpsvm.trainer import limits
 from vpsvm.trainer.data.channels import choose_channels
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.event_files import find_events
@@ -29,8 +28,9 @@ from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.data.summaries import describe_recordings, describe_tables
 from vpsvm.trainer.data.tables.opening import open_table
 from vpsvm.trainer.data.windows import read_windows
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.progress import log, muted, track
+from vpsvm.trainer.support import limits
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import log, muted, track
 
 __all__ = ["ReadOptions", "holds_windows", "open_recordings", "read_recordings", "read_tables"]
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats, Ints, Texts
 from vpsvm.trainer.data.coercion import as_floats, as_positions, as_texts
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.limits import MAX_RATE
+from vpsvm.trainer.support.arrays import Floats, Ints, Texts
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.limits import MAX_RATE
 
 _MOST_UNNAMED_CHANNELS = 16
 """With more, and fewer samples than channels, the axes were probably swapped."""

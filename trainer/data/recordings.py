@@ -6,8 +6,6 @@ from itertools import groupby
 
 import numpy as np
 
-from vpsvm.trainer import limits
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.annotations import Annotations, Timeline
 from vpsvm.trainer.data.finding import ARRAY_SUFFIXES, Found
 from vpsvm.trainer.data.formats.arrays import ArrayFile
@@ -22,7 +20,9 @@ from vpsvm.trainer.data.resampling import resample_stored
 from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.data.tables.opening import open_table
 from vpsvm.trainer.data.units import in_millivolts
-from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.support import limits
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import InputError, require
 
 _BINARY_FORMATS = {
     ".hea": open_wfdb,

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.data.stored import StoredRecording
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.errors import require
 
 _ZERO_CROSSINGS = 10
 _KAISER_BETA = 6.0

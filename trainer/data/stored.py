@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.recording import Events, Recording
-from vpsvm.trainer.limits import MAX_VALUES, require_within
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.limits import MAX_VALUES, require_within
 
 _BLOCK_VALUES = 2**20
 

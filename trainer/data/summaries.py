@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Texts
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.data.wording import counted, listed
+from vpsvm.trainer.support.arrays import Texts
 
 _DURATIONS = (("years", 365.25 * 86400), ("days", 86400), ("h", 3600), ("min", 60), ("s", 1))
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.wording import counted
-from vpsvm.trainer.errors import InputError
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.errors import InputError
+from vpsvm.trainer.support.progress import log
 
 DAY = 86400.0
 

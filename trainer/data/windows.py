@@ -7,8 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from vpsvm.trainer import limits
-from vpsvm.trainer.arrays import Floats, Texts
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.finding import ARRAY_SUFFIXES
 from vpsvm.trainer.data.formats.variables import as_labels, as_vector, read_only_array
@@ -28,8 +26,10 @@ from vpsvm.trainer.data.tables.roles import (
 )
 from vpsvm.trainer.data.tables.table import Columns, Request, Table
 from vpsvm.trainer.data.wording import counted, listed
-from vpsvm.trainer.errors import InputError, require
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support import limits
+from vpsvm.trainer.support.arrays import Floats, Texts
+from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.progress import log
 
 _TOTALS = frozenset({"total", "totals", "sum", "mean", "average"})
 _SHORT_WINDOW = 7

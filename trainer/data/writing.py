@@ -8,8 +8,8 @@ from pathlib import Path
 from vpsvm.trainer.data.finding import ARRAY_SUFFIXES, SIGNAL_SUFFIXES
 from vpsvm.trainer.data.tables.cells import defuse
 from vpsvm.trainer.data.tables.opening import WORKBOOK_SUFFIXES
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.outputs import staged_file
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.outputs import staged_file
 
 _OTHER_FORMATS = (*ARRAY_SUFFIXES, *SIGNAL_SUFFIXES, *WORKBOOK_SUFFIXES, ".xls", ".json", ".html")
 

@@ -1,4 +1,3 @@
-from .augmentation import generate_rows as generate_rows
 from .exploration.analysis import Exploration as Exploration
 from .exploration.analysis import explore as explore
 from .identification.enrolment import enrol_files as enrol_files
@@ -14,5 +13,6 @@ from .synthesis.gaps import fill_gaps as fill_gaps
 from .synthesis.rhythm import Fundamental as Fundamental
 from .synthesis.rhythm import cut_cycles as cut_cycles
 from .synthesis.rhythm import generate_signal as generate_signal
+from .synthesis.rows import GeneratorOptions as GeneratorOptions
+from .synthesis.rows import generate_rows as generate_rows
 from .synthesis.series import copy_series as copy_series
-from .synthesis.settings import GeneratorOptions as GeneratorOptions

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse.linalg import ArpackError, eigsh
 
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.distances import squared_distances
 
 _DENSE_SOLVER_POINTS = 200
 _BLOCK_ROWS = 2048
@@ -35,16 +36,6 @@ class Bandwidth(Protocol):
 
     def __call__(self, squared: Floats, /) -> Floats:
         """Return a squared length for each row of squared distances, or one for all."""
-
-
-def squared_distances(rows: Floats, columns: Floats) -> Floats:
-    """Return the squared Euclidean distance from each of `rows` to each of `columns`."""
-    centre = columns.mean(axis=0)  # Keeps the expansion below from cancelling.
-    rows, columns = rows - centre, columns - centre
-    squared = rows @ (-2 * columns.T)
-    squared += np.square(rows).sum(axis=1)[:, None]
-    squared += np.square(columns).sum(axis=1)
-    return np.maximum(squared, 0, out=squared)
 
 
 def neighbour_distances(squared: Floats, rank: int) -> Floats:

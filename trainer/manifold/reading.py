@@ -5,7 +5,7 @@ from vpsvm.trainer.data.parsing import fitting_in_memory
 from vpsvm.trainer.data.reading import ReadOptions, holds_windows, open_recordings
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.support.errors import InputError, require
 
 _DEFAULTS = ReadOptions()
 

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 from scipy.signal import butter, sosfiltfilt
 
-from vpsvm.trainer.arrays import Bools, Floats, Ints
+from vpsvm.trainer.data.gaps import bridge_gaps
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.resampling import resample
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.frontends.ecg.detector import find_beats
+from vpsvm.trainer.recipes.ecg.detector import find_beats
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints
+from vpsvm.trainer.support.errors import require
 
 _WARM_UP_SECONDS = 8
 _BLOCK_SECONDS = 3600
@@ -28,32 +29,19 @@ def single_channel(recording: Recording, rate: float) -> tuple[Floats, Bools]:
         magnitude(recording) < _LARGEST,
         f"{recording.name} has values beyond {_LARGEST:g}. Leave a missing sample empty.",
     )
-    mended = _bridge(recording.signal[:, 0], _SHORT_GAP_SECONDS * recording.rate)
+    mended = bridge_gaps(recording.signal[:, 0], _SHORT_GAP_SECONDS * recording.rate)
     resampled = resample(replace(recording, signal=mended[:, None], events=None), rate)
     signal: Floats = resampled.signal[:, 0].astype(np.float64)
     missing = ~np.isfinite(signal)
     if missing.all():
         return np.zeros(len(signal)), missing
-    signal = _bridge(signal, np.inf)
+    signal = bridge_gaps(signal, np.inf)
     return signal - np.median(signal), missing
 
 
 def magnitude(recording: Recording) -> float:
     """Return the largest size of any sample that is not missing."""
     return float(np.max(np.abs(recording.signal), initial=0, where=np.isfinite(recording.signal)))
-
-
-def _bridge(signal: Floats, longest: float) -> Floats:
-    """Draw straight lines across the gaps of at most `longest` samples."""
-    present = np.isfinite(signal)
-    if present.all() or not present.any():
-        return signal
-    known, lost = np.flatnonzero(present), np.flatnonzero(~present)
-    lengths = np.diff(known, prepend=-1, append=len(signal)) - 1
-    short = lost[lengths[np.searchsorted(known, lost)] <= longest]
-    bridged = signal.copy()
-    bridged[short] = np.interp(short, known, signal[known])
-    return bridged
 
 
 def detect_beats(signal: Floats, missing: Bools, rate: float) -> Ints:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 
 POLES = (-0.8, -0.6, 0.0, 0.6, 0.8)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.support.arrays import Floats
 
 # Each wave is a Gaussian: its delay from the R peak and its width in seconds, and its height in mV.
 _NORMAL_WAVES = np.array(

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.signal import find_peaks
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.recording import Events, Recording
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 
 FAULT = "fault"
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 
 Noise = Callable[[int, float, np.random.Generator], Floats]
 """Takes a length in samples and a rate in Hz."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 
 
 def duffing(rows: int, length: int = 50, seed: int = 0) -> Floats:

@@ -10,8 +10,8 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.svm.hermite import gauss_hermite, hermite_functions, hermite_slopes
 
 Features = Literal["coefficients", "lowpass", "highpass"]

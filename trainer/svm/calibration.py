@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.svm.classifier import Classifier
 
 _MAX_ROWS = 20_000

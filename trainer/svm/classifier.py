@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats, Ints
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.svm.bases import Basis, Features
 from vpsvm.trainer.svm.kernels import Kernel
 from vpsvm.trainer.svm.layout import Layout

@@ -11,8 +11,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 from threadpoolctl import threadpool_limits
 
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.svm.bases import Features
 from vpsvm.trainer.svm.classifier import decide
 from vpsvm.trainer.svm.fitting import fit_classifier

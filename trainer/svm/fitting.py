@@ -6,8 +6,8 @@ import numpy as np
 from sklearn.cluster import kmeans_plusplus
 from sklearn.svm import SVC
 
-from vpsvm.trainer.arrays import Floats, Ints
-from vpsvm.trainer.progress import task
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.progress import task
 from vpsvm.trainer.svm.classifier import Classifier, blocks
 from vpsvm.trainer.svm.kernels import Kernel, LinearKernel
 from vpsvm.trainer.svm.objective import Geometry, Objective, Rows

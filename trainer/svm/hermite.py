@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 
 
 def hermite_functions(x: Floats, count: int) -> Floats:

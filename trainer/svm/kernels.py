@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 
 MAX_DEGREE = 8
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 
 
 @dataclass(frozen=True)

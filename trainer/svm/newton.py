@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.svm.objective import Rows
 
 _MAX_STEPS = 40

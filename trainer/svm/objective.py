@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats, Ints
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.svm.bases import Features, jet_product
 from vpsvm.trainer.svm.kernels import Kernel
 from vpsvm.trainer.svm.layout import Layout

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.svm.bases import DAMPING, MAX_BASIS_SIZE, Basis, DiscreteBasis, SampledBasis
 
 _SIZES = (4, 6, 8, 12, 16, 24, 32, 48, MAX_BASIS_SIZE)

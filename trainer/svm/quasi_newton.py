@@ -8,8 +8,8 @@ the rows near the margin, since no others contribute to the loss.
 import numpy as np
 from scipy.optimize import minimize
 
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.progress import Advance
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.progress import Advance
 from vpsvm.trainer.svm.classifier import blocks
 from vpsvm.trainer.svm.newton import best_weights
 from vpsvm.trainer.svm.objective import Evaluation, Geometry, Objective, Rows

@@ -6,7 +6,7 @@ from math import inf
 from numbers import Integral, Real
 from typing import Any, Literal, get_args
 
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.svm import quasi_newton, subgradient
 from vpsvm.trainer.svm.bases import BASES, MAX_BASIS_SIZE, Features
 from vpsvm.trainer.svm.kernels import KERNELS, MAX_DEGREE, Kernel

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.svm.bases import BASES
 from vpsvm.trainer.svm.kernels import Kernel
 from vpsvm.trainer.svm.layout import Layout

@@ -5,8 +5,8 @@ Steps are scaled by Adam, which the paper allows, so one learning rate suits any
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.progress import Advance
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.progress import Advance
 from vpsvm.trainer.svm.objective import Geometry, Objective, Rows
 
 DEFAULT_ITERATIONS = 1500

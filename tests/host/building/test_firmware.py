@@ -16,13 +16,13 @@ from tests.firmware.builds import (
     some_windows,
 )
 from tests.support import program
-from vpsvm.host import toolchains
 from vpsvm.host.building import firmware, memory
 from vpsvm.host.building.firmware import build_firmware
 from vpsvm.host.building.folder import Build
 from vpsvm.host.targets.opening import open_target
-from vpsvm.trainer.errors import CheckFailed, InputError
-from vpsvm.trainer.outputs import staged_folder
+from vpsvm.host.toolchain import compilers
+from vpsvm.trainer.support.errors import CheckFailed, InputError
+from vpsvm.trainer.support.outputs import staged_folder
 
 
 @pytest.fixture
@@ -79,8 +79,8 @@ def test_floats_are_passed_in_the_fpus_registers(arithmetic, toolchain):
 
 def test_firmware_with_another_float_abi_is_refused(tmp_path, monkeypatch):
     program("arm-none-eabi-gcc")
-    soft = tuple(flag.replace("=hard", "=softfp") for flag in toolchains.ARM_TARGETS["gcc"])
-    monkeypatch.setitem(toolchains.ARM_TARGETS, "gcc", soft)
+    soft = tuple(flag.replace("=hard", "=softfp") for flag in compilers.ARM_TARGETS["gcc"])
+    monkeypatch.setitem(compilers.ARM_TARGETS, "gcc", soft)
 
     with pytest.raises(CheckFailed, match="hard-float"):
         build_firmware(random_model(length=8, n_basis=2, n_centers=2), tmp_path / "out")

@@ -12,10 +12,10 @@ from tests.firmware.builds import reference_build
 from tests.signals import write_table
 from tests.support import ROOT
 from vpsvm.host.building.folder import Build
-from vpsvm.host.flashing import flash_firmware
 from vpsvm.host.targets.opening import open_target
+from vpsvm.host.workflows.flashing import flash_firmware
 from vpsvm.trainer.data.dataset import Dataset
-from vpsvm.trainer.errors import CheckFailed, InputError
+from vpsvm.trainer.support.errors import CheckFailed, InputError
 
 RELEASED = sorted((ROOT / "tests" / "released").glob("build-*"))
 

@@ -13,8 +13,8 @@ from tests.firmware.builds import reference_build
 from vpsvm.host.building.firmware import build_firmware
 from vpsvm.host.building.platformio import offline_variables
 from vpsvm.host.building.project import write_files
-from vpsvm.host.programmers import CONNECT_UNDER_RESET
-from vpsvm.host.toolchains import arm_toolchain
+from vpsvm.host.toolchain.compilers import arm_toolchain
+from vpsvm.host.toolchain.programmers import CONNECT_UNDER_RESET
 
 # Stands in for PlatformIO's ststm32, and sets the flags that it sets without a framework.
 _STOCK_BUILDER = """

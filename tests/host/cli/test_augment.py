@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.trainer.manifold.synthesis.shapes import bumps, mixture
+from vpsvm.trainer.augmentation.rows import generate_rows
 from vpsvm.trainer.data.reading import ReadOptions
-from vpsvm.trainer.manifold.augmentation import generate_rows
 from vpsvm.trainer.manifold.reading import read_recording
 from vpsvm.trainer.manifold.synthesis.reading import read_windows
 from vpsvm.trainer.manifold.synthesis.writing import write_rows, write_signals

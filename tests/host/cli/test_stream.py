@@ -20,8 +20,9 @@ from tests.sensors import (
 )
 from tests.signals import bump_table
 from vpsvm.codegen import generate
-from vpsvm.host.streaming import stream_files, stream_recording
+from vpsvm.host.streaming.replay import stream_recording
 from vpsvm.host.targets.library import HostTarget
+from vpsvm.host.workflows.streaming import stream_files
 from vpsvm.trainer import simulate_ecg, train
 from vpsvm.trainer.data.stored import StoredRecording
 

@@ -8,7 +8,7 @@ import pytest
 
 from tests.signals import bump_table, write_table
 from vpsvm.trainer import InputError, Model, ReadOptions, read_for_training
-from vpsvm.trainer.sources import read_training_part
+from vpsvm.trainer.model.sources import read_training_part
 
 TABLE = bump_table(("narrow", "=wide"), groups=2)
 

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from vpsvm.host.emulator.port import EmulatedPort
-from vpsvm.host.toolchains import arm_toolchain
+from vpsvm.host.emulator.stm32f4.port import EmulatedPort
+from vpsvm.host.toolchain.compilers import arm_toolchain
 
 HARNESS = Path(__file__).with_name("harness.h")
 

@@ -3,8 +3,8 @@ import struct
 import numpy as np
 import pytest
 
-from vpsvm.host.emulator.chip import Chip
-from vpsvm.trainer.errors import InputError
+from vpsvm.host.emulator.stm32f4.chip import Chip
+from vpsvm.trainer.support.errors import InputError
 
 POWER, PIN, SOFTWARE, WATCHDOG = 0b111 << 25, 1 << 26, 1 << 28, 1 << 29
 REPORT_RESET = "start_uart(); put_word(RCC_CSR); put_word(KEPT); RCC_CSR = 1 << 24;"

@@ -2,9 +2,9 @@ import pytest
 import serial
 
 from tests.support import program
-from vpsvm.host.emulator.port import EmulatedPort
 from vpsvm.host.emulator.qemu import QEMU, qemu_port
-from vpsvm.trainer.errors import CheckFailed, InputError
+from vpsvm.host.emulator.stm32f4.port import EmulatedPort
+from vpsvm.trainer.support.errors import CheckFailed, InputError
 
 LISTEN = "start_uart(); USART_CR1 |= 1 << 5; NVIC_ISER1 = 1 << (38 - 32);"
 ECHO = "void on_byte(void) { (void)USART_SR; put(USART_DR + 1); }"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from vpsvm.trainer.errors import CheckFailed
+from vpsvm.trainer.support.errors import CheckFailed
 
 SAMPLE = "static uint16_t buffer[8]; start_sampling(buffer, 8);"
 RECURSION = "int dive(int n) { volatile int kept = n; return dive(n + 1) ^ kept; }"

@@ -15,12 +15,12 @@ from tests.firmware.builds import (
     stream_on_host,
 )
 from tests.host.link.faults import FaultyPort
-from vpsvm.host.emulator.port import EmulatedPort
+from vpsvm.host.emulator.stm32f4.port import EmulatedPort
 from vpsvm.host.link.client import Client
 from vpsvm.host.link.protocol import ResetCause
 from vpsvm.host.link.transport import LinkError
 from vpsvm.host.targets.device import SerialTarget
-from vpsvm.trainer.errors import CheckFailed, InputError
+from vpsvm.trainer.support.errors import CheckFailed, InputError
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from vpsvm.host.link.framing import encode_frame
 from vpsvm.host.link.ports import open_port
 from vpsvm.host.link.protocol import HEADER, VERSION, Outcome
 from vpsvm.host.link.transport import LinkError
-from vpsvm.trainer.errors import CheckFailed
+from vpsvm.trainer.support.errors import CheckFailed
 
 
 @pytest.fixture(autouse=True)

@@ -19,8 +19,8 @@ from tests.sensors import (
 from tests.support import program
 from vpsvm.codegen import generate
 from vpsvm.host import build_firmware, open_target
-from vpsvm.host.streaming import compare_streams
 from vpsvm.host.targets.library import HostTarget
+from vpsvm.host.validation.streams import compare_streams
 
 HARNESS = Path(__file__).with_name("stream_harness.c")
 GAPS = ((0, 20), (700, 703), (1500, 1900))

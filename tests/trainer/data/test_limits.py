@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tests.trainer.data.twins import headed, labelled, lines, refusal, saved, table
-from vpsvm.trainer import limits
+from vpsvm.trainer.support import limits
 
 READ_UNDER_A_CAP = """
 import json, resource, sys

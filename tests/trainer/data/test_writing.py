@@ -5,7 +5,7 @@ import pytest
 
 from tests.trainer.data.twins import NAMES, assert_clean_table, labelled, table
 from vpsvm.trainer.data.writing import write_csv
-from vpsvm.trainer.errors import InputError
+from vpsvm.trainer.support.errors import InputError
 
 FORMULAS = ["=1+1", "+cmd", "-x", "@SUM(A1)", "'=quoted"]
 AWKWARD = ["-1", 'say "é"', "a,b", "two\nlines", "a\rb", "*/", "back\\slash"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from vpsvm.trainer.data.reading import ReadOptions, holds_windows, read_recordings, read_tables
-from vpsvm.trainer.errors import InputError
+from vpsvm.trainer.support.errors import InputError
 
 WINDOWS = np.random.default_rng(0).normal(size=(24, 20)).round(4)
 LABELS = ["1", "2", "2"] * 8

@@ -6,14 +6,14 @@ import pytest
 from sklearn.svm import SVC
 
 from tests.trainer.manifold.synthesis.shapes import bumps
+from vpsvm.trainer.augmentation.classes import summarise_classes
+from vpsvm.trainer.augmentation.rows import generate_rows
+from vpsvm.trainer.augmentation.settings import GeneratorOptions
+from vpsvm.trainer.augmentation.similarity import nearest_distances
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.reading import ReadOptions
-from vpsvm.trainer.errors import InputError
-from vpsvm.trainer.manifold.augmentation import generate_rows
-from vpsvm.trainer.manifold.synthesis.classes import summarise_classes
 from vpsvm.trainer.manifold.synthesis.reading import read_windows
-from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
-from vpsvm.trainer.manifold.synthesis.similarity import nearest_distances
+from vpsvm.trainer.support.errors import InputError
 from vpsvm.trainer.svm.layout import Layout
 
 each_method = pytest.mark.parametrize("method", ["bernstein", "nlpca"])

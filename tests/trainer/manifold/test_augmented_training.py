@@ -7,9 +7,9 @@ import pytest
 
 from tests.trainer.manifold.synthesis.shapes import bumps
 from vpsvm.trainer import RateTarget, Search, train
-from vpsvm.trainer.manifold import augmentation
-from vpsvm.trainer.model import Model
-from vpsvm.trainer.training import cross_validate
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.training import problem
+from vpsvm.trainer.training.pipeline import cross_validate
 
 QUICK = {"n_basis": 4, "n_centers": 4, "gamma": 1.0, "max_iter": 3}
 TABLE = bumps((12, 12))
@@ -23,7 +23,7 @@ def identities(windows):
 def trials(monkeypatch):
     """For each scoring of held-out rows: what the generator before it saw, and those rows."""
     seen, found = [], []
-    generate, score = augmentation.generate_rows, Model.scores
+    generate, score = problem.generate_rows, Model.scores
 
     def watched_generator(rows, *arguments, **keywords):
         seen.append(identities(rows.windows))
@@ -34,7 +34,7 @@ def trials(monkeypatch):
             found.append((seen[-1], identities(windows)))
         return score(model, windows)
 
-    monkeypatch.setattr(augmentation, "generate_rows", watched_generator)
+    monkeypatch.setattr(problem, "generate_rows", watched_generator)
     monkeypatch.setattr(Model, "scores", watched_scores)
     return found
 

@@ -5,13 +5,9 @@ import pytest
 from scipy.spatial.distance import cdist, pdist
 
 from vpsvm.trainer import manifold
-from vpsvm.trainer.manifold.diffusion import (
-    diffusion_map,
-    embed,
-    neighbour_distances,
-    squared_distances,
-)
+from vpsvm.trainer.manifold.diffusion import diffusion_map, embed, neighbour_distances
 from vpsvm.trainer.manifold.waveforms import align
+from vpsvm.trainer.support.distances import squared_distances
 
 SELF_TUNING = partial(neighbour_distances, rank=15)
 

@@ -5,8 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from vpsvm.trainer import limits
-from vpsvm.trainer.arrays import Floats, Texts
 from vpsvm.trainer.data.annotations import UNNAMED_EVENT, Annotations, Scale, label_runs
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
 from vpsvm.trainer.data.formats.variables import Array, as_labels, as_vector, read_variables
@@ -17,8 +15,10 @@ from vpsvm.trainer.data.tables.table import HEAD_ROWS, Columns, Request, Table
 from vpsvm.trainer.data.timing import Timing, find_timing, unit_of_times
 from vpsvm.trainer.data.units import split_unit
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import InputError, require
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support import limits
+from vpsvm.trainer.support.arrays import Floats, Texts
+from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.progress import log
 
 _RATES = {"fs", "sr", "rate", "srate", "sfreq", "samplerate", "samplingrate", "samplingfrequency"}
 _INTERVALS = {"dt", "ts", "interval", "sampleinterval", "samplinginterval", "samplingperiod"}

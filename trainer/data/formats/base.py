@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.annotations import Annotations
+from vpsvm.trainer.support.arrays import Floats
 
 
 @dataclass(frozen=True)

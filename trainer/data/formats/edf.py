@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.annotations import Annotations
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
 from vpsvm.trainer.data.parsing import parsing
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 
 _KIND = "an EDF file"
 _RECORD_COUNT = slice(236, 244)

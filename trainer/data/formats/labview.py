@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
@@ -16,7 +15,8 @@ from vpsvm.trainer.data.tables.delimited import DelimitedText
 from vpsvm.trainer.data.tables.header import used_width
 from vpsvm.trainer.data.tables.numbers import NumberStyle, rough_value
 from vpsvm.trainer.data.tables.table import Request, Row
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 
 _SIGNATURE = "LabVIEW Measurement"
 _TIMES = "X_Value"

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.annotations import label_runs
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
 from vpsvm.trainer.data.options import ReadOptions
@@ -25,8 +24,9 @@ from vpsvm.trainer.data.tables.times import parse_times
 from vpsvm.trainer.data.timing import DAY, find_timing, unit_of_times
 from vpsvm.trainer.data.units import is_voltage, seconds_per, split_unit
 from vpsvm.trainer.data.wording import counted, listed
-from vpsvm.trainer.errors import InputError, require
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.progress import log
 
 _STATED_RATE = re.compile(
     r"\b(?:sampl[a-z]*[ _]?(?:rate|freq[a-z]*)|fs)(?: ?[(\[]hz[)\]])?[\s:=,;]+"

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
 from vpsvm.trainer.data.parsing import parsing
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 
 _KIND = "a sound file"
 _UNKNOWN_SIZE = 2**31 - 2**16

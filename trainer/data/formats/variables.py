@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vpsvm.trainer import limits
-from vpsvm.trainer.arrays import Texts
 from vpsvm.trainer.data.parsing import parsing, unpacked_size
 from vpsvm.trainer.data.tables.cells import as_label
-from vpsvm.trainer.errors import InputError, require
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support import limits
+from vpsvm.trainer.support.arrays import Texts
+from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.progress import log
 
 Array = NDArray[Any]
 

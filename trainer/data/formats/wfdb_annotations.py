@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from vpsvm.trainer.data.annotations import Annotations
-from vpsvm.trainer.errors import InputError
+from vpsvm.trainer.support.errors import InputError
 
 _SYMBOLS = dict(enumerate(' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'))
 _NOTE, _SKIP, _AUXILIARY = 22, 59, 63

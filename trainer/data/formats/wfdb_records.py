@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
 from vpsvm.trainer.data.parsing import parsing
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 
 _BITS_PER_SAMPLE = {"8": 8, "80": 8, "212": 12, "310": 32 / 3, "311": 32 / 3, "24": 24, "32": 32}
 _BITS_PER_SAMPLE |= dict.fromkeys(("16", "61", "160"), 16)

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from vpsvm.trainer import limits
 from vpsvm.trainer.data.tables.cells import is_missing, quoted, trim
 from vpsvm.trainer.data.tables.header import is_comment, used_width
 from vpsvm.trainer.data.tables.numbers import AmbiguousNumber, NumberStyle, is_number
 from vpsvm.trainer.data.tables.table import Columns, Request, Row, column_title
 from vpsvm.trainer.data.wording import counted
-from vpsvm.trainer.errors import InputError
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support import limits
+from vpsvm.trainer.support.errors import InputError
+from vpsvm.trainer.support.progress import log
 
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _IRREGULAR = (' "', "#", "%", "//", "```", *"\0\v\f\x1c\x1d\x1e\x1f")

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from vpsvm.trainer import limits
 from vpsvm.trainer.data.tables.code_pages import guess_code_page
-from vpsvm.trainer.errors import InputError, require
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support import limits
+from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.progress import log
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -12,7 +12,7 @@ from vpsvm.trainer.data.tables.body import Body
 from vpsvm.trainer.data.tables.cells import is_value, trim
 from vpsvm.trainer.data.tables.decoding import find_encoding
 from vpsvm.trainer.data.tables.table import Row
-from vpsvm.trainer.errors import InputError, require
+from vpsvm.trainer.support.errors import InputError, require
 
 _BATCH_CHARACTERS = 2**18
 _TOP_CHARACTERS = 2**20

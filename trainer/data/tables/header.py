@@ -13,8 +13,8 @@ from vpsvm.trainer.data.tables.cells import as_text, is_missing, is_value
 from vpsvm.trainer.data.tables.numbers import rough_value
 from vpsvm.trainer.data.tables.table import Row
 from vpsvm.trainer.data.units import is_voltage, seconds_per
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import log
 
 _COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|%|//|```)+ *")
 _OTHER_UNIT = re.compile(r"[(\[].*[)\]]|-*|g|m/s.*|mmHg|°?C|%|Hz|[hms:.]+|a\.?u\.?|counts?")

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vpsvm.trainer import limits
-from vpsvm.trainer.arrays import Texts
 from vpsvm.trainer.data.tables.cells import as_label, is_missing, quoted
 from vpsvm.trainer.data.tables.numbers import is_number
 from vpsvm.trainer.data.tables.table import Columns, Table
-from vpsvm.trainer.errors import InputError
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support import limits
+from vpsvm.trainer.support.arrays import Texts
+from vpsvm.trainer.support.errors import InputError
+from vpsvm.trainer.support.progress import log
 
 _NO_LABEL = re.compile(r"|nan|NaN|#N/A|#(DIV/0|VALUE|REF|NUM|NULL)!|#NAME\?")
 

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from vpsvm.trainer import limits
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables.body import Body
 from vpsvm.trainer.data.tables.cells import is_value
@@ -11,6 +10,7 @@ from vpsvm.trainer.data.tables.header import find_layout
 from vpsvm.trainer.data.tables.numbers import is_number
 from vpsvm.trainer.data.tables.table import HEAD_ROWS, Columns, Request, Table
 from vpsvm.trainer.data.tables.workbook import Workbook
+from vpsvm.trainer.support import limits
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")

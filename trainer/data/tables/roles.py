@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.table import Table
+from vpsvm.trainer.support.arrays import Floats
 
 FEW_CHANNELS = 16
 """More columns than this are taken for a window's samples, unless something says otherwise."""

@@ -6,14 +6,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.cells import is_missing
 from vpsvm.trainer.data.tables.numbers import is_number, rough_value
 from vpsvm.trainer.data.tables.times import is_time
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import InputError, require
-from vpsvm.trainer.limits import MAX_MAGNITUDE
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.limits import MAX_MAGNITUDE
 
 HEAD_ROWS = 200
 """How many rows are looked at to tell what each column holds."""

@@ -7,9 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.timing import DAY
-from vpsvm.trainer.errors import InputError
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import InputError
 
 _CLOCK = r"(?:\d{1,4}:)?\d{1,4}:[0-5]\d(?:[.,]\d+)?"
 _DATE = (

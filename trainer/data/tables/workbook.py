@@ -9,12 +9,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from vpsvm.trainer import limits
 from vpsvm.trainer.data.parsing import parsing, unpacked_size
 from vpsvm.trainer.data.tables.body import Body
 from vpsvm.trainer.data.tables.cells import is_value, trim
 from vpsvm.trainer.data.tables.table import Row
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support import limits
+from vpsvm.trainer.support.progress import log
 
 _LAST_ROW = 2**20
 _BATCH_ROWS = 256

@@ -7,9 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from scipy.ndimage import median_filter
 
-from vpsvm.trainer.arrays import Bools, Floats, Ints, Texts
 from vpsvm.trainer.data.recording import Recording
-from vpsvm.trainer.errors import require
 from vpsvm.trainer.manifold.exploration.cycles import (
     LEAD_IN,
     NO_CYCLES,
@@ -23,7 +21,9 @@ from vpsvm.trainer.manifold.exploration.ectopy import find_early, score_beats, s
 from vpsvm.trainer.manifold.exploration.embedding import embed_as_printed, embed_cycles
 from vpsvm.trainer.manifold.exploration.respiration import Respiration, derive_respiration
 from vpsvm.trainer.manifold.waveforms import correlate
-from vpsvm.trainer.progress import log, track
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints, Texts
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import log, track
 
 Method = Literal["robust", "paper"]
 

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.ndimage import median_filter, percentile_filter
 from scipy.signal import find_peaks
 
-from vpsvm.trainer.arrays import Bools, Floats, Ints
 from vpsvm.trainer.data.channels import is_ecg_lead
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.manifold.waveforms import (
@@ -21,7 +20,8 @@ from vpsvm.trainer.manifold.waveforms import (
     standardise,
     vertex,
 )
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints
+from vpsvm.trainer.support.progress import log
 
 SignalKind = Literal["ecg", "abp", "ppg"]
 

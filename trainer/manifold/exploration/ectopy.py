@@ -7,10 +7,11 @@ early or noisy by chance, but a whole family is not.
 import numpy as np
 from scipy.ndimage import median_filter
 
-from vpsvm.trainer.arrays import Bools, Floats, Ints
-from vpsvm.trainer.manifold.diffusion import neighbour_distances, squared_distances
+from vpsvm.trainer.manifold.diffusion import neighbour_distances
 from vpsvm.trainer.manifold.exploration.cycles import ECG_LANDMARK, LEAD_IN, Cycles
 from vpsvm.trainer.manifold.waveforms import correlate, standardise
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints
+from vpsvm.trainer.support.distances import squared_distances
 
 # A logistic regression on the columns of `evidence`, over DS1 of the MIT-BIH Arrhythmia Database.
 # `python -m benchmarks.explore fit` derives it.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.manifold.diffusion import embed, neighbour_distances
 from vpsvm.trainer.manifold.exploration.cycles import SignalKind
+from vpsvm.trainer.support.arrays import Floats
 
 DIMENSIONS = 32
 

@@ -7,10 +7,10 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import welch
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.manifold.exploration.cycles import LEAD_IN, RATE, Cycles
 from vpsvm.trainer.manifold.exploration.embedding import embed_cycles
-from vpsvm.trainer.progress import track
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.progress import track
 
 WAVE_RATE = 4
 """Samples a second of the respiration wave."""

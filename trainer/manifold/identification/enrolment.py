@@ -8,10 +8,10 @@ from vpsvm.trainer.data.finding import Paths, as_paths, find_files
 from vpsvm.trainer.data.reading import ReadOptions, open_recordings
 from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import require
 from vpsvm.trainer.manifold.identification.gallery import Gallery
 from vpsvm.trainer.manifold.identification.signature import NoHeartbeat, describe
-from vpsvm.trainer.progress import log, track
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import log, track
 
 _DEFAULTS = ReadOptions()
 

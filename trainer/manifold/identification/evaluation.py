@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from vpsvm.trainer.errors import require
 from vpsvm.trainer.manifold.identification.gallery import Gallery
 from vpsvm.trainer.manifold.identification.matching import Match, Matcher, Method
 from vpsvm.trainer.manifold.identification.separation import Distance
 from vpsvm.trainer.manifold.identification.signature import Signature
-from vpsvm.trainer.progress import task
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import task
 
 _MOST_ENROLLED = 5
 

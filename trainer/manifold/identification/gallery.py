@@ -8,12 +8,12 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import InputError, require
-from vpsvm.trainer.limits import MAX_LABEL_CHARACTERS, MAX_MODEL_BYTES, require_within
 from vpsvm.trainer.manifold.identification.signature import BEAT_OFFSETS, FRAME_WIDTH, Signature
-from vpsvm.trainer.outputs import write_file
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.limits import MAX_LABEL_CHARACTERS, MAX_MODEL_BYTES, require_within
+from vpsvm.trainer.support.outputs import write_file
 
 _FORMAT = "vpsvm-gallery"
 _VERSION = 1

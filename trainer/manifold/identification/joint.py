@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.manifold.diffusion import diffusion_map, squared_distances
+from vpsvm.trainer.manifold.diffusion import diffusion_map
 from vpsvm.trainer.manifold.identification.metric import whitener
 from vpsvm.trainer.manifold.identification.scattering import scatter
 from vpsvm.trainer.manifold.identification.separation import Distance, separation
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.distances import squared_distances
+from vpsvm.trainer.support.errors import require
 
 _DIMENSIONS = 10
 _MOST_POINTS = 320

@@ -7,15 +7,15 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
 from vpsvm.trainer.data.recording import Recording
-from vpsvm.trainer.errors import require
 from vpsvm.trainer.manifold.identification.gallery import Gallery
 from vpsvm.trainer.manifold.identification.joint import Trajectory, embed_jointly, smooth
 from vpsvm.trainer.manifold.identification.metric import CosineIndex
 from vpsvm.trainer.manifold.identification.separation import Distance, check_distance, separation
 from vpsvm.trainer.manifold.identification.signature import NoHeartbeat, Signature, describe
 from vpsvm.trainer.manifold.waveforms import correlate
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 
 Method = Literal["fast", "diffusion", "paper"]
 

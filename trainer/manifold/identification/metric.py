@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 
 _SHRINKAGE = 0.003
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from vpsvm.trainer.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats
 
 _FLOOR = 1e-3
 

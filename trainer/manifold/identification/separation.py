@@ -4,8 +4,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.errors import require
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 
 Distance = Literal["kl", "likelihood", "fisher"]
 

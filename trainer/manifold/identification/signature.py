@@ -8,10 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.signal import filtfilt, iirnotch
 
-from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.recording import Recording
-from vpsvm.trainer.errors import InputError
-from vpsvm.trainer.manifold.diffusion import neighbour_distances, squared_distances
+from vpsvm.trainer.manifold.diffusion import neighbour_distances
 from vpsvm.trainer.manifold.identification.scattering import scatter
 from vpsvm.trainer.manifold.waveforms import (
     align,
@@ -21,6 +19,9 @@ from vpsvm.trainer.manifold.waveforms import (
     detect_beats,
     single_channel,
 )
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.distances import squared_distances
+from vpsvm.trainer.support.errors import InputError
 
 RATE = 250
 BEAT_OFFSETS = np.r_[-60:-16:2, -16:16, 16:106:2].astype(float)

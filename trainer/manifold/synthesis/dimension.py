@@ -11,9 +11,9 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import logsumexp, softmax
 
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.manifold.synthesis.scaling import Scaling, principal_axes
+from vpsvm.trainer.augmentation.scaling import Scaling, principal_axes
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.svm.layout import Layout
 
 FEWEST_ROWS = 20

@@ -7,14 +7,14 @@ import numpy as np
 from scipy.optimize import minimize
 from sklearn.linear_model import RidgeCV
 
-from vpsvm.trainer.arrays import Bools, Floats, Ints
+from vpsvm.trainer.augmentation.network import PAPER_COMPONENTS, Network
+from vpsvm.trainer.augmentation.scaling import Scaling
 from vpsvm.trainer.data.channels import choose_channels
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import InputError, require
-from vpsvm.trainer.manifold.synthesis.network import PAPER_COMPONENTS, Network
-from vpsvm.trainer.manifold.synthesis.scaling import Scaling
-from vpsvm.trainer.progress import log, track
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints
+from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.progress import log, track
 
 _CONTEXT = 4000  # The known samples nearest to a gap, from which it is learned.
 _FEWEST_KNOWN = 50

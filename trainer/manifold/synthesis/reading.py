@@ -14,12 +14,12 @@ from vpsvm.trainer.data.reading import (
 )
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.frontends.base import UNSCORED, RecipeOptions
-from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats
-from vpsvm.trainer.frontends.qrs import Qrs
-from vpsvm.trainer.progress import muted
-from vpsvm.trainer.sources import conformed
+from vpsvm.trainer.model.sources import conformed
+from vpsvm.trainer.recipes.base import UNSCORED, RecipeOptions
+from vpsvm.trainer.recipes.beats import VEB_CLASSES, annotated_beats
+from vpsvm.trainer.recipes.qrs import Qrs
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import muted
 
 
 def read_windows(paths: Sequence[Path], options: ReadOptions) -> Dataset:

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats, Ints
+from vpsvm.trainer.augmentation.classes import split_classes, thin_out
+from vpsvm.trainer.augmentation.frames import generate_frames
+from vpsvm.trainer.augmentation.scaling import Scaling
+from vpsvm.trainer.augmentation.settings import DEFAULTS, MOST_VALUES, GeneratorOptions
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.data.wording import listed
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.frontends.base import UNSCORED
-from vpsvm.trainer.frontends.beats import VEB_CLASSES, annotated_beats
-from vpsvm.trainer.frontends.ecg.detector import find_beats
-from vpsvm.trainer.manifold.synthesis.classes import split_classes, thin_out
-from vpsvm.trainer.manifold.synthesis.frames import generate_frames
-from vpsvm.trainer.manifold.synthesis.scaling import Scaling
-from vpsvm.trainer.manifold.synthesis.settings import DEFAULTS, MOST_VALUES, GeneratorOptions
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.recipes.base import UNSCORED
+from vpsvm.trainer.recipes.beats import VEB_CLASSES, annotated_beats
+from vpsvm.trainer.recipes.ecg.detector import find_beats
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import log
 from vpsvm.trainer.svm.layout import Layout
 
 _FEWEST_SAMPLES = 4  # In a cycle.

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats
-from vpsvm.trainer.errors import require
-from vpsvm.trainer.manifold.synthesis.network import Network
-from vpsvm.trainer.manifold.synthesis.nlpca import count_components, delay_embed, smooth_noise
-from vpsvm.trainer.manifold.synthesis.scaling import Scaling, principal_axes
-from vpsvm.trainer.manifold.synthesis.settings import DEFAULTS, MOST_VALUES, GeneratorOptions
-from vpsvm.trainer.manifold.synthesis.similarity import distance_correlation
-from vpsvm.trainer.progress import log
+from vpsvm.trainer.augmentation.network import Network
+from vpsvm.trainer.augmentation.nlpca import count_components, delay_embed, smooth_noise
+from vpsvm.trainer.augmentation.scaling import Scaling, principal_axes
+from vpsvm.trainer.augmentation.settings import DEFAULTS, MOST_VALUES, GeneratorOptions
+from vpsvm.trainer.augmentation.similarity import distance_correlation
+from vpsvm.trainer.data.gaps import bridge_gaps
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import log
 
 _EMBEDDING = 6
 _FEWEST_POINTS = 20
@@ -68,7 +69,7 @@ def copy_series(
     )
     scaling = Scaling.of_columns(series[known])
     require(scaling.unit, f"{name} is flat, so there is nothing to copy.")
-    bridged = np.interp(np.arange(len(series)), np.flatnonzero(known), scaling.apply(series[known]))
+    bridged = bridge_gaps(np.asarray(scaling.apply(series), np.float64))
     points = delay_embed(np.pad(bridged, reach, mode="edge"), embedding, lag)
     real = reach + np.flatnonzero(complete)
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from vpsvm.trainer.arrays import Floats, Ints
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.writing import write_csv
+from vpsvm.trainer.support.arrays import Floats, Ints
 
 
 def write_rows(path: Path, rows: Dataset) -> None:

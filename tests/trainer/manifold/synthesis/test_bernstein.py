@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.stats import beta
 
-from vpsvm.trainer.manifold.synthesis.bernstein import BernsteinRegression
+from vpsvm.trainer.augmentation.bernstein import BernsteinRegression
 
 
 def test_weights_are_the_papers_polynomials():

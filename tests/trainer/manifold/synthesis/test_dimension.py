@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
-from vpsvm.trainer.errors import InputError
 from vpsvm.trainer.manifold.synthesis.dimension import NadarayaWatson, estimate_dimension
 from vpsvm.trainer.simulation.systems import duffing, narendra
+from vpsvm.trainer.support.errors import InputError
 
 
 @pytest.mark.parametrize("paper", [False, True])

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from tests.trainer.manifold.synthesis.shapes import mixture, recording
-from vpsvm.trainer.errors import InputError
 from vpsvm.trainer.manifold.reading import read_recording
 from vpsvm.trainer.manifold.synthesis.gaps import correlation, fill_gaps
+from vpsvm.trainer.support.errors import InputError
 
 
 def test_five_seconds_of_eeg(data):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
-from vpsvm.trainer.manifold.synthesis.network import Network
+from vpsvm.trainer.augmentation.network import Network
 
 
 @pytest.mark.parametrize(("components", "ordered"), [(1, True), (2, True), (3, True), (3, False)])

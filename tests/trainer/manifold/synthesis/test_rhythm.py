@@ -5,11 +5,11 @@ import pytest
 from scipy.signal import find_peaks
 
 from tests.trainer.manifold.synthesis.shapes import bumps, recording
-from vpsvm.trainer.errors import InputError
-from vpsvm.trainer.frontends.ecg.detector import find_beats
+from vpsvm.trainer.augmentation.settings import GeneratorOptions
 from vpsvm.trainer.manifold.synthesis.rhythm import Fundamental, cut_cycles, generate_signal
-from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
+from vpsvm.trainer.recipes.ecg.detector import find_beats
 from vpsvm.trainer.simulation.ecg import simulate_ecg
+from vpsvm.trainer.support.errors import InputError
 
 
 @pytest.mark.parametrize("paper", [False, True])

@@ -3,9 +3,9 @@ import pytest
 
 from benchmarks.augment_series import SERIES, read_series
 from tests.trainer.manifold.synthesis.shapes import tones
-from vpsvm.trainer.errors import InputError
+from vpsvm.trainer.augmentation.settings import GeneratorOptions
 from vpsvm.trainer.manifold.synthesis.series import copy_series
-from vpsvm.trainer.manifold.synthesis.settings import GeneratorOptions
+from vpsvm.trainer.support.errors import InputError
 
 
 @pytest.mark.usefixtures("data")

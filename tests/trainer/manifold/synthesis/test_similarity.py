@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.augment import dtw_distances
-from vpsvm.trainer.manifold.synthesis.similarity import distance_correlation
+from vpsvm.trainer.augmentation.similarity import distance_correlation
 
 
 def centred_distances(values):

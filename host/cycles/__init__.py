@@ -1,1 +1,0 @@
-"""Exact instruction counts and modelled cycles of Cortex-M4 code."""

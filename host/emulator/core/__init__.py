@@ -1,0 +1,1 @@
+"""A processor in Unicorn, with no peripheral, whose every instruction is counted."""

@@ -1,0 +1,1 @@
+"""The peripherals of the STM32F4, and the chip that they make with a core."""

@@ -1,0 +1,1 @@
+"""Exact instruction counts, modelled cycles and memory of compiled code."""

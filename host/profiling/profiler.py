@@ -1,0 +1,109 @@
+"""Call single functions of an ELF file, without its start-up code or any peripheral."""
+
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+from unicorn import arm_const
+from unicorn.unicorn_py3.unicorn import UcError
+
+from vpsvm.host.emulator.core.image import RAM, Image
+from vpsvm.host.emulator.core.instructions import Instruction
+from vpsvm.host.emulator.core.processor import DATA_ACCESS, Processor
+from vpsvm.host.emulator.core.timing import CLOCK_HZ, TAKEN_BRANCH
+from vpsvm.host.profiling.profile import Profile, ProfileLine
+
+# The chip has no memory at these addresses, so the caller never competes with the program for it.
+_RETURN_ADDRESS = 0x1000_0000
+_BUFFERS = range(0x3000_0000, 0x3010_0000)
+_CYCLE_LIMIT = 10 * CLOCK_HZ
+
+
+class Call(NamedTuple):
+    """What one call returned, as an int32, and what it cost from entry to return."""
+
+    result: int
+    instructions: int
+    cycles: int
+
+
+class Buffer(NamedTuple):
+    """Memory that the program reaches at `address`, and Python through `values`."""
+
+    address: int
+    values: NDArray[Any]
+
+
+class Profiler:
+    """Runs functions of `image`, with its variables initialised and the FPU on."""
+
+    def __init__(self, image: Image) -> None:
+        self.image = image
+        self._processor = processor = Processor(image)
+        self._calls = 0
+        self._memory = np.zeros(len(_BUFFERS), np.uint8)
+        self._used = 0
+        engine = processor.engine
+        engine.mem_map(_RETURN_ADDRESS, engine.ctl_get_page_size())
+        engine.mem_map_ptr(_BUFFERS.start, len(_BUFFERS), DATA_ACCESS, self._memory.ctypes.data)
+        for address, content in image.variables.items():
+            engine.mem_write(address, content)
+        ends = (address + len(content) for address, content in image.variables.items())
+        limit, top = image.symbols.get("stack_limit"), image.symbols.get("stack_top")
+        processor.meter.stack_limit = limit.address if limit else max(ends, default=RAM.start)
+        processor.meter.lowest_stack = self._stack_top = top.address if top else RAM.stop
+        processor.meter.fpu_enabled = True
+
+    @property
+    def stack_bytes(self) -> int:
+        """The most stack that any call has used."""
+        return self._stack_top - self._processor.meter.lowest_stack
+
+    def allocate(self, count: int, dtype: DTypeLike) -> Buffer:
+        """Return `count` zeroed values, aligned to eight bytes, to pass to a function."""
+        start, size = self._used, count * np.dtype(dtype).itemsize
+        self._used += size + -size % 8
+        if self._used > len(_BUFFERS):
+            raise self._processor.failure("the arguments need more memory than the chip has")
+        return Buffer(_BUFFERS.start + start, self._memory[start : start + size].view(dtype))
+
+    def call(self, function: str, *arguments: int) -> Call:
+        """Call `function` with up to four integers or addresses."""
+        processor = self._processor
+        meter, lib = processor.meter, processor.lib
+        for number, argument in enumerate(arguments):
+            processor.set_register(arm_const.UC_ARM_REG_R0 + number, argument & 0xFFFF_FFFF)
+        processor.set_register(arm_const.UC_ARM_REG_SP, self._stack_top)
+        processor.set_register(arm_const.UC_ARM_REG_LR, _RETURN_ADDRESS | 1)
+        meter.instructions = meter.cycles = 0
+        meter.deadline = _CYCLE_LIMIT
+        error = lib.meter_run(meter, self.image.symbol(function).address)
+        if error or processor.pc != _RETURN_ADDRESS:
+            processor.check()
+            cause = f"faulted: {UcError(error)}" if error else "did not return"
+            raise processor.failure(f"{function} {cause}")
+        self._calls += 1
+        result = lib.meter_register(meter, arm_const.UC_ARM_REG_R0)
+        return Call(result - (result >> 31 << 32), meter.instructions, meter.cycles)
+
+    def take_profile(self) -> Profile:
+        """Return the profile of the calls since the last one was taken."""
+        runs, cycles = Counter[int](), Counter[int]()
+        seen: dict[int, Instruction] = {}
+        for block, counts in self._processor.blocks:
+            if not (counts.runs and block.instructions):
+                continue
+            for instruction in block.instructions:
+                seen[instruction.address] = instruction
+                runs[instruction.address] += counts.runs
+            for instruction, charge in block.charges():
+                cycles[instruction.address] += counts.runs * charge
+            cycles[block.instructions[-1].address] += counts.branches * TAKEN_BRANCH
+            counts.runs = counts.branches = 0
+        calls, self._calls = self._calls, 0
+        function_at = self.image.function_at
+        lines = [
+            ProfileLine(function_at(at), seen[at], runs[at], cycles[at]) for at in sorted(seen)
+        ]
+        return Profile(calls, lines)

@@ -1,0 +1,1 @@
+"""Proves that a build computes what was trained."""

@@ -1,0 +1,126 @@
+"""Checks that Python, the host's C and a device find the same events in the same samples."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from vpsvm.codegen.answers import StreamEvents
+from vpsvm.codegen.interface import UNREADABLE as UNREADABLE_CLASS
+from vpsvm.codegen.interface import Interface
+from vpsvm.host.streaming import feeding
+from vpsvm.host.targets.base import Target
+from vpsvm.trainer.data.matching import match_events
+from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.data.stored import StoredRecording
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.recipes.base import UNREADABLE
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.progress import task, track
+from vpsvm.trainer.svm.classifier import decide
+
+
+@dataclass(frozen=True)
+class StreamComparison:
+    """How far the three agree. What only a device can tell is None without one."""
+
+    events: int
+    """Reported by Python or by the host's C."""
+    event_agreement: float
+    """The share of them that both report at the same sample with the same label."""
+    max_score_error: float
+    """Between Python and the host's C, over those."""
+    device_samples: int | None = None
+    device_events: int | None = None
+    bit_identical: bool | None = None
+    """Whether the device's events equal the host's in sample, label and every bit of score."""
+    cycles_per_sample: float | None = None
+    worst_cycles: int | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the object that `--json` prints."""
+        return asdict(self)
+
+
+def compare_streams(
+    model: Model,
+    interface: Interface,
+    recordings: Sequence[Recording | StoredRecording],
+    host: Target,
+    device: Target | None = None,
+    *,
+    device_samples: int = 20_000,
+) -> StreamComparison:
+    """Compare Python with `host` on whole recordings, and `host` with `device` on their starts.
+
+    The device gets about `device_samples` in all, shared among the first few recordings.
+    """
+    front_end = feeding.streaming_front_end(model)
+    signals = [feeding.for_device(front_end, feeding.stored(each)) for each in recordings]
+    if interface.arithmetic == "q15":
+        model = replace(model, front_end=front_end.in_fixed_point())
+    events, same, error = 0, 0, 0.0
+    for signal in track(signals, "Comparing streams"):
+        recording = signal.load()
+        padded = np.vstack([recording.signal, feeding.flush(front_end, signal)])
+        if interface.arithmetic == "q15":  # Both sides get the counts that a converter would give.
+            padded = np.rint(padded * interface.stream_scale) / interface.stream_scale
+        python = _python_events(model, replace(recording, signal=padded))
+        count, errors = _agreement(interface, python, _run(host, interface, padded), len(signal))
+        events, same, error = events + count, same + len(errors), errors.max(initial=error)
+    comparison = StreamComparison(events, same / events if events else 1.0, float(error))
+    if device is None:
+        return comparison
+
+    # Each start must be long enough for the stream to settle and report.
+    least = 8 * (front_end.span + front_end.latency)
+    chosen = signals[: max(device_samples // max(least, 5000), 1)]
+    length = max(device_samples // len(chosen), least)
+    starts = [signal.read(0, min(length, len(signal))) for signal in chosen]
+    expected = feeding.joined(interface, [_run(host, interface, start) for start in starts])
+    with task("Streaming on the device"):
+        found = feeding.joined(interface, [_run(device, interface, start) for start in starts])
+    samples = sum(map(len, starts))
+    return replace(
+        comparison,
+        device_samples=samples,
+        device_events=len(found.samples),
+        bit_identical=np.array_equal(found.samples, expected.samples)
+        and np.array_equal(found.classes, expected.classes)
+        and found.scores.tobytes() == expected.scores.tobytes(),
+        cycles_per_sample=None if found.cycles is None else found.cycles / samples,
+        worst_cycles=found.worst_cycles,
+    )
+
+
+def _run(target: Target, interface: Interface, samples: Floats) -> StreamEvents:
+    target.start_stream()
+    size = feeding.BLOCK_SAMPLES
+    blocks = (samples[start : start + size] for start in range(0, len(samples), size))
+    return feeding.joined(interface, (e for _, e in feeding.pushed(target, interface, blocks)))
+
+
+def _python_events(model: Model, recording: Recording) -> StreamEvents:
+    front_end = feeding.streaming_front_end(model)
+    rows = front_end.detect(recording)
+    readable = np.ones(len(rows), bool) if rows.labels is None else rows.labels != UNREADABLE
+    scores = np.zeros((len(rows), len(model.classifier.bias)))
+    scores[readable] = front_end.smooth(model.scores(rows.windows[readable]))
+    assert rows.samples is not None
+    return StreamEvents(rows.samples, np.where(readable, decide(scores), UNREADABLE_CLASS), scores)
+
+
+def _agreement(
+    interface: Interface, python: StreamEvents, c: StreamEvents, length: int
+) -> tuple[int, Floats]:
+    """Return the number of distinct events, and the score error of each that both sides share."""
+    ours, theirs = (
+        np.argsort(side.samples, kind="stable")[: np.count_nonzero(side.samples < length)]
+        for side in (python, c)
+    )
+    rows, columns = match_events(python.samples[ours], c.samples[theirs], 0)
+    count = len(ours) + len(theirs) - len(rows)
+    rows, columns = ours[rows], theirs[columns]
+    errors = np.abs(python.scores[rows] - interface.decode_scores(c.scores[columns])).max(axis=1)
+    return count, errors[python.classes[rows] == c.classes[columns]]

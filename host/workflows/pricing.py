@@ -1,0 +1,40 @@
+"""The cost function that a search is given: it compiles each model and runs it."""
+
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from vpsvm.codegen.generation import generate
+from vpsvm.host.building.firmware import build_firmware
+from vpsvm.host.building.options import BuildOptions
+from vpsvm.host.profiling.measuring import measure_code, measure_firmware
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.progress import listening
+from vpsvm.trainer.training.search.budget import Cost
+
+
+class CompiledCost:
+    """Prices models for firmware built with these keywords of `build_firmware`.
+
+    An estimate compiles the model alone, and adds what the rest of one real firmware took.
+    """
+
+    def __init__(self, **build_options: Any) -> None:
+        self._options = BuildOptions(**build_options)
+        self._overhead: int | None = None
+
+    def __call__(self, model: Model, windows: Floats, *, exact: bool) -> Cost:
+        if exact:
+            return self._of_firmware(model, windows)
+        toolchain = "auto" if self._options.toolchain == "platformio" else self._options.toolchain
+        code = generate(model, tables_in_ram=self._options.tables_in_ram)
+        alone = measure_code(code, windows, toolchain)
+        if self._overhead is None:
+            self._overhead = self._of_firmware(model, windows).flash_bytes - alone.flash_bytes
+        return Cost(int(alone.cycles.max()), alone.flash_bytes + self._overhead)
+
+    def _of_firmware(self, model: Model, windows: Floats) -> Cost:
+        with TemporaryDirectory(prefix="vpsvm-") as folder, listening(None):
+            build = build_firmware(model, folder, **vars(self._options))
+            measured = measure_firmware(build.elf, build.code.interface, windows)
+            return Cost(int(measured.cycles.max()), build.flash_bytes)

@@ -1,0 +1,1 @@
+"""Folds, protocols, and the scoring of windows and events."""

@@ -1,0 +1,75 @@
+"""Runs a model on data, and scores it where the truth is known."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.evaluation.protocols import Protocol, select
+from vpsvm.trainer.evaluation.scoring import Evaluation, score_labels
+from vpsvm.trainer.model.provenance import warn_of_overlap
+from vpsvm.trainer.model.sources import Data, Sources, as_sources, conformed
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.recipes.base import UNSCORED
+from vpsvm.trainer.recipes.windows import checked_rows
+from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.progress import task
+
+
+def cut_windows(model: Model, sources: Data) -> Dataset:
+    """Return every window that the model would classify, with samples at their source's rate."""
+    sources, parts = as_sources(sources), []
+    with task("Cutting windows", len(sources)) as advance:
+        for source, ready in zip(sources, conformed(model.front_end, sources), strict=True):
+            parts.append(_windows(model, source, ready))
+            advance(1)
+    return Dataset.join(parts)
+
+
+def scored_windows(
+    model: Model, sources: Sources, protocol: Protocol = "veb", seed: int = 0
+) -> Dataset:
+    """Return the labelled windows that the protocol counts."""
+    warn_of_overlap(model.provenance, sources)
+    ready = list(conformed(model.front_end, sources))
+    with task("Cutting windows", len(ready)) as advance:
+        parts = []
+        for source in ready:
+            parts.append(_windows(model, source, source))
+            _require_known_labels(model, parts[-1], source.name)
+            advance(1)
+    rows = select(Dataset.join(parts), ready, protocol, np.random.default_rng(seed), training=False)
+    require(len(rows), f"{sources[0].name} has no labelled window to score.")
+    return rows
+
+
+def score_windows(model: Model, rows: Dataset, scores: Floats | None = None) -> Evaluation:
+    """Score the model, or `scores` obtained elsewhere, on labelled windows."""
+    predicted = model.predict(rows.windows) if scores is None else model.label(scores)
+    return score_labels(rows.required_labels(), predicted, model.labels, rows.groups)
+
+
+def evaluate(model: Model, sources: Data, protocol: Protocol = "veb", seed: int = 0) -> Evaluation:
+    """Score the model on tables, or on recordings at their annotated positions."""
+    return score_windows(model, scored_windows(model, as_sources(sources), protocol, seed))
+
+
+def _windows(model: Model, source: Dataset | Recording, ready: Dataset | Recording) -> Dataset:
+    if isinstance(ready, Dataset):
+        return checked_rows(ready, model.front_end.layout)
+    rows = model.front_end.windows(ready)
+    assert isinstance(source, Recording)
+    assert rows.samples is not None
+    return replace(rows, samples=np.rint(rows.samples * (source.rate / ready.rate)).astype(int))
+
+
+def _require_known_labels(model: Model, rows: Dataset, name: str) -> None:
+    rows = replace(rows, name=name)
+    labels = rows.required_labels()
+    for row in np.flatnonzero(~np.isin(labels, (*model.labels, UNSCORED)))[:1]:
+        raise InputError(
+            f"{rows.place(row)}: the model has never seen the label {str(labels[row])!r}. "
+            f"It knows {', '.join(map(repr, model.labels))}."
+        )

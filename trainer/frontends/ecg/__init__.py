@@ -1,5 +1,0 @@
-"""Recipe `ecg`: raw samples of one lead in, labelled heartbeats out."""
-
-from vpsvm.trainer.frontends.ecg.recipe import Ecg
-
-__all__ = ["Ecg"]

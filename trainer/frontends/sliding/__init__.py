@@ -1,5 +1,0 @@
-"""Recipe `sliding`: overlapping windows of any sensor, told apart by their spectra."""
-
-from vpsvm.trainer.frontends.sliding.front_end import Sliding
-
-__all__ = ["Sliding"]

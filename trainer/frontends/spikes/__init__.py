@@ -1,5 +1,0 @@
-"""Recipe `spikes`: tells the peaks of a faulty sensor from those of real impacts."""
-
-from vpsvm.trainer.frontends.spikes.front_end import Spikes
-
-__all__ = ["Spikes"]

@@ -1,0 +1,1 @@
+"""`Model`, its file, and the data that it takes."""

@@ -1,0 +1,245 @@
+"""The front end of the recipe `ecg`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import ceil, frexp
+from typing import Self
+
+import numpy as np
+
+from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.matching import match_events
+from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.data.resampling import resample
+from vpsvm.trainer.recipes.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
+from vpsvm.trainer.recipes.beats import (
+    AAMI_CLASSES,
+    VEB_CLASSES,
+    annotated_beats,
+    beat_classes,
+    record_weights,
+    warn_of_unknown_labels,
+)
+from vpsvm.trainer.recipes.ecg.augmentation import EXCERPT_SECONDS, vary
+from vpsvm.trainer.recipes.ecg.constants import CONSTANTS
+from vpsvm.trainer.recipes.ecg.detector import (
+    LAG,
+    SILENCE,
+    detect_peaks,
+    find_outages,
+    nearest_peaks,
+)
+from vpsvm.trainer.recipes.ecg.features import FEATURES, LAYOUT, describe_beats
+from vpsvm.trainer.recipes.ecg.integers import ONE
+from vpsvm.trainer.recipes.ecg.trace import (
+    BATCH,
+    SUBTICKS,
+    TICK_RATE,
+    Clock,
+    Trace,
+    choose_scale,
+    trace_signal,
+)
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import track
+from vpsvm.trainer.svm.layout import Layout
+
+LOWEST_RATE = 125
+HIGHEST_RATE = 1000
+
+_COPIES_OF_EACH_SECOND = 2.5
+_FEWEST_COPIES = 120
+_MOST_COPIES = 660
+_COPY_RATE = 360
+# Keeps a record's lone beat of some class from counting for very much.
+_FEW_BEATS = 200
+# Only the balanced protocol trains on beats of no class: flutter waves, which look like noise.
+_UNSCORED_WEIGHT = 0.1
+_SUPRAVENTRICULAR_WEIGHT = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ecg(StreamingFrontEnd):
+    """Finds each beat, and describes how it differs from the wearer's own in shape and timing."""
+
+    recipe = "ecg"
+    accepts = frozenset({"classes", "model_rate"})
+    estimator_defaults = {  # noqa: RUF012
+        "n_basis": 6,
+        "n_centers": 16,
+        "C": 0.015,
+        "gamma": 0.5,
+        "class_weight": {"V": 1.1},
+    }
+
+    window_content = (
+        "The difference between a beat's QRS complex and the wearer's own, both scaled to one "
+        "size, then measures of its shape, its timing and the noise around it."
+    )
+    constants = CONSTANTS
+    features = FEATURES
+
+    classes: tuple[str, ...] = VEB_CLASSES
+    scale: float = 512.0
+    """Counts per unit of the signal."""
+
+    def __post_init__(self) -> None:
+        require(
+            LOWEST_RATE <= self.rate <= HIGHEST_RATE,
+            f"The recipe ecg runs at {LOWEST_RATE} to {HIGHEST_RATE} Hz, not {self.rate:g} Hz. "
+            "Choose another --model-rate.",
+        )
+        require(len(self.channels) == 1, "The recipe ecg takes one lead. Pick it with --channel.")
+        require(self.classes in (VEB_CLASSES, AAMI_CLASSES), "the classes must be N,V or N,S,V")
+        require(
+            2**-40 <= self.scale <= 2**40 and frexp(self.scale)[0] == 0.5,
+            "the scale must be a power of two",
+        )
+
+    @classmethod
+    def design(cls, sources: Sequence[Recording], options: RecipeOptions) -> Self:
+        warn_of_unknown_labels(sources)
+        first = sources[0]
+        return cls(
+            rate=options.model_rate or float(np.clip(first.rate, LOWEST_RATE, HIGHEST_RATE)),
+            channels=first.channels,
+            classes=beat_classes(options.classes),
+            scale=choose_scale([source.signal[:, 0] for source in sources], first.rate),
+        )
+
+    @property
+    def clock(self) -> Clock:
+        """Converts between samples and the ticks of the trace."""
+        return Clock(self.rate)
+
+    @property
+    def layout(self) -> Layout:
+        return LAYOUT
+
+    @property
+    def input_scale(self) -> float:
+        return float(ONE)
+
+    @property
+    def window_rate(self) -> float:
+        return float(TICK_RATE)
+
+    @property
+    def span(self) -> int:
+        return round(self.rate)
+
+    @property
+    def stream_scale(self) -> float:
+        return self.scale
+
+    @property
+    def tolerance(self) -> float:
+        return 0.15
+
+    @property
+    def latency(self) -> int:
+        return round((SILENCE + 2 * LAG) * self.rate / TICK_RATE)
+
+    def reference(self, recording: Recording) -> Events | None:
+        return annotated_beats(recording, self.classes)
+
+    def windows(self, source: Recording) -> Dataset:
+        if beats := self.reference(source):
+            return self._at_annotations(replace(source, events=beats))
+        rows = self._readable(self._flushed(source))
+        return rows.take(np.asarray(rows.samples) < len(source))
+
+    def detect(self, recording: Recording) -> Dataset:
+        clock, trace = self._trace(recording)
+        peaks = detect_peaks(trace)
+        beats, outages = describe_beats(trace, peaks), find_outages(trace, peaks)
+        samples = clock.samples(np.append(beats.centre, (outages - 2 * LAG) * SUBTICKS))
+        unreadable = np.append(beats.unreadable, np.ones(len(outages), dtype=bool))
+        rows = Dataset(
+            windows=_windows(np.pad(beats.rows, ((0, len(outages)), (0, 0)))),
+            labels=np.where(unreadable, UNREADABLE, UNSCORED),
+            groups=np.full(len(samples), recording.name),
+            samples=samples,
+            name=recording.name,
+        )
+        # A beat is reported once the next has come, or is overdue.
+        settled = np.minimum(np.append(peaks, len(trace))[1:], peaks + SILENCE)
+        reported = np.append(settled + LAG, outages)
+        order = np.argsort(reported, kind="stable")
+        return rows.take(order[reported[order] < len(trace) // BATCH * BATCH])
+
+    def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
+        """Add disturbed excerpts, and keep one person's many beats from dominating."""
+        seconds = sum(len(source) / source.rate for source in sources)
+        copies = seconds * _COPIES_OF_EACH_SECOND / EXCERPT_SECONDS
+        count = ceil(np.clip(copies, _FEWEST_COPIES, _MOST_COPIES) / len(sources))
+        parts = []
+        for source in track(sources, "Describing beats"):
+            beats = self.reference(source)
+            require(
+                beats,
+                f"{source.name} has no beat annotations, which the recipe ecg needs to train. "
+                "Give them with --events, or make a start on them with `vpsvm explore`.",
+            )
+            annotated = replace(source, events=beats)
+            parts.append(self._at_annotations(annotated))
+            parts += self._copies(annotated, count, rng)
+        rows = Dataset.join(parts)
+        labels = rows.required_labels()
+        by_class = np.select(
+            [labels == UNSCORED, labels == "S"], [_UNSCORED_WEIGHT, _SUPRAVENTRICULAR_WEIGHT], 1
+        )
+        return replace(rows, weights=record_weights(rows, _FEW_BEATS) * by_class)
+
+    def _trace(self, recording: Recording) -> tuple[Clock, Trace]:
+        clock = Clock(recording.rate)
+        return clock, trace_signal(recording.signal[:, 0], clock, self.scale)
+
+    def _flushed(self, recording: Recording) -> Recording:
+        """Hold the last sample until the last beat is out."""
+        held = np.repeat(recording.signal[-1:], self.latency, axis=0)
+        return replace(recording, signal=np.vstack([recording.signal, held]))
+
+    def _readable(self, recording: Recording) -> Dataset:
+        rows = self.detect(recording)
+        return replace(rows.take(np.asarray(rows.labels) != UNREADABLE), labels=None)
+
+    def _at_annotations(self, recording: Recording) -> Dataset:
+        beats = recording.events
+        assert beats is not None
+        clock, trace = self._trace(self._flushed(recording))
+        rows = describe_beats(trace, nearest_peaks(trace, clock.ticks(beats.samples))).rows
+        groups = np.full(len(beats), recording.name)
+        return Dataset(_windows(rows), beats.labels, groups, beats.samples, name=recording.name)
+
+    def _copies(self, source: Recording, count: int, rng: np.random.Generator) -> list[Dataset]:
+        """Describe disturbed excerpts: half at their annotations, half at the detector's beats."""
+        assert source.events is not None
+        coarse, copies = resample(source, min(source.rate, _COPY_RATE)), []
+        for copy in range(count):
+            varied, indices = vary(coarse, "S" if "S" in self.classes else "N", rng)
+            origins = source.events.samples[indices]
+            if copy % 2:
+                rows = self._at_detections(varied, origins)
+            else:
+                rows = replace(self._at_annotations(varied), samples=origins)
+            copies.append(replace(rows, synthetic=np.ones(len(rows), dtype=bool)))
+        return copies
+
+    def _at_detections(self, recording: Recording, origins: Ints) -> Dataset:
+        """Label what the detector finds, and place it at `origins`. False beats count as normal."""
+        beats, rows = recording.events, self._readable(recording)
+        assert beats is not None
+        assert rows.samples is not None
+        real, found = match_events(beats.samples, rows.samples, self.tolerance * recording.rate)
+        labels = np.full(len(rows), "N")
+        labels[found] = beats.labels[real]
+        # A false beat stays beside a real one in any split, but must not pass for a copy of it.
+        samples = origins.take(beats.samples.searchsorted(rows.samples), mode="clip") + 1
+        samples[found] = origins[real]
+        return replace(rows, labels=labels, samples=samples)
+
+
+def _windows(rows: Ints) -> Floats:
+    return rows.astype(np.float32) / np.float32(ONE)

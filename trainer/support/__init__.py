@@ -1,0 +1,1 @@
+"""Errors, limits, array types, progress, and writing outputs."""

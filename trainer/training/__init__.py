@@ -1,0 +1,1 @@
+"""From data to a `Model`: fitting, search, budgets and thresholds."""

@@ -1,0 +1,143 @@
+"""A front end with its training windows: all that a fit needs but the parameters."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from vpsvm.trainer.augmentation.rows import generate_rows
+from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.evaluation.folds import Fold, split
+from vpsvm.trainer.evaluation.protocols import Protocol, select
+from vpsvm.trainer.model.sources import Sources, conformed, default_recipe
+from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.recipes import front_end_class
+from vpsvm.trainer.recipes.base import FrontEnd, RecipeOptions, RecordingFrontEnd
+from vpsvm.trainer.support.arrays import Arithmetic, Floats
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.limits import MAX_CLASSES, MAX_WINDOW_LENGTH, require_within
+from vpsvm.trainer.support.progress import listening, log, muted, track
+from vpsvm.trainer.svm.calibration import calibrate
+from vpsvm.trainer.svm.estimator import VPSVC
+
+Parameters = Mapping[str, Any]
+"""Arguments of `VPSVC`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What stays the same while parameters are tried."""
+
+    front_end: FrontEnd[Any]
+    rows: Dataset
+    labels: tuple[str, ...]
+    seed: int = 0
+    augment: str | None = None
+    arithmetic: Arithmetic = "f32"
+
+    @staticmethod
+    def of(front_end: FrontEnd[Any], sources: Sources, protocol: Protocol, seed: int) -> "Problem":
+        """Cut the training windows that the protocol counts."""
+        ready, rng = list(conformed(front_end, sources)), np.random.default_rng(seed)
+        name = sources[0].name if len(sources) == 1 else "the training data"
+        rows = replace(front_end.training_windows(ready, rng), name=name)
+        rows = select(rows, ready, protocol, rng, training=True)
+
+        labels = _ordered(np.unique(rows.required_labels()).tolist())
+        place = f"{name}, column {rows.label_column}" if rows.label_column else name
+        require(
+            len(labels) > 1,
+            f"{place} has {f'only one class, {labels[0]!r}' if labels else 'no labelled window'}. "
+            "Training needs examples of two or more classes.",
+        )
+        remedy = "Is the right column taken as the label?"
+        require_within(len(labels), MAX_CLASSES, f"{place} has {{}} classes", remedy)
+        if not np.ptp(rows.windows, axis=0).any():
+            log.warning(f"every window of {name} is the same, so the model can only guess.")
+        return Problem(front_end, rows, labels, seed)
+
+    def fit(self, parameters: Parameters) -> Model:
+        """Train on all rows. The recipe's own defaults fill in for missing parameters."""
+        layout, rows = self.front_end.layout, self._augmented_rows()
+        chosen = {**self.front_end.estimator_defaults, **parameters}
+        index_of = {label: index for index, label in enumerate(self.labels)}
+        estimator = VPSVC(
+            **chosen, n_channels=layout.channels, n_extras=layout.extras, random_state=self.seed
+        )
+        if isinstance(weights := estimator.class_weight, dict):
+            unknown = set(parameters.get("class_weight", ())) - set(self.labels)
+            require(not unknown, f"class_weight names {sorted(unknown)}, which are no labels.")
+            estimator.class_weight = {index_of[key]: weights.get(key, 1) for key in self.labels}
+
+        found, positions = np.unique(rows.required_labels(), return_inverse=True)
+        classes = np.array([index_of[label] for label in found])[positions]
+        classifier = estimator.fit(rows.windows, classes, rows.weights).classifier_
+        return Model(
+            front_end=self.front_end,
+            classifier=classifier,
+            labels=self.labels,
+            calibration=calibrate(classifier, rows.windows),
+            arithmetic=self.arithmetic,
+            provenance={
+                "parameters": msgspec.to_builtins(chosen, enc_hook=np.generic.item),
+                "rows": len(rows),
+            },
+        )
+
+    def folds(self) -> list[Fold]:
+        """Split the rows so that no record, group or stretch of signal is on both sides."""
+        span = self.front_end.span if isinstance(self.front_end, RecordingFrontEnd) else 0
+        return split(self.rows, span=span, seed=self.seed)
+
+    def held_out_scores(self, parameters: Parameters, fold: Fold) -> Floats:
+        """Train on one side of the fold, augmenting from it alone, and score the other."""
+        with listening(None), muted():
+            model = replace(self, rows=self.rows.take(fold.training)).fit(parameters)
+        return model.scores(self.rows.windows[fold.validation])
+
+    def cross_validate(self, parameters: Parameters) -> tuple[Dataset, Floats]:
+        """Return every real row, and its scores from a model that never saw it."""
+        folds = self.folds()
+        scores = [self.held_out_scores(parameters, fold) for fold in track(folds, "Validating")]
+        held_out = np.concatenate([fold.validation for fold in folds])
+        order = np.argsort(held_out)
+        return self.rows.take(held_out[order]), np.concatenate(scores)[order]
+
+    def _augmented_rows(self) -> Dataset:
+        if self.augment is None:
+            return self.rows
+        made = generate_rows(self.rows, self.augment, seed=self.seed, layout=self.front_end.layout)
+        return Dataset.join([self.rows, made])
+
+
+def pose_problem(
+    sources: Sources, recipe: str | None, options: RecipeOptions, protocol: Protocol, seed: int
+) -> Problem:
+    """Design the front end for this data, and cut its training windows."""
+    kind = front_end_class(recipe or default_recipe(sources))
+    for name, value in asdict(options).items():
+        flag = "--" + name.replace("_", "-")
+        require(value is None or name in kind.accepts, f"The recipe {kind.recipe} has no {flag}.")
+    takes_recordings = issubclass(kind, RecordingFrontEnd)
+    for source in sources:
+        require(
+            isinstance(source, Recording) == takes_recordings,
+            f"The recipe {kind.recipe} takes {'recordings' if takes_recordings else 'tables'}, "
+            f"and {source.name} is none. Choose another --recipe.",
+        )
+
+    front_end = kind.design(sources, options)
+    inputs = front_end.layout.inputs
+    require_within(inputs, MAX_WINDOW_LENGTH, "A window has {} values", "Use shorter windows.")
+    return Problem.of(front_end, sources, protocol, seed)
+
+
+def _ordered(labels: list[str]) -> tuple[str, ...]:
+    """Sort by value if all labels are numbers, so that 2 comes before 10."""
+    try:
+        return tuple(sorted(labels, key=float))
+    except ValueError:
+        return tuple(labels)
