@@ -42,7 +42,7 @@ class Basis(ABC):
     shift: float
 
     def __post_init__(self) -> None:
-        require(1 <= self.size <= MAX_BASIS_SIZE, f"a basis has 1 to {MAX_BASIS_SIZE} functions")
+        require(0 <= self.size <= MAX_BASIS_SIZE, f"a basis has up to {MAX_BASIS_SIZE} functions")
         require(self.length >= self.size, "a basis cannot have more functions than samples")
         require(1e-9 < self.dilation < 1e3, "the dilation of the basis is out of range")
         require(abs(self.shift) < 1e9, "the shift of the basis is out of range")
@@ -143,6 +143,11 @@ class DiscreteBasis(Basis):
 BASES: dict[str, type[SampledBasis | DiscreteBasis]] = {
     basis.form: basis for basis in (SampledBasis, DiscreteBasis)
 }
+
+
+def empty_basis(length: int) -> Basis:
+    """Return the basis of a classifier whose features all come from views."""
+    return SampledBasis(length, size=0, dilation=1.0, shift=0.0)
 
 
 def _inverse_cholesky_jet(gram: Floats) -> Floats:

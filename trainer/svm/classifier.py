@@ -8,9 +8,11 @@ import numpy as np
 
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.versions import added_in
 from vpsvm.trainer.svm.bases import Basis, Features
 from vpsvm.trainer.svm.kernels import Kernel
 from vpsvm.trainer.svm.layout import Layout
+from vpsvm.trainer.svm.views.combined import Views
 
 _BLOCK_ROWS = 2048
 
@@ -53,11 +55,17 @@ class Classifier:
     """Shape (centers, scores)."""
     bias: Floats
     """Shape (scores,)."""
+    views: Views | None = added_in(2, None)  # noqa: RUF009
+    """Where given, these make the features, and the basis is empty."""
 
     def __post_init__(self) -> None:
         require(self.basis.length == self.layout.length, "the basis does not fit the window")
         require(self.weights.ndim == 2 and self.weights.size, "weights must be a matrix")
         width = self.layout.channels * self.basis.feature_count(self.features) + self.layout.extras
+        require(bool(self.views) != bool(self.basis.size), "a model needs either a basis or views")
+        if self.views:
+            require(self.views.layout == self.layout, "the views do not fit the window")
+            width = self.views.width
         centers, scores = self.weights.shape
         for name, shape in {
             "offset": (width,),
@@ -70,6 +78,11 @@ class Classifier:
             require(values.shape == shape, f"{name} has shape {values.shape}, not {shape}")
             require(np.isfinite(values).all(), f"{name} holds a number that is not finite")
 
+    @property
+    def view(self) -> str:
+        """The names of the views in use, joined by "+"."""
+        return "+".join(self.views.names) if self.views else "aligned"
+
     @cached_property
     def transform(self) -> Floats:
         """The matrix from one channel to its unscaled features."""
@@ -77,7 +90,8 @@ class Classifier:
 
     def embed(self, windows: Floats) -> Floats:
         """Return the scaled features that the kernel sees, in shape (rows, features)."""
-        return (self.layout.project(windows, self.transform) - self.offset) * self.scale
+        raw = self.views(windows) if self.views else self.layout.project(windows, self.transform)
+        return (raw - self.offset) * self.scale
 
     def scores(self, windows: Floats) -> Floats:
         """Return decision values in double precision, in shape (rows, scores)."""

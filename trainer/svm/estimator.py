@@ -17,6 +17,7 @@ from vpsvm.trainer.svm.bases import Features
 from vpsvm.trainer.svm.classifier import decide
 from vpsvm.trainer.svm.fitting import fit_classifier
 from vpsvm.trainer.svm.settings import Settings, check_parameters
+from vpsvm.trainer.svm.view_fitting import Guidance, fit_views
 
 _PRECISIONS = [np.float64, np.float32]
 
@@ -60,6 +61,9 @@ class VPSVC(ClassifierMixin, BaseEstimator):
     max_iter : int or None
         Steps of the solver. None means 80 for "lbfgs" and 1500 for "sgd".
     random_state : int, RandomState or None
+    view : "auto", "aligned", "bank", "spectrum" or None
+        What turns a window into features. Names may be joined by "+", and "auto" chooses by
+        cross-validation. None is "aligned", to which `n_basis`, `basis` and `features` belong.
 
     Attributes
     ----------
@@ -69,6 +73,8 @@ class VPSVC(ClassifierMixin, BaseEstimator):
     n_iter_ : int
         The most steps that the solver was allowed.
     """
+
+    view: str | None = None  # For estimators that were pickled before it was a parameter.
 
     def __init__(
         self,
@@ -90,6 +96,7 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         class_weight: dict[Any, float] | Literal["balanced"] | None = None,
         max_iter: int | None = None,
         random_state: int | np.random.RandomState | None = None,
+        view: str | None = None,
     ) -> None:
         self.n_basis = n_basis
         self.n_centers = n_centers
@@ -108,9 +115,15 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         self.class_weight = class_weight
         self.max_iter = max_iter
         self.random_state = random_state
+        self.view = view
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Learn from windows `X`, of shape (rows, inputs), and their labels `y`."""
+        return self._fit(X, y, sample_weight, Guidance())
+
+    def _fit(
+        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None, guidance: Guidance
+    ) -> Self:
         check_parameters(self.get_params())
         windows, labels = validate_data(self, X, y, dtype=_PRECISIONS)
         check_classification_targets(labels)
@@ -138,7 +151,10 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         rng = np.random.default_rng(check_random_state(self.random_state).randint(2**31 - 1))
         # The matrices are small: more threads would be slower, and would change the rounding.
         with threadpool_limits(1):
-            self.classifier_ = fit_classifier(windows, classes, weights, settings, rng)
+            if settings.view in (None, "aligned"):
+                self.classifier_ = fit_classifier(windows, classes, weights, settings, rng)
+            else:
+                self.classifier_ = fit_views(windows, classes, weights, settings, guidance, rng)
         return self
 
     def decision_function(self, X: ArrayLike) -> Floats:

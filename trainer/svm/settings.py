@@ -12,6 +12,7 @@ from vpsvm.trainer.svm.bases import BASES, MAX_BASIS_SIZE, Features
 from vpsvm.trainer.svm.kernels import KERNELS, MAX_DEGREE, Kernel
 from vpsvm.trainer.svm.layout import Layout
 from vpsvm.trainer.svm.objective import MAX_COUPLED_CENTERS
+from vpsvm.trainer.svm.views import VIEWS
 
 SOLVERS = {"lbfgs": quasi_newton, "sgd": subgradient}
 
@@ -21,6 +22,7 @@ class Settings:
     """What a fit needs of the parameters. See `VPSVC` for their meaning."""
 
     layout: Layout
+    view: str | None
     n_basis: int | None
     n_centers: int | Literal["all"]
     basis: str
@@ -81,7 +83,13 @@ _NONE = _Rule("None", lambda value: value is None)
 _POSITIVE = _Rule("a positive number", lambda v: isinstance(v, Real) and 0 < float(v) < inf)
 _NOT_NEGATIVE = _Rule("0", lambda value: isinstance(value, Real) and not value) | _POSITIVE
 
+_VIEW = _Rule(
+    f"'auto', or one or more of {', '.join(VIEWS)} joined by '+'",
+    lambda v: isinstance(v, str) and (v == "auto" or set(v.split("+")) <= set(VIEWS)),
+)
+
 _RULES = {
+    "view": _VIEW | _NONE,
     "n_basis": _whole(1, MAX_BASIS_SIZE) | _NONE,
     "n_centers": _whole(1, MAX_COUPLED_CENTERS) | _one_of(["all"]),
     "basis": _one_of(BASES),

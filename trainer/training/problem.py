@@ -22,6 +22,8 @@ from vpsvm.trainer.support.limits import MAX_CLASSES, MAX_WINDOW_LENGTH, require
 from vpsvm.trainer.support.progress import listening, log, muted, track
 from vpsvm.trainer.svm.calibration import calibrate
 from vpsvm.trainer.svm.estimator import VPSVC
+from vpsvm.trainer.svm.view_fitting import Guidance
+from vpsvm.trainer.svm.views.quantiser import Quantiser
 
 Parameters = Mapping[str, Any]
 """Arguments of `VPSVC`."""
@@ -63,6 +65,8 @@ class Problem:
         """Train on all rows. The recipe's own defaults fill in for missing parameters."""
         layout, rows = self.front_end.layout, self._augmented_rows()
         chosen = {**self.front_end.estimator_defaults, **parameters}
+        if "view" not in parameters and asks_for_basis(parameters):
+            chosen.pop("view", None)
         index_of = {label: index for index, label in enumerate(self.labels)}
         estimator = VPSVC(
             **chosen, n_channels=layout.channels, n_extras=layout.extras, random_state=self.seed
@@ -74,7 +78,10 @@ class Problem:
 
         found, positions = np.unique(rows.required_labels(), return_inverse=True)
         classes = np.array([index_of[label] for label in found])[positions]
-        classifier = estimator.fit(rows.windows, classes, rows.weights).classifier_
+        guidance = Guidance(
+            quantiser=self._quantiser(), views=getattr(self.front_end, "views", None)
+        )
+        classifier = estimator._fit(rows.windows, classes, rows.weights, guidance).classifier_
         return Model(
             front_end=self.front_end,
             classifier=classifier,
@@ -106,11 +113,21 @@ class Problem:
         order = np.argsort(held_out)
         return self.rows.take(held_out[order]), np.concatenate(scores)[order]
 
+    def _quantiser(self) -> Quantiser | None:
+        """Return the counts that the front end itself makes, if it does."""
+        layout, scale = self.front_end.layout, self.front_end.input_scale
+        return Quantiser.of_scale(scale, layout) if scale else None
+
     def _augmented_rows(self) -> Dataset:
         if self.augment is None:
             return self.rows
         made = generate_rows(self.rows, self.augment, seed=self.seed, layout=self.front_end.layout)
         return Dataset.join([self.rows, made])
+
+
+def asks_for_basis(parameters: Parameters) -> bool:
+    """Tell whether parameters belong to the aligned basis, which then replaces a default view."""
+    return not {"n_basis", "basis", "features"}.isdisjoint(parameters)
 
 
 def pose_problem(

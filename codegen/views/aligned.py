@@ -1,0 +1,18 @@
+"""The aligned view's tables."""
+
+from typing import Any
+
+import numpy as np
+
+from vpsvm.trainer.svm.layout import Layout
+from vpsvm.trainer.svm.views.aligned import TAP_BITS, Aligned
+
+
+def constants(view: Aligned, layout: Layout) -> dict[str, Any]:
+    """Return the taps, padded to whole words, and where each feature finds its own."""
+    channels, rows = np.array(view.features).T
+    return {
+        "taps": np.pad(view.functions, [(0, 0), (0, layout.length % 2)]),
+        "features": {"channel": channels, "row": rows},
+        "tap_bits": TAP_BITS,
+    }

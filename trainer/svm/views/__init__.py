@@ -1,0 +1,8 @@
+"""Views turn a window into features. Each is a module here and a line of `VIEWS`."""
+
+from vpsvm.trainer.svm.views.aligned import Aligned
+from vpsvm.trainer.svm.views.base import View
+
+VIEWS: dict[str, type[View]] = {
+    Aligned.name: Aligned,
+}
