@@ -1,7 +1,7 @@
 """Events as a file gives them, and their place among a recording's samples."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -48,17 +48,12 @@ class Annotations:
     records: Texts | None = None
     rows: Ints | None = None
     """Where a table has each. Its events must lie in the recording; others' may overhang."""
+    notes: Texts | None = None
 
     def take(self, chosen: Ints) -> "Annotations":
         """Return the chosen events."""
-        return replace(
-            self,
-            starts=self.starts[chosen],
-            labels=self.labels[chosen],
-            ends=None if self.ends is None else self.ends[chosen],
-            records=None if self.records is None else self.records[chosen],
-            rows=None if self.rows is None else self.rows[chosen],
-        )
+        columns = {key: at for key, at in vars(self).items() if isinstance(at, np.ndarray)}
+        return Annotations(**vars(self) | {key: column[chosen] for key, column in columns.items()})
 
     def placed(self, timeline: Timeline) -> Events:
         """Return the events in order, at samples of the recording."""
@@ -69,10 +64,11 @@ class Annotations:
             self._report_outside(inside, timeline)
         order = np.flatnonzero(inside)[np.argsort(starts[inside], kind="stable")]
         samples = np.rint(starts[order]).astype(np.int64).clip(0, timeline.length - 1)
+        notes = None if self.notes is None else self.notes[order]
         if self.ends is None or (len(starts) and np.array_equal(self.ends, self.starts)):
-            return Events(samples, self.labels[order])
+            return Events(samples, self.labels[order], None, notes)
         ends = np.rint(to_samples(self.ends[order])).clip(samples + 1, timeline.length)
-        return Events(samples, self.labels[order], ends.astype(np.int64))
+        return Events(samples, self.labels[order], ends.astype(np.int64), notes)
 
     def _converter(self, timeline: Timeline) -> Callable[[Floats], Floats]:
         if self.scale == "frames":

@@ -18,7 +18,9 @@ class ReadOptions:
     rate: float | None = None
     """Samples per second, for files that do not say."""
     label_column: str | None = None
+    """The labels: a column's name or index from 0, `first` or `last`; or a variable's name."""
     group_column: str | None = None
+    """The column or variable with the patient or machine, given as `label_column` is."""
     ignore_columns: str | None = None
     """Columns of a table that are no part of its windows, separated by commas."""
     events: Path | None = None

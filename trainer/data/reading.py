@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from vpsvm.trainer.data.channels import choose_channels
-from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.dataset import Dataset, padded_alike
 from vpsvm.trainer.data.event_files import find_events
 from vpsvm.trainer.data.finding import (
     ARRAY_SUFFIXES,
@@ -26,13 +26,21 @@ from vpsvm.trainer.data.recordings import assemble, channel_names, open_file
 from vpsvm.trainer.data.shapes import is_table_of_windows
 from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.data.summaries import describe_recordings, describe_tables
+from vpsvm.trainer.data.tables.header import are_ragged
 from vpsvm.trainer.data.tables.opening import open_table
 from vpsvm.trainer.data.windows import read_windows
 from vpsvm.trainer.support import limits
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.progress import log, muted, track
 
-__all__ = ["ReadOptions", "holds_windows", "open_recordings", "read_recordings", "read_tables"]
+__all__ = [
+    "ReadOptions",
+    "holds_clips",
+    "holds_windows",
+    "open_recordings",
+    "read_recordings",
+    "read_tables",
+]
 
 _DEFAULTS = ReadOptions()
 
@@ -44,18 +52,45 @@ def holds_windows(paths: Paths, options: ReadOptions = _DEFAULTS) -> bool:
         return is_table_of_windows(first, options)
 
 
+def holds_clips(paths: Paths, options: ReadOptions = _DEFAULTS) -> bool:
+    """Tell whether the first of some tables of windows has rows of many lengths."""
+    first = find_files(paths, options)[0]
+    with muted(), fitting_in_memory(first.path):
+        if first.suffix in ARRAY_SUFFIXES:
+            return are_ragged(ArrayFile(first.path, options).table().head)
+        return are_ragged(open_table(first.path, options).head)
+
+
 def read_tables(
-    paths: Paths, options: ReadOptions = _DEFAULTS, *, inputs: int | None = None
+    paths: Paths,
+    options: ReadOptions = _DEFAULTS,
+    *,
+    inputs: int | None = None,
+    ragged: bool = False,
 ) -> list[Dataset]:
-    """Read tables with one window in each row. `inputs` is the length that a model takes."""
+    """Read tables with one window in each row, and return a `Dataset` for each file.
+
+    Parameters
+    ----------
+    paths : path, or sequence of paths
+        Files, or folders to search.
+    options : ReadOptions
+        What the files do not say themselves.
+    inputs : int or None
+        The values in a window of the model that will be used, which tells labels from samples.
+    ragged : bool
+        Whether rows may differ in length; see `Dataset.lengths`.
+    """
     files = find_files(paths, options)
     require(
         options.events is None or len(files) == 1,
         f"{options.events} can label only one table. Give the others a column `label`.",
     )
-    tables = [_read_table(found, options, inputs) for found in track(files, "Reading")]
+    tables = [_read_table(found, options, inputs, ragged) for found in track(files, "Reading")]
     if options.records is not None:
         tables = _chosen_rows(files, tables, options.records, _title(paths))
+    if ragged and len({table.windows.shape[1] for table in tables}) > 1:
+        tables = padded_alike(tables)
     _check_alike(tables)
     log.info(f"{_title(paths)}: {describe_tables(tables)}")
     return [table.arranged(tables[0].headings) for table in tables]
@@ -99,7 +134,19 @@ def read_recordings(
     preferred: Sequence[str] = (),
     multichannel: bool = False,
 ) -> list[Recording]:
-    """Read into memory the recordings that `open_recordings` opens."""
+    """Read recordings into memory, with their events.
+
+    Parameters
+    ----------
+    paths : path, or sequence of paths
+        Files, WFDB records, or folders to search.
+    options : ReadOptions
+        What the files do not say themselves.
+    preferred : sequence of str
+        The channels to take if the file has them and `options` names none.
+    multichannel : bool
+        Whether to take all channels by default, rather than MLII, an ECG lead or the first.
+    """
     stored = open_recordings(paths, options, preferred=preferred, multichannel=multichannel)
     limits.require_within(
         sum(len(recording) * len(recording.channels) for recording in stored),
@@ -116,7 +163,7 @@ def _title(paths: Paths) -> str:
     return f"{first} and {len(others):,} more" if others else str(first)
 
 
-def _read_table(found: Found, options: ReadOptions, inputs: int | None) -> Dataset:
+def _read_table(found: Found, options: ReadOptions, inputs: int | None, ragged: bool) -> Dataset:
     require(
         found.suffix not in SIGNAL_SUFFIXES,
         f"{found.path} is a recording, but the recipe `windows` takes a table with one window in "
@@ -124,11 +171,12 @@ def _read_table(found: Found, options: ReadOptions, inputs: int | None) -> Datas
     )
     with fitting_in_memory(found.path):
         if found.suffix not in ARRAY_SUFFIXES:
-            return read_windows(open_table(found.path, options), options, inputs)
+            table = open_table(found.path, options, ragged=ragged)
+            return read_windows(table, options, inputs, ragged)
         table = ArrayFile(found.path, options).table()
         if table.header:  # The options named variables, which are now columns.
             options = replace(options, label_column=None, group_column=None)
-        return read_windows(table, options, inputs)
+        return read_windows(table, options, inputs, ragged)
 
 
 def _check_alike(tables: list[Dataset]) -> None:

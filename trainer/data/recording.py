@@ -1,13 +1,15 @@
 """A sampled signal and what is known to happen in it."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime, time
 from pathlib import Path
 
 import numpy as np
 
 from vpsvm.trainer.data.coercion import as_floats, as_positions, as_texts
-from vpsvm.trainer.support.arrays import Floats, Ints, Texts
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints, Texts
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.limits import MAX_RATE
 
@@ -20,17 +22,32 @@ class Events:
     """Labelled instants, or labelled ranges when `ends` is given, in order of `samples`."""
 
     samples: Ints
+    """Shape (events,): the sample of each, or the first of each range, counted from 0."""
     labels: Texts
+    """Shape (events,): the class of each."""
     ends: Ints | None = None
-    """One past the last sample of each range."""
+    """Shape (events,): one past the last sample of each range."""
+    notes: Texts | None = None
+    """Shape (events,): the text that WFDB keeps beside a symbol, such as the rhythm `(AFIB`."""
 
     def __post_init__(self) -> None:
-        for key, convert in ("samples", as_positions), ("labels", as_texts), ("ends", as_positions):
-            if (values := getattr(self, key)) is not None:
+        for key, values in vars(self).items():
+            if values is not None:
+                convert = as_texts if key in ("labels", "notes") else as_positions
                 object.__setattr__(self, key, convert(values, f"The {key} of events"))
 
     def __len__(self) -> int:
         return len(self.samples)
+
+    def take(self, chosen: Ints | Bools | slice) -> "Events":
+        """Return some of the events.
+
+        Parameters
+        ----------
+        chosen : indices, a mask of shape (events,), or a slice
+        """
+        columns = {key: values for key, values in vars(self).items() if values is not None}
+        return Events(**{key: values[chosen] for key, values in columns.items()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +55,7 @@ class Recording:
     """Evenly sampled channels. Electrical signals are in millivolts; a missing sample is NaN."""
 
     name: str
+    """What results and messages call it. It is also its group in validation."""
     signal: Floats
     """Shape (samples, channels). A vector is taken as one channel."""
     rate: float
@@ -45,9 +63,13 @@ class Recording:
     channels: tuple[str, ...] = ()
     """Their names; by default, their indices."""
     units: tuple[str, ...] = ()
+    """The unit of each channel; empty where it is not known."""
     events: Events | None = None
+    """What is known to happen in it."""
     path: Path | None = None
-    """The file that it was read from."""
+    """The file that it was read from; for an app's export, the folder or zip file."""
+    start: datetime | time | None = None
+    """When the first sample was taken, if the file says. Some give only the time of day."""
 
     def __post_init__(self) -> None:
         signal = as_floats(self.signal, f"The signal of {self.name}")
@@ -71,6 +93,13 @@ class Recording:
     def __len__(self) -> int:
         return len(self.signal)
 
+    @property
+    def place(self) -> Path:
+        """The absolute path whose names may give its class; without a file, made of `name`."""
+        if self.path is None:
+            return Path(f"{self.name}.none")  # Or a dot in the name would begin a suffix.
+        return Path(os.path.abspath(self.path))  # noqa: PTH100 (a link's own name is the label)
+
 
 def _as_names(names: str | Sequence[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) and names else tuple(names)
@@ -78,11 +107,9 @@ def _as_names(names: str | Sequence[str]) -> tuple[str, ...]:
 
 def _in_order(events: Events, name: str) -> Events:
     require(
-        all(len(each) == len(events) for each in (events.labels, events.ends) if each is not None),
+        all(len(each) == len(events) for each in vars(events).values() if each is not None),
         f"{name} has {len(events):,} events. Give a label for each, and for ranges an end.",
     )
     if (np.diff(events.samples) >= 0).all():
         return events
-    order = np.argsort(events.samples, kind="stable")
-    ends = None if events.ends is None else events.ends[order]
-    return Events(events.samples[order], events.labels[order], ends)
+    return events.take(np.argsort(events.samples, kind="stable"))

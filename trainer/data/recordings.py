@@ -73,6 +73,7 @@ def assemble(
         channels=tuple(name for part in parts for name in part.channels),
         units=tuple(unit for part in parts for unit in part.units),
         events=events.placed(timeline) if events else None,
+        start=file.start,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import datetime, time
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ class StoredRecording:
     units: tuple[str, ...]
     events: Events | None = None
     path: Path | None = None
+    start: datetime | time | None = None
 
     def __len__(self) -> int:
         return self.length
@@ -42,6 +44,7 @@ class StoredRecording:
             recording.units,
             recording.events,
             recording.path,
+            recording.start,
         )
 
     def blocks(self, size: int | None = None) -> Iterator[Floats]:
@@ -69,6 +72,5 @@ class StoredRecording:
                 signal = np.empty(shape, np.result_type(block, signal))
             signal[start : start + len(block)] = block
             start += len(block)
-        return Recording(
-            self.name, signal, self.rate, self.channels, self.units, self.events, self.path
-        )
+        facts = (self.rate, self.channels, self.units, self.events, self.path, self.start)
+        return Recording(self.name, signal, *facts)

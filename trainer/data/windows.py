@@ -13,6 +13,7 @@ from vpsvm.trainer.data.formats.variables import as_labels, as_vector, read_only
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.cells import quoted
+from vpsvm.trainer.data.tables.header import are_ragged
 from vpsvm.trainer.data.tables.labels import read_labels, read_names
 from vpsvm.trainer.data.tables.opening import open_table
 from vpsvm.trainer.data.tables.roles import (
@@ -27,7 +28,7 @@ from vpsvm.trainer.data.tables.roles import (
 from vpsvm.trainer.data.tables.table import Columns, Request, Table
 from vpsvm.trainer.data.wording import counted, listed
 from vpsvm.trainer.support import limits
-from vpsvm.trainer.support.arrays import Floats, Texts
+from vpsvm.trainer.support.arrays import Floats, Ints, Texts
 from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.support.progress import log
 
@@ -44,15 +45,19 @@ class _Roles:
     samples: list[int]
 
 
-def read_windows(table: Table, options: ReadOptions, inputs: int | None) -> Dataset:
-    """Read a table whole. `inputs` is the length that a trained model needs."""
+def read_windows(table: Table, options: ReadOptions, inputs: int | None, ragged: bool) -> Dataset:
+    """Read a table whole. `inputs` and `ragged` are as in `read_tables`."""
     path = table.path
     require(table.head, f"{path} has no rows of numbers. Check the export that made it.")
+    require(
+        ragged or not are_ragged(table.head),
+        f"{path} has rows of different lengths. Use --recipe clips, or cut them to one length.",
+    )
     roles = _roles(table, options, inputs)
     require(roles.samples, f"{path} has no columns of numbers. Put one window in each row.")
     limits.require_window_length(len(roles.samples), path)
     texts = [column for column in (roles.label, roles.group) if column is not None]
-    columns = table.read(Request(roles.samples, texts))
+    columns = table.read(Request(roles.samples, texts, ragged=ragged))
     require(
         inputs in (None, len(roles.samples)),
         f"{path} has windows of {counted(len(roles.samples), 'value')}"
@@ -79,7 +84,26 @@ def read_windows(table: Table, options: ReadOptions, inputs: int | None) -> Data
         file_rows=columns.rows,
         label_column=title,
         headings=_telling_headings(table, roles.samples),
+        channels=table.channels,
+        rate=options.rate,
+        lengths=_lengths(table, columns, roles.samples) if ragged else None,
     )
+
+
+def _lengths(table: Table, columns: Columns, samples: list[int]) -> Ints | None:
+    """Return the samples before each row's padding, if any has some. A gap within is refused."""
+    missing = np.isnan(columns.numbers).reshape(len(columns.rows), table.channels, -1)
+    if not missing.any():
+        return None
+    lengths = (~missing).sum(axis=2).max(axis=1)
+    holes = missing & (np.arange(missing.shape[2]) < np.maximum(lengths, 1)[:, None, None])
+    if holes.any():
+        row, at = divmod(int(np.argmax(holes)), len(samples))
+        raise InputError(
+            f"{table.place(columns.rows[row], samples[at])}: a sample is missing before the end "
+            "of the row. Put a number in, or delete the row."
+        )
+    return lengths
 
 
 def _telling_headings(table: Table, samples: list[int]) -> tuple[str, ...]:
@@ -193,10 +217,12 @@ def _unnamed_label(table: Table, free: list[int], inputs: int | None) -> int | N
     first, last = free[0], free[-1]
     if not is_filled(table, first):
         return first
-    if not is_filled(table, last) and table.kinds[last] != "empty":
+    if not is_filled(table, last) and table.kinds[last] != "empty" and not are_ragged(table.head):
         return None if never_repeats(table, last) else last
     if len(free) == inputs:
         return None
+    if are_ragged(table.head):
+        return first if could_be_labels(table, first) else None
     last_repeats = 2 * len(set(table.values(last))) <= len(table.head)
     last_stands_out = (
         last_repeats and could_be_labels(table, last) and not is_like_samples(table, last)

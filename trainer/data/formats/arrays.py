@@ -18,7 +18,6 @@ from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.support import limits
 from vpsvm.trainer.support.arrays import Floats, Texts
 from vpsvm.trainer.support.errors import InputError, require
-from vpsvm.trainer.support.progress import log
 
 _RATES = {"fs", "sr", "rate", "srate", "sfreq", "samplerate", "samplingrate", "samplingfrequency"}
 _INTERVALS = {"dt", "ts", "interval", "sampleinterval", "samplinginterval", "samplingperiod"}
@@ -86,11 +85,7 @@ class ArrayFile:
             array = array.T
         if array.ndim == 3 and array.shape[2] < array.shape[1]:  # Channels last, as in Keras.
             array = array.transpose(0, 2, 1)
-        if array.ndim == 3 and array.shape[1] > 1:
-            log.info(
-                f"{self._path}: each window has {array.shape[1]} channels of {array.shape[2]} "
-                f"samples, so train with --window-channels {array.shape[1]}"
-            )
+        channels = array.shape[1] if array.ndim == 3 else 1
         rows = array.reshape(len(array) if array.ndim > 1 else 1, -1)
         for role, cells in zip(extras, texts, strict=True):
             require(
@@ -106,7 +101,8 @@ class ArrayFile:
 
         def read(request: Request) -> Columns:
             numbers = rows[:, request.numbers].astype(float, copy=False)
-            _require_finite(self._path, numbers, request.numbers)
+            checked = np.where(np.isnan(numbers), 0, numbers) if request.ragged else numbers
+            _require_finite(self._path, checked, request.numbers)
             cells = {
                 at: texts[at - length] if at >= length else list(map(str, rows[:, at].tolist()))
                 for at in request.texts
@@ -114,11 +110,11 @@ class ArrayFile:
             return Columns(np.asarray(numbers), cells, np.arange(1, len(rows) + 1))
 
         head = [
-            [*map(str, np.nan_to_num(row.astype(float)).tolist()), *(cells[at] for cells in texts)]
+            [*map(str, row.astype(float).tolist()), *(cells[at] for cells in texts)]
             for at, row in enumerate(rows[: min(HEAD_ROWS, 2**18 // length)])
         ]
         header = (*(f"x{at}" for at in range(length)), *extras) if extras else None
-        return Table(self._path, header, head, length + len(extras), read)
+        return Table(self._path, header, head, length + len(extras), read, channels=channels)
 
     def recording(self) -> SignalFile:
         """Return the channels of the main array, or else every vector as a channel."""

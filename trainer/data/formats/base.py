@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime, time
 
 from vpsvm.trainer.data.annotations import Annotations
 from vpsvm.trainer.support.arrays import Floats
@@ -31,3 +32,4 @@ class SignalFile:
     """As in `Timeline`."""
     part: str | None = None
     """Its name, in a file that holds several recordings."""
+    start: datetime | time | None = None

@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime, time
 from pathlib import Path
 from typing import Any
 
@@ -45,13 +47,20 @@ def open_edf(path: Path) -> SignalFile:
             columns = [signals[at].get_data_slice(start / rate, stop / rate) for at in indices]
         return np.column_stack(columns).astype(float if kept else np.float32)
 
-    return SignalFile(channels, read, events if len(events.starts) else None)
+    return SignalFile(channels, read, events if len(events.starts) else None, start=_start(edf))
 
 
 def read_edf_annotations(path: Path) -> Annotations:
     """Read only the annotations, as of a hypnogram that is kept apart from its signals."""
     with parsing(path, _KIND):
         return _annotations(path, _load(path))
+
+
+def _start(edf: Any) -> datetime | time | None:
+    for field in ("startdatetime", "starttime"):
+        with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # Anonymised.
+            return getattr(edf, field)
+    return None
 
 
 def _is_bdf(path: Path) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vpsvm.trainer.data.annotations import Annotations
+from vpsvm.trainer.data.annotations import Annotations, Scale
 from vpsvm.trainer.support.errors import InputError
 
 _SYMBOLS = dict(enumerate(' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'))
@@ -30,7 +30,7 @@ def is_annotation_file(path: Path) -> bool:
 def read_wfdb_annotations(path: Path) -> Annotations:
     """Return every annotation, labelled by its symbol; a comment is labelled by its text."""
     symbols, resolution, defining = dict(_SYMBOLS), 0.0, False
-    times, labels = [], []
+    times, labels, notes = [], [], []
     for time, code, note in _decode(path):
         if code == _NOTE and time == 0 and (defining or note.startswith("## ")):
             if stated := _RESOLUTION.match(note):
@@ -40,9 +40,11 @@ def read_wfdb_annotations(path: Path) -> Annotations:
             defining = note == "## annotation type definitions" or (defining and note[:2] != "##")
         elif code:
             times.append(time)
+            notes.append(note)
             labels.append(note if code == _NOTE and note else symbols.get(code, "").strip() or "?")
     starts = np.array(times, dtype=float) / (resolution or 1)
-    return Annotations(path, "seconds" if resolution else "frames", starts, np.array(labels, str))
+    scale: Scale = "seconds" if resolution else "frames"
+    return Annotations(path, scale, starts, np.array(labels, str), notes=np.array(notes, str))
 
 
 def is_listing(path: Path) -> bool:

@@ -4,13 +4,17 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from datetime import datetime, time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from vpsvm.trainer.data.annotations import Timeline
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
+from vpsvm.trainer.data.formats.wfdb_annotations import read_wfdb_annotations
 from vpsvm.trainer.data.parsing import parsing
+from vpsvm.trainer.data.recording import Events
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import require
 
@@ -64,7 +68,24 @@ def open_wfdb(path: Path) -> SignalFile:
             skipped = begin * per_frame
             return np.column_stack(record.e_p_signal)[start - skipped : stop - skipped]
 
-    return SignalFile(channels, read, frame_rate=float(header.fs))
+    return SignalFile(channels, read, frame_rate=float(header.fs), start=_start(header))
+
+
+def read_annotated(path: Path, annotator: str) -> tuple[Events, float]:
+    """Return one annotator's events and the rate of their samples. The signals may be absent."""
+    import wfdb
+
+    record = path.with_suffix("") if path.suffix == ".hea" else path
+    with parsing(path, "a WFDB header"):
+        header = wfdb.rdheader(str(record.absolute()))
+    file = record.with_name(f"{record.name}.{annotator}")
+    require(file.is_file(), f"{file} does not exist. Copy it beside {record.name}.hea.")
+    timeline = Timeline(record.name, header.sig_len or 2**62, float(header.fs))
+    return read_wfdb_annotations(file).placed(timeline), timeline.rate
+
+
+def _start(header: Any) -> datetime | time | None:
+    return header.base_datetime or header.base_time
 
 
 def _require_whole(path: Path, segment: Any) -> None:

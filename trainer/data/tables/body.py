@@ -37,6 +37,7 @@ class Body:
     ) -> None:
         self._path, self._header, self._width = path, header, width
         self._delimiter, self._request, self._style = delimiter, request, style
+        self._gaps = request.gaps or request.ragged
         # These grow in place, so the values are never held twice.
         self._numbers, self._rows = array("d"), array("q")
         self._commented = array("q")
@@ -87,9 +88,7 @@ class Body:
         except ValueError:
             return False
         numbers = np.hstack([parsed[name] for name, kind, _ in fields if kind is float])
-        usable = (np.abs(numbers) <= limits.MAX_MAGNITUDE) | (
-            self._request.gaps & np.isnan(numbers)
-        )
+        usable = (np.abs(numbers) <= limits.MAX_MAGNITUDE) | (self._gaps & np.isnan(numbers))
         if len(parsed) != len(lines) or not usable.all():
             return False
         if width > self._width and any(parsed[str(self._width)]):
@@ -127,7 +126,7 @@ class Body:
 
     def _squared(self, row: Row) -> Row:
         count = len(row.cells)
-        if count < self._width and not self._delimiter:
+        if count < self._width and (self._request.ragged or not self._delimiter):
             return Row(row.number, row.cells + [""] * (self._width - count))
         if count < self._width or used_width(row.cells) > self._width:
             raise InputError(
@@ -151,7 +150,7 @@ class Body:
         value = style.parse(cell)
         if value is not None and abs(value) <= limits.MAX_MAGNITUDE:
             return value
-        if self._request.gaps and is_missing(cell):
+        if self._gaps and is_missing(cell):
             return math.nan
         if value is not None:
             cause = f"is past the limit of {limits.MAX_MAGNITUDE:g}. Correct or rescale it"

@@ -44,6 +44,20 @@ def used_width(cells: Sequence[str]) -> int:
     return next((width for width in range(len(cells), 0, -1) if cells[width - 1]), 0)
 
 
+def differ_in_length(rows: Sequence[Row]) -> bool:
+    """Tell whether rows have so many lengths that it is by design, and not by damage."""
+    return are_ragged([row.cells for row in rows])
+
+
+def are_ragged(rows: Sequence[Sequence[str]]) -> bool:
+    """Tell the same of rows that may be filled up with NaN."""
+    lengths = Counter(
+        next((at for at in range(len(cells), 0, -1) if not is_missing(cells[at - 1])), 0)
+        for cells in rows
+    )
+    return len(lengths) > 2 and min(lengths) > 3 and max(lengths.values()) < 0.8 * len(rows)
+
+
 def find_layout(path: Path, top: Sequence[Row], delimiter: str, hints: Collection[str]) -> Layout:
     """Lay out a table from its top rows. `hints` are column names that the user gave."""
     rows = [row for row in top if any(row.cells)]

@@ -1,12 +1,13 @@
 """Opens text or a workbook as a `Table`."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables.body import Body
 from vpsvm.trainer.data.tables.cells import is_value
 from vpsvm.trainer.data.tables.delimited import DelimitedText
-from vpsvm.trainer.data.tables.header import find_layout
+from vpsvm.trainer.data.tables.header import differ_in_length, find_layout, used_width
 from vpsvm.trainer.data.tables.numbers import is_number
 from vpsvm.trainer.data.tables.table import HEAD_ROWS, Columns, Request, Table
 from vpsvm.trainer.data.tables.workbook import Workbook
@@ -20,8 +21,13 @@ _MOST_REMARKS = 400
 """Rows above the header."""
 
 
-def open_table(path: Path, options: ReadOptions, *, delimiters: str = "\t;,| ") -> Table:
-    """Look at the top of a table, to learn its dialect, header and columns."""
+def open_table(
+    path: Path, options: ReadOptions, *, delimiters: str = "\t;,| ", ragged: bool = False
+) -> Table:
+    """Look at the top of a table, to learn its dialect, header and columns.
+
+    With `ragged`, or if it plainly is so, the table is as wide as its longest row.
+    """
     source: Workbook | DelimitedText
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         source = Workbook(path)
@@ -36,6 +42,9 @@ def open_table(path: Path, options: ReadOptions, *, delimiters: str = "\t;,| ") 
     asked = (options.label_column, options.group_column)
     hints = [name for name in asked if name and not is_number(name)]
     layout = find_layout(path, top, source.delimiter, hints)
+    if layout.header is None and layout.body and (ragged or differ_in_length(layout.body)):
+        layout = replace(layout, width=max(used_width(row.cells) for row in source.rows()))
+        limits.require_window_length(layout.width - 1, path)
 
     def read(request: Request) -> Columns:
         body = Body(path, layout.header, layout.width, source.delimiter, request)

@@ -37,6 +37,8 @@ class Request:
     texts: Sequence[int] = ()
     gaps: bool = False
     """Whether a missing number is NaN, rather than a fault."""
+    ragged: bool = False
+    """Whether rows may end early, or in missing numbers. Those are then NaN."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,8 @@ class Table:
     read: Callable[[Request], Columns]
     preamble: str = ""
     """Whatever stands above the header."""
+    channels: int = 1
+    """How many channels each row holds, if it is a window."""
 
     @cached_property
     def keys(self) -> list[str]:

@@ -33,6 +33,10 @@ class Workbook:
         with closing(self._rows(announce=True)) as rows:
             return list(islice(rows, most))
 
+    def rows(self) -> Iterator[Row]:
+        """Yield every row that has cells."""
+        return self._rows(announce=False)
+
     def feed(self, body: Body, first_row: int) -> None:
         """Give `body` every row from `first_row` on."""
         with closing(self._rows(announce=False)) as rows:
