@@ -1,9 +1,9 @@
 """Events as a file gives them, and their place among a recording's samples."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -52,8 +52,10 @@ class Annotations:
 
     def take(self, chosen: Ints) -> "Annotations":
         """Return the chosen events."""
-        columns = {key: at for key, at in vars(self).items() if isinstance(at, np.ndarray)}
-        return Annotations(**vars(self) | {key: column[chosen] for key, column in columns.items()})
+        columns: dict[str, Any] = {
+            key: column[chosen] for key, column in vars(self).items() if np.ndim(column)
+        }
+        return replace(self, **columns)
 
     def placed(self, timeline: Timeline) -> Events:
         """Return the events in order, at samples of the recording."""
