@@ -20,7 +20,8 @@ def probe():
     """Two channels of whole-number formulas: slow, fast, faint and railed, with gaps."""
     n = np.arange(1000)[:, None]
     noise = (n**3 * [7919, 104729] + n) % 257 / 1024
-    slow, fast = np.abs((n + [0, 9]) % 40 - 20) / 8 - 1.25, np.abs((n + [0, 1]) % 4 - 2) - 1.0
+    slow = np.abs(np.hstack([n, n + 9]) % 40 - 20) / 8 - 1.25
+    fast = np.abs(np.hstack([n, n + 1]) % 4 - 2) - 1.0
     signal = (
         np.select([n < 300, n < 600, n < 750], [slow, fast + slow, 0 * slow], 50 * fast) + noise
     )

@@ -14,10 +14,10 @@ from vpsvm.trainer.data.resampling import resample
 from vpsvm.trainer.recipes.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
 from vpsvm.trainer.recipes.sliding import labelling
 from vpsvm.trainer.recipes.sliding.spectrum import (
-    COUNTS_PER_UNIT,
     MAX_LENGTH,
     MIN_LENGTH,
     STATISTICS,
+    Features,
     Spectrum,
 )
 from vpsvm.trainer.support.arrays import Bools, Floats, Ints
@@ -110,7 +110,7 @@ class Sliding(StreamingFrontEnd):
 
     @property
     def input_scale(self) -> float:
-        return COUNTS_PER_UNIT
+        return Features.UNIT
 
     @property
     def stream_scale(self) -> float:

@@ -9,7 +9,8 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.recipes.constants import Constants, constant
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import require
 
 MIN_LENGTH = 8
@@ -21,10 +22,21 @@ STATISTICS = ("mean", "power", "top", "bottom", "steepest rise", "steepest fall"
 COUPLINGS = ("in phase", "ahead")
 """Those that follow them, for each channel and the next."""
 
-COUNTS_PER_UNIT = 1024
-FULL_GAIN = 256
+
+class Features(Constants):
+    """The units of the features, which the C shares."""
+
+    STATISTICS = constant(len(STATISTICS), "mean, power, top, bottom, rise, fall and trend")
+    UNIT = constant(1024, "counts in a q15 feature of 1: Q10")
+    LIMIT = constant(31, "no feature is larger, so that all fit 16 bits in Q10")
+    FULL_GAIN = constant(256, "a band's gain of 1")
+    TREND_GAIN = constant(4, "makes a ramp's trend about 1")
+    COUPLING_GAIN = constant(8, "makes the coupling of two like sine waves about 1")
+
 
 _BANDS = 32
+# A q15 power comes in 2^-23 counts squared, whatever the size of the transform.
+_POWER_BITS = 23
 _LEAST_DEVIATION = 0.1
 # Bands this far below a quiet window's amplitude count as empty: the logarithm of mere noise
 # would otherwise vary more than the bands that matter.
@@ -34,7 +46,7 @@ _QUIET_QUANTILE = 0.25
 
 def level(power: Floats) -> Floats:
     """Return log2(1 + power), exact at powers of two and straight between them, as the C does."""
-    fraction, exponent = np.frexp(np.fmin(1 + power, 2.0**Spectrum.LIMIT))
+    fraction, exponent = np.frexp(np.fmin(1 + power, 2.0**Features.LIMIT))
     return exponent + 2 * fraction - 2
 
 
@@ -48,7 +60,7 @@ class Channel:
     floor_exponent: int
     """Amplitudes are given over 2^floor_exponent."""
     gains: tuple[int, ...]
-    """Of each band's level, over `FULL_GAIN`."""
+    """Of each band's level, over `Features.FULL_GAIN`."""
 
     def __post_init__(self) -> None:
         require(
@@ -56,7 +68,8 @@ class Channel:
             and max(abs(self.spread_exponent), abs(self.floor_exponent)) <= 100,
             "a channel's values are too large or too small for single precision; rescale them",
         )
-        require(all(0 < gain <= FULL_GAIN for gain in self.gains), "a band's gain is out of range")
+        in_range = (0 < gain <= Features.FULL_GAIN for gain in self.gains)
+        require(all(in_range), "a band's gain is out of range")
 
     @classmethod
     def design(cls, windows: Floats, bands: int) -> Self:
@@ -69,7 +82,7 @@ class Channel:
             centre=float(np.float32(windows.mean())),
             spread_exponent=round(np.log2(spread)),
             floor_exponent=round(np.log2(quiet * _FLOOR_RATIO)),
-            gains=(FULL_GAIN,) * bands,
+            gains=(Features.FULL_GAIN,) * bands,
         )
 
 
@@ -77,8 +90,7 @@ class Channel:
 class Spectrum:
     """The level of each band of a tapered window, and a few statistics of its shape."""
 
-    LIMIT: ClassVar[int] = 31
-    """No feature is larger, so all fit 16 bits at `COUNTS_PER_UNIT`."""
+    constants: ClassVar = Features
 
     length: int
     edges: tuple[int, ...]
@@ -108,7 +120,8 @@ class Spectrum:
         # Make all bands vary alike, or a loud one that wanders would hide a faint one that tells.
         levels = plain(windows)[:, : count * bands].reshape(rows, count, bands)
         deviations = levels.std(axis=0) + _LEAST_DEVIATION
-        gains = np.ceil(FULL_GAIN * deviations.min(axis=1, keepdims=True) / deviations).astype(int)
+        least = deviations.min(axis=1, keepdims=True)
+        gains = np.ceil(Features.FULL_GAIN * least / deviations).astype(int)
         channels = zip(plain.channels, gains.tolist(), strict=True)
         return cls(length, edges, tuple(replace(c, gains=tuple(own)) for c, own in channels))
 
@@ -137,6 +150,25 @@ class Spectrum:
         """The quarter wave that the device's transform turns by."""
         return np.sin(2 * np.pi * np.arange(self.size // 4 + 1) / self.size)
 
+    @property
+    def fraction_bits(self) -> int:
+        """The bits below one count that a q15 transform of this size has room for."""
+        return MAX_LENGTH.bit_length() - self.size.bit_length()
+
+    def units_in_counts(self, scale_exponent: int) -> dict[str, Ints]:
+        """Return the columns of the q15 stream's table `units`, for 2^scale_exponent counts."""
+        centres, spreads, floors = np.array(
+            [(c.centre, c.spread_exponent, c.floor_exponent) for c in self.channels]
+        ).T
+        bits = scale_exponent + self.fraction_bits
+        columns = {
+            "centre": np.rint(centres * 2.0**bits),
+            "per_spread": np.minimum(Features.UNIT * 2.0 ** (16 - spreads - bits), 2**30),
+            "floor_bits": np.clip(2 * (floors + scale_exponent) + _POWER_BITS, 0, 62),
+            "floor": 2 ** np.clip(floors + bits, 0, 26),
+        }
+        return {name: column.astype(np.int64) for name, column in columns.items()}
+
     def __call__(self, windows: Floats) -> Floats:
         """Return rows of features for windows in shape (rows, channels, length)."""
         centres, spreads, floors = np.array(
@@ -151,12 +183,12 @@ class Spectrum:
         shapes = motion / (np.ptp(motion, axis=2, keepdims=True) + 1)
         halves = np.where(np.arange(self.length) < self.length // 2, -1, 1)
         statistics = [
-            np.clip((means - centres) / spreads, -self.LIMIT, self.LIMIT),
+            np.clip((means - centres) / spreads, -Features.LIMIT, Features.LIMIT),
             total,
             *(level(extreme**2) - total for extreme in extremes),
-            4 * (shapes * halves).mean(axis=2),
+            Features.TREND_GAIN * (shapes * halves).mean(axis=2),
         ]
-        gains = np.array([channel.gains for channel in self.channels]) / FULL_GAIN
+        gains = np.array([channel.gains for channel in self.channels]) / Features.FULL_GAIN
         return _side_by_side([level(powers) * gains, np.stack(statistics, 2), _couplings(shapes)])
 
 
@@ -164,7 +196,8 @@ def _couplings(shapes: Floats) -> Floats:
     """Return how each channel moves with the next, which their spectra cannot tell."""
     first, second = shapes[:, :-1], shapes[:, 1:]
     ahead = first[..., :-1] * second[..., 1:] - first[..., 1:] * second[..., :-1]
-    return np.stack([(first * second).sum(axis=2), ahead.sum(axis=2)], 2) * (8 / shapes.shape[2])
+    sums = np.stack([(first * second).sum(axis=2), ahead.sum(axis=2)], 2)
+    return sums * (Features.COUPLING_GAIN / shapes.shape[2])
 
 
 def _side_by_side(parts: Sequence[Floats]) -> Floats:
