@@ -10,7 +10,7 @@ from .evaluation.windows import evaluate as evaluate
 from .model.sources import read_for_model as read_for_model
 from .model.sources import read_for_training as read_for_training
 from .model.trained import Model as Model
-from .recipes.base import RecipeOptions as RecipeOptions
+from .recipes.options import RecipeOptions as RecipeOptions
 from .simulation.ecg import simulate_ecg as simulate_ecg
 from .simulation.faults import inject_faults as inject_faults
 from .support.errors import CheckFailed as CheckFailed

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from vpsvm.host.cli.options import ArithmeticChoice, ProtocolChoice, Seed, option_in
+from vpsvm.host.cli.recipe_options import RecipeFlags, recipe_options
 from vpsvm.trainer.support.errors import InputError, require
 
 if TYPE_CHECKING:
@@ -21,35 +22,9 @@ _tuning = partial(option_in, "Search and budgets")
 
 
 @dataclass(frozen=True)
-class TrainingOptions:
+class TrainingOptions(RecipeFlags):
     """Everything that decides which model is trained."""
 
-    recipe: Annotated[
-        Literal["windows", "qrs", "ecg", "spikes", "sliding"] | None,
-        _recipe("By default: windows for a table, ecg for annotated beats, else sliding."),
-    ] = None
-    classes: Annotated[
-        str | None, _recipe("ecg, qrs: N,V or N,S,V. sliding: which labels.", metavar="A,B")
-    ] = None
-    model_rate: Annotated[
-        float | None, _recipe("The rate that the device will sample at.", metavar="HZ")
-    ] = None
-    window: Annotated[float | None, _recipe("sliding, spikes: a window's length.", metavar="S")] = (
-        None
-    )
-    hop: Annotated[float | None, _recipe("sliding: the step between windows.", metavar="S")] = None
-    smoothing: Annotated[
-        int | None, _recipe("sliding: smooth over this many decisions.", metavar="N")
-    ] = None
-    trigger: Annotated[
-        float | None, _recipe("spikes: the height that makes a peak.", metavar="LEVEL")
-    ] = None
-    window_channels: Annotated[
-        int | None, _recipe("windows: channels in a row, one after another.", metavar="N", min=1)
-    ] = None
-    extras: Annotated[
-        int | None, _recipe("windows: scalar features that end a row.", metavar="N", min=0)
-    ] = None
     augment: Annotated[
         Literal["bernstein", "nlpca"] | None, _recipe("Also train on generated rows.")
     ] = None
@@ -63,7 +38,9 @@ class TrainingOptions:
     basis: Annotated[
         Literal["sampled", "discrete"] | None, _model("discrete is faster on the chip.")
     ] = None
-    kernel: Annotated[Literal["rbf", "linear", "poly"] | None, _model("By default rbf.")] = None
+    kernel: Annotated[
+        str | None, _model("rbf, the default, or linear or poly.", metavar="NAME")
+    ] = None
     features: Annotated[
         Literal["coefficients", "lowpass", "highpass"] | None, _model("What the kernel sees.")
     ] = None
@@ -98,7 +75,6 @@ class TrainingOptions:
 
     def train(self, sources: "Sources", output: Path, **build_options: Any) -> "Model":
         """Train as these options say. A search keeps its journal beside `output`."""
-        from vpsvm.trainer.recipes.base import RecipeOptions
         from vpsvm.trainer.training.pipeline import train
 
         parameters = {
@@ -116,16 +92,7 @@ class TrainingOptions:
         return train(
             sources,
             self.recipe,
-            options=RecipeOptions(
-                classes=tuple(self.classes.replace(" ", "").split(",")) if self.classes else None,
-                model_rate=self.model_rate,
-                window=self.window,
-                hop=self.hop,
-                smoothing=self.smoothing,
-                trigger=self.trigger,
-                window_channels=self.window_channels,
-                extras=self.extras,
-            ),
+            options=recipe_options(self),
             protocol=self.protocol,
             augment=self.augment,
             search=self._search(output.resolve(), build_options),

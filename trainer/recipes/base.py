@@ -9,6 +9,7 @@ import numpy as np
 
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.recipes.options import RecipeOptions as RecipeOptions
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.progress import track
 from vpsvm.trainer.svm.layout import Layout
@@ -18,24 +19,11 @@ Source = TypeVar("Source", Dataset, Recording)
 UNREADABLE = "unreadable"
 """The label of a stream event that reports a signal too poor to classify."""
 
+UNKNOWN = "unknown"
+"""The label of a window that is unlike all that a model was trained on."""
+
 UNSCORED = ""
 """The label of a real event that belongs to no class, such as a paced beat."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class RecipeOptions:
-    """Choices for a front end. None leaves the choice to the recipe."""
-
-    classes: tuple[str, ...] | None = None
-    model_rate: float | None = None
-    window: float | None = None
-    """Seconds."""
-    hop: float | None = None
-    """Seconds."""
-    smoothing: int | None = None
-    trigger: float | None = None
-    window_channels: int | None = None
-    extras: int | None = None
 
 
 class FrontEnd(ABC, Generic[Source]):

@@ -18,6 +18,7 @@ log = logging.getLogger("vpsvm")
 """One-line notes (`info`) and warnings; the command line prints both on standard error."""
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_warnings: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 @contextmanager
@@ -44,6 +45,37 @@ def muted() -> Iterator[list[logging.LogRecord]]:
         yield held
     finally:
         log.removeFilter(hold)
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Yield the warnings that are shown from now on, after those that an outer block has seen.
+
+    Each is shown once, however often the step that gives it is repeated.
+    """
+    if (seen := _warnings.get()) is not None:
+        yield seen
+        return
+    noted: list[str] = []
+    said: set[str] = set()
+
+    def note(record: logging.LogRecord) -> bool:
+        if _warnings.get() is not noted:  # Another thread's.
+            return True
+        if (message := record.getMessage()) in said:
+            return False
+        said.add(message)
+        if record.levelno >= logging.WARNING:
+            noted.append(message)
+        return True
+
+    token = _warnings.set(noted)
+    log.addFilter(note)
+    try:
+        yield noted
+    finally:
+        log.removeFilter(note)
+        _warnings.reset(token)
 
 
 @contextmanager
