@@ -21,6 +21,7 @@ from vpsvm.trainer.svm.calibration import Calibration
 from vpsvm.trainer.svm.classifier import Classifier
 from vpsvm.trainer.svm.kernels import KERNELS
 from vpsvm.trainer.svm.layout import Layout
+from vpsvm.trainer.svm.views.combined import Views
 
 _FORMAT = "vpsvm-model"
 _VERSION = 2
@@ -38,6 +39,7 @@ class _StoredClassifier(msgspec.Struct, forbid_unknown_fields=True):
     centers: list[list[float]]
     weights: list[list[float]]
     bias: list[float]
+    views: dict[str, Any] | None = None
 
 
 class _StoredCalibration(msgspec.Struct, forbid_unknown_fields=True):
@@ -71,7 +73,8 @@ def encode_model(model: Mapping[str, Any]) -> str:
             **_plain(classifier),
             "basis": {"form": classifier.basis.form, **_plain(classifier.basis)},
             "kernel": {"name": classifier.kernel.name, **_plain(classifier.kernel)},
-        },
+        }
+        | ({"views": classifier.views.to_dict()} if classifier.views else {}),
         "calibration": _plain(model["calibration"]),
     }
     return _indented(document) + "\n"
@@ -132,6 +135,9 @@ def _fields(stored: _StoredModel) -> dict[str, Any]:
                 **_with_arrays(classifier),
                 "basis": _tagged(classifier.basis, "form", BASES),
                 "kernel": _tagged(classifier.kernel, "name", KERNELS),
+                "views": None
+                if classifier.views is None
+                else Views.from_dict(classifier.views, classifier.layout),
             }
         ),
         "labels": stored.labels,

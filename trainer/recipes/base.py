@@ -34,6 +34,8 @@ class FrontEnd(ABC, Generic[Source]):
     """The fields of `RecipeOptions` that this recipe reads; others are refused."""
     estimator_defaults: ClassVar[Mapping[str, Any]] = {}
     """Parameters of `VPSVC` that suit this recipe."""
+    views: ClassVar[tuple[str, ...] | None] = None
+    """The views that `auto` chooses among, unless it is all of them."""
     window_content: ClassVar[str] = ""
     """What a window holds, in a sentence for the report, unless it is plain samples."""
     window_step: ClassVar[str] = "sample"

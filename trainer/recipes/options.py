@@ -22,3 +22,8 @@ class RecipeOptions:
         "windows: channels in a row, one after another.", "N", min=1
     )
     extras: int | None = _option("windows: scalar features that end a row.", "N", min=0)
+    view: str | None = _option(
+        "What describes a window: auto, the default for windows, sliding and clips, "
+        "or aligned, bank, spectrum, or several joined by +.",
+        "NAME",
+    )

@@ -55,7 +55,7 @@ class Classifier:
     """Shape (centers, scores)."""
     bias: Floats
     """Shape (scores,)."""
-    views: Views | None = added_in(2, None)  # noqa: RUF009
+    views: Views | None = added_in(2, None)
     """Where given, these make the features, and the basis is empty."""
 
     def __post_init__(self) -> None:

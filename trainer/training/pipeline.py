@@ -41,6 +41,9 @@ def train(
     `random_state` is another name for `seed`.
     """
     sources = as_sources(sources)
+    if options.view is not None:  # The estimator's parameter, which a recipe's design may need too.
+        parameters.setdefault("view", options.view)
+        options = replace(options, view=None)
     check_parameters(parameters)
     require(
         not {"n_channels", "n_extras"} & set(parameters),

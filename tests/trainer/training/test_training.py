@@ -5,8 +5,8 @@ import pytest
 
 from tests.signals import bump_table
 from vpsvm.trainer import CheckFailed, InputError, RateTarget, RecipeOptions, evaluate, train
-from vpsvm.trainer.manifold import augmentation
 from vpsvm.trainer.simulation.ecg import simulate_ecg
+from vpsvm.trainer.training import problem
 from vpsvm.trainer.training.pipeline import cross_validate
 
 QUICK = {"n_basis": 4, "n_centers": 4, "max_iter": 10}
@@ -77,7 +77,7 @@ def test_an_impossible_target_says_what_is_possible():
 
 
 def test_generators_see_only_the_training_fold(monkeypatch):
-    table, seen, generate = bump_table(groups=4), [], augmentation.generate_rows
+    table, seen, generate = bump_table(groups=4), [], problem.generate_rows
 
     def watched(rows, *arguments, **keywords):
         seen.append(set(rows.groups))
@@ -85,7 +85,7 @@ def test_generators_see_only_the_training_fold(monkeypatch):
 
     model = train([table], augment="bernstein", **QUICK)
     assert model.provenance["rows"] == 2 * len(table)
-    monkeypatch.setattr(augmentation, "generate_rows", watched)
+    monkeypatch.setattr(problem, "generate_rows", watched)
     rows, _ = cross_validate(model, [table])
     assert sorted(len(groups) for groups in seen) == [3, 3, 3, 3]
     assert np.array_equal(rows.windows, table.windows)
