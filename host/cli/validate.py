@@ -4,9 +4,11 @@ from typing import Annotated
 
 import typer
 
+from vpsvm.host.boards.cores import CORES, core_named
 from vpsvm.host.cli.console import show_json
 from vpsvm.host.cli.data_options import DataOptions
 from vpsvm.host.cli.options import BuildPath, DataPaths, Json, TargetChoice
+from vpsvm.trainer.support.errors import require
 
 
 def validate(
@@ -14,6 +16,12 @@ def validate(
     data: DataPaths,
     reading: DataOptions,
     target: TargetChoice = "emulator",
+    core: Annotated[
+        str | None,
+        typer.Option(
+            metavar="|".join(CORES), help="Compile the C for this core, and run it in an emulator."
+        ),
+    ] = None,
     limit: Annotated[
         int | None,
         typer.Option(
@@ -31,6 +39,9 @@ def validate(
     from vpsvm.host.validation.checking import validate
     from vpsvm.trainer.model.sources import read_for_model
 
+    if core is not None:
+        require(target == "emulator", "--core runs in an emulator, so it takes no other --target.")
+        target = core_named(core).name
     build = Build.open(folder)
     sources = read_for_model(build.model, data, reading.read_options())
     validation = validate(build, sources, target, limit)

@@ -1,10 +1,11 @@
-"""What generated C costs on the Cortex-M4F, found by compiling and running it."""
+"""What generated C costs on a core, found by compiling and running it."""
 
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,11 +13,14 @@ from numpy.typing import ArrayLike
 from vpsvm.codegen.answers import Predictions, Raw, StreamEvents
 from vpsvm.codegen.generation import GeneratedCode
 from vpsvm.codegen.interface import Interface
+from vpsvm.host.boards.cores import M4, Core, core_named
 from vpsvm.host.emulator.core.image import Image
+from vpsvm.host.emulator.core.timing import CYCLE_MODELS
+from vpsvm.host.profiling.avr import AvrProfiler
 from vpsvm.host.profiling.linking import link_functions
 from vpsvm.host.profiling.profile import Profile
 from vpsvm.host.profiling.profiler import Call, Profiler
-from vpsvm.host.toolchain.compilers import arm_toolchain
+from vpsvm.host.toolchain.compilers import cross_toolchain
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import CheckFailed, require
 
@@ -27,14 +31,19 @@ class Measurement:
 
     instructions: Ints
     """Exact, from entry to return."""
-    cycles: Ints
-    """Modelled."""
+    cycles: Ints | None
+    """Modelled. None on a core without a cycle model."""
     profile: Profile
     flash_bytes: int
     """Code and constants of all that was linked."""
     ram_bytes: int
     """Its variables, with a stream's state."""
     stack_bytes: int
+
+    @property
+    def work(self) -> Ints:
+        """The cycles, or the instructions on a core without a cycle model."""
+        return self.instructions if self.cycles is None else self.cycles
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,83 +61,132 @@ class StreamMeasurement(Measurement):
 
 
 def measure_code(
-    code: GeneratedCode, inputs: ArrayLike, toolchain: str = "auto"
+    code: GeneratedCode, inputs: ArrayLike, toolchain: str = "auto", core: str = "m4"
 ) -> WindowMeasurement:
-    """Compile `code` at -O2 and classify `inputs`, of shape (windows, values).
+    """Compile `code` at -O2, and classify `inputs` in an emulator.
 
-    An int16 array holds q15 counts as they are; any other numbers are in the model's units.
-    `toolchain` is `gcc`, `zig`, or `auto` for the first of those found.
+    Parameters
+    ----------
+    code : GeneratedCode
+        What `generate` returned.
+    inputs : array, shape (windows, values), in the model's units
+        An int16 array instead holds q15 counts as they are.
+    toolchain : str
+        `gcc`, `zig`, or `auto` for the first of those found.
+    core : str
+        `m0plus`, `m3`, `m4`, `m7`, `m33`, `rv32imc` or `avr`.
     """
-    return _measure_windows(_compile(code, toolchain), code.interface, inputs)
+    windows = _encoded(inputs, code.interface.input_length, code.interface.encode_windows)
+    return LinkedModel.compile(code, core_named(core), toolchain).predict(windows)
 
 
 def measure_firmware(
-    elf: str | PathLike[str], interface: Interface, inputs: ArrayLike
+    elf: str | PathLike[str], interface: Interface, inputs: ArrayLike, core: str = "m4"
 ) -> WindowMeasurement:
     """Like `measure_code`, for the `NAME_predict` that is linked into a firmware."""
-    return _measure_windows(Image.read(elf), interface, inputs)
+    windows = _encoded(inputs, interface.input_length, interface.encode_windows)
+    return LinkedModel(Image.read(elf), interface, core_named(core)).predict(windows)
 
 
-def measure_stream(code: GeneratedCode, samples: Raw, toolchain: str = "auto") -> StreamMeasurement:
+def measure_stream(
+    code: GeneratedCode, samples: Raw, toolchain: str = "auto", core: str = "m4"
+) -> StreamMeasurement:
     """Like `measure_code`, for a fresh stream fed `samples` of shape (samples, channels)."""
-    interface, name = code.interface, code.interface.name
+    interface = code.interface
     require(interface.stream_channels, "This model has no stream; measure it on windows.")
     samples = _encoded(samples, interface.stream_channels, interface.encode_samples)
-    image = _compile(code, toolchain)
-    profiler = Profiler(image)
-    state = image.symbol(f"{name}_measured_stream").address
-    fields = [("sample", "<u8"), ("label", "<i4")]
-    event_type = np.dtype([*fields, ("scores", interface.score_dtype, interface.score_count)])
-    event = profiler.allocate(1, event_type)
-    sample = profiler.allocate(interface.stream_channels, interface.input_dtype)
-    profiler.call(f"{name}_stream_init", state)
-    profiler.take_profile()
-
-    calls, reported = [], bytearray()
-    for index, values in enumerate(samples):
-        sample.values[:] = values
-        calls.append(profiler.call(f"{name}_stream_push", state, sample.address, event.address))
-        if calls[-1].result < 0:
-            raise CheckFailed(f"{name}_stream_push returned {calls[-1].result} at sample {index}.")
-        if calls[-1].result:
-            reported += event.values.tobytes()
-    cost, found = summarise(profiler, calls), np.frombuffer(reported, event_type)
-    events = StreamEvents(
-        found["sample"].astype(np.int64),
-        found["label"],
-        found["scores"],
-        cycles=int(cost.cycles.sum()),
-        worst_cycles=int(cost.cycles.max()),
-    )
-    return StreamMeasurement(**vars(cost), events=events)
+    model = LinkedModel.compile(code, core_named(core), toolchain)
+    model.start_stream()
+    return model.push(samples)
 
 
-def summarise(profiler: Profiler, calls: Sequence[Call]) -> Measurement:
+def has_cycle_model(core: Core) -> bool:
+    """Tell whether cycles are reported for `core`. simavr has its own table."""
+    return core.name in CYCLE_MODELS or core.family == "avr"
+
+
+class LinkedModel:
+    """The generated functions of `image` in an emulator, which keeps its stream between calls."""
+
+    def __init__(self, image: Image, interface: Interface, core: Core) -> None:
+        self.image, self._interface = image, interface
+        self.profiler = AvrProfiler(image, core) if core.family == "avr" else Profiler(image, core)
+        allocate = self.profiler.allocate
+        fields = [("sample", "<u8"), ("label", "<i4")]
+        event = np.dtype([*fields, ("scores", interface.score_dtype, interface.score_count)])
+        self._event = allocate(1, event)
+        self._sample = allocate(interface.stream_channels, interface.input_dtype)
+        self._scores = allocate(interface.score_count, interface.score_dtype)
+        self._window = allocate(interface.input_length, interface.input_dtype)
+
+    @classmethod
+    def compile(cls, code: GeneratedCode, core: Core, toolchain: str = "auto") -> Self:
+        """Link `code` for `core`, with a stream's state if it has one."""
+        try:
+            return cls(_link(code, core, toolchain), code.interface, core)
+        except CheckFailed:
+            if core.family == "avr":  # Its tools fail in many ways when 16-bit addresses run out.
+                wide = _link(code, M4, "auto")
+                core.part.require_room(len(wide.flash), wide.variable_bytes)
+            raise
+
+    def predict(self, windows: Raw) -> WindowMeasurement:
+        """Classify encoded windows."""
+        function, window, output = f"{self._interface.name}_predict", self._window, self._scores
+        calls, scores = [], np.empty((len(windows), len(output.values)), output.values.dtype)
+        for index, values in enumerate(windows):
+            window.values[:] = values
+            calls.append(self.profiler.call(function, window.address, output.address))
+            scores[index] = output.values
+        cost, classes = summarise(self.profiler, calls), np.array([call.result for call in calls])
+        predictions = Predictions(classes, scores, cost.instructions, cost.cycles)
+        return WindowMeasurement(**vars(cost), predictions=predictions)
+
+    def start_stream(self) -> None:
+        name = self._interface.name
+        self.profiler.call(f"{name}_stream_init", self._state)
+        if f"{name}_stream_report_rhythms" in self.image.symbols:
+            self.profiler.call(f"{name}_stream_report_rhythms", self._state)
+        self.profiler.take_profile()
+
+    def push(self, samples: Raw) -> StreamMeasurement:
+        """Feed the stream its next encoded samples."""
+        function, sample, event = f"{self._interface.name}_stream_push", self._sample, self._event
+        arguments = (self._state, sample.address, event.address)
+        calls, reported = [], bytearray()
+        for index, values in enumerate(samples):
+            sample.values[:] = values
+            calls.append(self.profiler.call(function, *arguments))
+            if calls[-1].result < 0:
+                raise CheckFailed(f"{function} returned {calls[-1].result} at sample {index}.")
+            if calls[-1].result:
+                reported += event.values.tobytes()
+        cost, found = summarise(self.profiler, calls), np.frombuffer(reported, event.values.dtype)
+        events = StreamEvents(
+            found["sample"].astype(np.int64),
+            found["label"],
+            found["scores"],
+            cycles=None if cost.cycles is None else int(cost.cycles.sum()),
+            worst_cycles=None if cost.cycles is None else int(cost.cycles.max(initial=0)),
+        )
+        return StreamMeasurement(**vars(cost), events=events)
+
+    @property
+    def _state(self) -> int:
+        return self.image.symbol(f"{self._interface.name}_measured_stream").address
+
+
+def summarise(profiler: Profiler | AvrProfiler, calls: Sequence[Call]) -> Measurement:
     """Return the measurement of the `calls` made since the profiler's last profile."""
-    _, instructions, cycles = np.array(calls, dtype=np.int64).T
+    cycles = [call.cycles for call in calls]
     return Measurement(
-        instructions=instructions,
-        cycles=cycles,
+        instructions=np.array([call.instructions for call in calls], np.int64),
+        cycles=None if None in cycles else np.array(cycles, np.int64),
         profile=profiler.take_profile(),
         flash_bytes=len(profiler.image.flash),
-        ram_bytes=sum(map(len, profiler.image.variables.values())),
+        ram_bytes=profiler.image.variable_bytes,
         stack_bytes=profiler.stack_bytes,
     )
-
-
-def _measure_windows(image: Image, interface: Interface, inputs: ArrayLike) -> WindowMeasurement:
-    windows = _encoded(inputs, interface.input_length, interface.encode_windows)
-    profiler = Profiler(image)
-    window = profiler.allocate(interface.input_length, interface.input_dtype)
-    output = profiler.allocate(interface.score_count, interface.score_dtype)
-    calls, scores = [], []
-    for values in windows:
-        window.values[:] = values
-        calls.append(profiler.call(f"{interface.name}_predict", window.address, output.address))
-        scores.append(output.values.copy())
-    cost, classes = summarise(profiler, calls), np.array([call.result for call in calls])
-    predictions = Predictions(classes, np.array(scores), cost.instructions, cost.cycles)
-    return WindowMeasurement(**vars(cost), predictions=predictions)
 
 
 def _encoded(given: ArrayLike, width: int, encode: Callable[[Floats], Raw]) -> Raw:
@@ -141,14 +199,17 @@ def _encoded(given: ArrayLike, width: int, encode: Callable[[Floats], Raw]) -> R
     return rows if rows.dtype == np.int16 else encode(rows.astype(np.float64))
 
 
-def _compile(code: GeneratedCode, toolchain: str) -> Image:
+def _link(code: GeneratedCode, core: Core, toolchain: str) -> Image:
     name = code.interface.name
     keep, source = [f"{name}_predict", f"{name}_labels"], code.source
     if code.interface.stream_channels:
         keep += [f"{name}_stream_init", f"{name}_stream_push", f"{name}_measured_stream"]
         source += f"\n{name}_stream {name}_measured_stream;\n"
+    if f"{name}_stream_report_rhythms" in code.header:
+        keep.append(f"{name}_stream_report_rhythms")
     with tempfile.TemporaryDirectory(prefix="vpsvm-") as scratch:
         path = Path(scratch, f"{name}.c")
         path.write_text(source, encoding="utf-8")
         path.with_suffix(".h").write_text(code.header, encoding="utf-8")
-        return link_functions(arm_toolchain(toolchain), [path], keep, path.with_suffix(".elf"))
+        compiler = cross_toolchain(core, toolchain)
+        return link_functions(compiler, [path], keep, path.with_suffix(".elf"))

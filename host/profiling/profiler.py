@@ -5,19 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
-from unicorn import arm_const
 from unicorn.unicorn_py3.unicorn import UcError
 
-from vpsvm.host.emulator.core.image import RAM, Image
+from vpsvm.host.boards.cores import M4, Core
+from vpsvm.host.emulator.core.image import RAM_START, Image
 from vpsvm.host.emulator.core.instructions import Instruction
 from vpsvm.host.emulator.core.processor import DATA_ACCESS, Processor
-from vpsvm.host.emulator.core.timing import CLOCK_HZ, TAKEN_BRANCH
+from vpsvm.host.emulator.core.timing import NO_MODEL
 from vpsvm.host.profiling.profile import Profile, ProfileLine
 
 # The chip has no memory at these addresses, so the caller never competes with the program for it.
 _RETURN_ADDRESS = 0x1000_0000
 _BUFFERS = range(0x3000_0000, 0x3010_0000)
-_CYCLE_LIMIT = 10 * CLOCK_HZ
+_CYCLE_LIMIT = 1 << 30
+_STACK_ROOM = 1 << 20
 
 
 class Call(NamedTuple):
@@ -25,7 +26,8 @@ class Call(NamedTuple):
 
     result: int
     instructions: int
-    cycles: int
+    cycles: int | None
+    """None on a core without a cycle model."""
 
 
 class Buffer(NamedTuple):
@@ -36,11 +38,15 @@ class Buffer(NamedTuple):
 
 
 class Profiler:
-    """Runs functions of `image`, with its variables initialised and the FPU on."""
+    """Runs functions of `image` on a 32-bit core, with its variables initialised and the FPU on."""
 
-    def __init__(self, image: Image) -> None:
+    def __init__(self, image: Image, core: Core = M4) -> None:
         self.image = image
-        self._processor = processor = Processor(image)
+        ends = (address + len(content) for address, content in image.variables.items())
+        end = max(ends, default=RAM_START)
+        ram_bytes = end - RAM_START + _STACK_ROOM + -end % _STACK_ROOM
+        self._processor = processor = Processor(image, core, ram_bytes)
+        self._modelled = processor.cycle_model is not NO_MODEL
         self._calls = 0
         self._memory = np.zeros(len(_BUFFERS), np.uint8)
         self._used = 0
@@ -49,10 +55,10 @@ class Profiler:
         engine.mem_map_ptr(_BUFFERS.start, len(_BUFFERS), DATA_ACCESS, self._memory.ctypes.data)
         for address, content in image.variables.items():
             engine.mem_write(address, content)
-        ends = (address + len(content) for address, content in image.variables.items())
         limit, top = image.symbols.get("stack_limit"), image.symbols.get("stack_top")
-        processor.meter.stack_limit = limit.address if limit else max(ends, default=RAM.start)
-        processor.meter.lowest_stack = self._stack_top = top.address if top else RAM.stop
+        processor.meter.stack_limit = limit.address if limit else end
+        self._stack_top = top.address if top else RAM_START + ram_bytes
+        processor.meter.lowest_stack = self._stack_top
         processor.meter.fpu_enabled = True
 
     @property
@@ -71,25 +77,31 @@ class Profiler:
     def call(self, function: str, *arguments: int) -> Call:
         """Call `function` with up to four integers or addresses."""
         processor = self._processor
-        meter, lib = processor.meter, processor.lib
+        meter, lib, registers = processor.meter, processor.lib, processor.architecture
         for number, argument in enumerate(arguments):
-            processor.set_register(arm_const.UC_ARM_REG_R0 + number, argument & 0xFFFF_FFFF)
-        processor.set_register(arm_const.UC_ARM_REG_SP, self._stack_top)
-        processor.set_register(arm_const.UC_ARM_REG_LR, _RETURN_ADDRESS | 1)
+            processor.set_register(registers.first_argument + number, argument & 0xFFFF_FFFF)
+        processor.set_register(registers.sp, self._stack_top)
+        processor.set_register(registers.link, _RETURN_ADDRESS | meter.thumb)
         meter.instructions = meter.cycles = 0
         meter.deadline = _CYCLE_LIMIT
         error = lib.meter_run(meter, self.image.symbol(function).address)
         if error or processor.pc != _RETURN_ADDRESS:
             processor.check()
-            cause = f"faulted: {UcError(error)}" if error else "did not return"
+            cause = f"faulted: {UcError(error)}" if error else "faulted"
+            cause = "did not return" if meter.stop == lib.STOP_DEADLINE else cause
             raise processor.failure(f"{function} {cause}")
         self._calls += 1
-        result = lib.meter_register(meter, arm_const.UC_ARM_REG_R0)
-        return Call(result - (result >> 31 << 32), meter.instructions, meter.cycles)
+        result = lib.meter_register(meter, registers.first_argument)
+        cycles = meter.cycles if self._modelled else None
+        return Call(result - (result >> 31 << 32), meter.instructions, cycles)
 
     def take_profile(self) -> Profile:
-        """Return the profile of the calls since the last one was taken."""
+        """Return the profile of the calls since the last one was taken.
+
+        Without a cycle model, each instruction and each word of a register list counts as a cycle.
+        """
         runs, cycles = Counter[int](), Counter[int]()
+        model = self._processor.cycle_model
         seen: dict[int, Instruction] = {}
         for block, counts in self._processor.blocks:
             if not (counts.runs and block.instructions):
@@ -97,9 +109,9 @@ class Profiler:
             for instruction in block.instructions:
                 seen[instruction.address] = instruction
                 runs[instruction.address] += counts.runs
-            for instruction, charge in block.charges():
+            for instruction, charge in block.charges(model):
                 cycles[instruction.address] += counts.runs * charge
-            cycles[block.instructions[-1].address] += counts.branches * TAKEN_BRANCH
+            cycles[block.instructions[-1].address] += counts.branches * model.taken_branch
             counts.runs = counts.branches = 0
         calls, self._calls = self._calls, 0
         function_at = self.image.function_at

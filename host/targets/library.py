@@ -40,6 +40,9 @@ static ${name}_stream state;
 EXPORT void start_stream(void)
 {
     ${name}_stream_init(&state);
+#ifdef ${NAME}_STREAM_RHYTHMS
+    ${name}_stream_report_rhythms(&state);
+#endif
 }
 
 /* Returns the number of events, or the first error. */

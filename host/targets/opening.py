@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager
 
 from serial import SerialBase
 
+from vpsvm.host.boards.cores import CORES
 from vpsvm.host.building.folder import Build
 from vpsvm.host.link.client import Client
 from vpsvm.host.link.ports import open_port
@@ -16,14 +17,27 @@ EMULATORS = {"emulator": "the emulator", "qemu": "QEMU"}
 
 
 def open_target(build: Build, target: str = "emulator") -> Target:
-    """Start a build on `host`, `emulator` or `qemu`, or reach it on a port or pyserial URL.
+    """Start a build, or reach the device that runs it.
 
     Firmware that was built from another model raises `CheckFailed`.
+
+    Parameters
+    ----------
+    build : Build
+        What to run.
+    target : str
+        `host`, `emulator`, `qemu`, a serial port or a pyserial URL. The name of a core, such as
+        `m0plus`, compiles the build's C for that core and runs it in an emulator.
     """
     if target == "host":
         from vpsvm.host.targets.library import HostTarget
 
         return HostTarget(build.code)
+    if target in CORES:
+        from vpsvm.host.targets.core import CoreTarget
+
+        keeps_zig = build.toolchain == "zig" and CORES[target].zig
+        return CoreTarget(build.code, target, "zig" if keeps_zig else "auto")
     interface = build.code.interface
     with ExitStack() as resources:
         port = resources.enter_context(device_port(build, target))

@@ -1,4 +1,4 @@
-"""The C compilers: one for the Cortex-M4F and one for this computer. Zig stands in for either."""
+"""The C compilers: for each core and for this computer. Zig stands in where GCC is missing."""
 
 import importlib.util
 import os
@@ -11,17 +11,19 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 
+from vpsvm.host.boards.cores import M4, Core
 from vpsvm.host.toolchain.caching import cache_folder
 from vpsvm.trainer.support.errors import CheckFailed, InputError, VpsvmError, require
 
 # With contraction on, a fused multiply-add would round differently on the host and on the chip.
 OPTIMISATION = ("-O2", "-ffp-contract=off", "-fno-math-errno")
 
-_ARM_GCC = "arm-none-eabi-gcc"
-ARM_TARGETS = {
-    "gcc": ("-mcpu=cortex-m4", "-mthumb", "-mfpu=fpv4-sp-d16", "-mfloat-abi=hard"),
-    "zig": ("-target", "thumb-freestanding-eabihf", "-mcpu=cortex_m4+vfp4d16sp"),
+_GCC = {"arm": "arm-none-eabi-gcc", "avr": "avr-gcc"}
+_GCC_REMEDIES = {
+    "arm": "Install the Arm GNU toolchain, or use --toolchain zig.",
+    "avr": "Install it with avr-libc; on Debian or Ubuntu: apt install gcc-avr avr-libc",
 }
+ARM_TARGETS = M4.flags
 ARM_LIBRARIES = {"gcc": ("-nostdlib", "-lgcc"), "zig": ()}
 LIBRARY_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 # On first use Zig spends many seconds on helper routines, which these systems never call.
@@ -38,6 +40,8 @@ class Toolchain:
     """Select the processor and the float ABI, for compiling and for linking."""
     libraries: tuple[str, ...] = ()
     """Link the compiler's own helper routines, and no C library."""
+    core: Core | None = None
+    """None for this computer."""
 
     @cached_property
     def version(self) -> str:
@@ -68,19 +72,28 @@ class Toolchain:
         return self.compile(sources, output, "-shared", *relocatable, *lean, *flags)
 
 
+def cross_toolchain(core: Core, choice: str = "auto") -> Toolchain:
+    """Return `gcc` or `zig` for `core`. `auto` is GCC if it is on PATH, else Zig."""
+    flags = core.flags
+    require(
+        choice in ("auto", *flags),
+        f"There is no toolchain {choice!r} for the {core.title}; use auto, {' or '.join(flags)}.",
+    )
+    if "gcc" in flags and choice != "zig":
+        if gcc := shutil.which(_GCC[core.family]):
+            # An AVR's float arithmetic lies in its C library.
+            libraries = () if core.family == "avr" else ARM_LIBRARIES["gcc"]
+            return Toolchain("gcc", (gcc,), flags["gcc"], libraries, core)
+        require(
+            choice == "auto" and "zig" in flags,
+            f"{_GCC[core.family]} is not on PATH. {_GCC_REMEDIES[core.family]}",
+        )
+    return Toolchain("zig", _zig_command(), flags["zig"], core=core)
+
+
 def arm_toolchain(choice: str = "auto") -> Toolchain:
-    """Return `gcc` or `zig` for the Cortex-M4F. `auto` is GCC if it is on PATH, else Zig."""
-    require(
-        choice in ("auto", *ARM_TARGETS),
-        f"There is no toolchain {choice!r}; use auto, gcc or zig.",
-    )
-    gcc = None if choice == "zig" else shutil.which(_ARM_GCC)
-    require(
-        gcc or choice != "gcc",
-        f"{_ARM_GCC} is not on PATH. Install the Arm GNU toolchain, or use --toolchain zig.",
-    )
-    name, command = ("gcc", (gcc,)) if gcc else ("zig", _zig_command())
-    return Toolchain(name, command, ARM_TARGETS[name], ARM_LIBRARIES[name])
+    """Return `cross_toolchain` for the Cortex-M4F, which all our boards have."""
+    return cross_toolchain(M4, choice)
 
 
 def host_toolchain() -> Toolchain:

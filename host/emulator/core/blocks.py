@@ -1,22 +1,18 @@
 """What a straight run of instructions costs and needs, worked out once before it first runs."""
 
-import re
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from typing import Self
 
-from vpsvm.host.emulator.core.instructions import Instruction, core_registers, decode
-from vpsvm.host.emulator.core.timing import overlap_cycles, own_cycles
+from vpsvm.host.emulator.core.instructions import Instruction
+from vpsvm.host.emulator.core.timing import CycleModel
 
-_SP, _PC = 13, 15
 _WIDEST_INSTRUCTION = 4
-_IMMEDIATE = re.compile(r"#(-?(?:0x)?[0-9a-f]+)")
-_PLUS_CONSTANT = re.compile(r"(\w+, ){1,2}#\w+")
-_COPY = re.compile(r"\w+, \w+")
-_WORD_ALIGNED = ("ldrd", "strd", "ldm", "stm", "vld", "vst")
 
 
 @dataclass(frozen=True)
-class Block:
+class Block(ABC):
     """Instructions that run from the first to the last, since only the last can branch."""
 
     instructions: tuple[Instruction, ...]
@@ -24,39 +20,38 @@ class Block:
     """What lies next in memory."""
 
     @classmethod
-    def at(cls, flash: bytes, offset: int, address: int, size: int) -> "Block":
+    def at(cls, flash: bytes, offset: int, address: int, size: int) -> Self:
         """Decode the `size` bytes that lie at `offset` in `flash` and run at `address`."""
-        found = decode(flash[offset : offset + size + _WIDEST_INSTRUCTION], address)
+        found = cls.decode(flash[offset : offset + size + _WIDEST_INSTRUCTION], address)
         inside = tuple(each for each in found if each.address < address + size)
         return cls(inside, next(iter(found[len(inside) :]), None))
 
-    def charges(self) -> list[tuple[Instruction, int]]:
+    @staticmethod
+    @abstractmethod
+    def decode(code: bytes, address: int) -> list[Instruction]:
+        """Return the instructions of `code`, up to the first that is not valid."""
+
+    @staticmethod
+    @abstractmethod
+    def stack_growth(instruction: Instruction) -> int:
+        """Return the bytes by which it lowers the stack pointer, as far as constants tell."""
+
+    def charges(self, model: CycleModel) -> list[tuple[Instruction, int]]:
         """Return the cycles due to each instruction, without those of a taken branch.
 
         An emulator also ends blocks where nothing branches, so `following` may be charged too.
         """
         run = (*self.instructions, *filter(None, [self.following]))
-        return [(each, own_cycles(each)) for each in self.instructions] + [
+        return [(each, model.own_cycles(each)) for each in self.instructions] + [
             (second, cycles)
             for first, second in pairwise(run)
-            if (cycles := overlap_cycles(first, second))
+            if (cycles := model.overlap_cycles(first, second))
         ]
 
     @property
-    def branch_target(self) -> int | None:
-        """Where the block always goes, if it ends in a direct and unconditional branch."""
-        if self.instructions and self.instructions[-1].mnemonic in ("b", "b.w", "bl"):
-            return int(self.instructions[-1].operands.removeprefix("#"), 0)
-        return None
-
-    @property
     def stack_depth(self) -> int:
-        """The most bytes by which it lowers the stack pointer, as far as constants tell."""
-        depth = deepest = 0
-        for instruction in self.instructions:
-            depth += _stack_growth(instruction)
-            deepest = max(deepest, depth)
-        return deepest
+        """The most bytes by which it lowers the stack pointer."""
+        return max(accumulate(map(self.stack_growth, self.instructions), initial=0))
 
     @property
     def moves_stack(self) -> bool:
@@ -64,64 +59,11 @@ class Block:
         return any(each.first_operand in ("sp", "msp") for each in self.instructions)
 
     @property
-    def aligned_registers(self) -> set[int]:
-        """The registers that must hold multiples of four on entry, or the chip would fault.
-
-        An address is followed through moves and steps of whole words. Others that the block
-        computes, and conditional accesses, are left out.
-        """
-        needed: set[int] = set()
-        origins = {number: number for number in range(_PC) if number != _SP}
-        conditional = 0
-        for instruction in self.instructions:
-            if instruction.name.startswith(_WORD_ALIGNED) and not conditional:
-                address = instruction.operands.rpartition("[")[2]
-                needed |= {origins[base] for base in core_registers(address)[:1] if base in origins}
-            step = None if conditional else _word_step(instruction)
-            moved = {step[0]: origins[step[1]]} if step and step[1] in origins else {}
-            written = _maybe_written(instruction)
-            origins = {key: origins[key] for key in origins.keys() - written} | moved
-            is_it = instruction.name == "it"
-            conditional = len(instruction.mnemonic) - 1 if is_it else max(conditional - 1, 0)
-        return needed
-
-
-def _stack_growth(instruction: Instruction) -> int:
-    name, operands = instruction.name, instruction.operands
-    if name in ("push", "vpush") or (name.endswith("db") and operands.startswith("sp!")):
-        return 4 * instruction.listed_words
-    if name in ("pop", "vpop") or operands.startswith("sp!"):
-        return -4 * instruction.listed_words
-    if constant := _IMMEDIATE.search(operands):
-        if re.fullmatch(r"sp, (sp, )?#\w+", operands) and name.startswith(("add", "sub")):
-            return int(constant[1], 0) * (1 if name.startswith("sub") else -1)
-        if re.search(r"\[sp, #\S+\]!|\[sp\], #", operands):
-            return -int(constant[1], 0)
-    return 0
-
-
-def _word_step(instruction: Instruction) -> tuple[int, int] | None:
-    """Return the target and the source, if it sets one register to another plus whole words."""
-    operands, constant = instruction.operands, _IMMEDIATE.search(instruction.operands)
-    if constant and int(constant[1], 0) % 4:
+    def branch_target(self) -> int | None:
+        """Where it always goes, if it ends in a direct branch and the cycle model needs to know."""
         return None
-    if instruction.name.startswith(("ldm", "stm", "vldm", "vstm")) and "!" in operands:
-        base = core_registers(operands)[0]
-        return base, base
-    if instruction.name in ("add", "sub", "addw", "subw") and _PLUS_CONSTANT.fullmatch(operands):
-        registers = core_registers(operands)
-        return registers[0], registers[-1]
-    if instruction.name == "mov" and _COPY.fullmatch(operands):
-        target, source = core_registers(operands)
-        return target, source
-    return None
 
-
-def _maybe_written(instruction: Instruction) -> set[int]:
-    """Return at least every integer register that `instruction` changes."""
-    operands = instruction.operands
-    if "!" in operands or "]," in operands or "{" in operands:
-        return set(core_registers(operands))
-    two_results = instruction.name.startswith(("ldrd", "vmov", "umaal", "smlsld"))
-    two_results |= instruction.name[1:].startswith(("mull", "mlal"))
-    return set(core_registers(operands.partition("[")[0])[: 2 if two_results else 1])
+    @property
+    def aligned_registers(self) -> set[int]:
+        """The registers that must hold multiples of four on entry, or the chip would fault."""
+        return set()

@@ -1,4 +1,4 @@
-"""The memory map of the STM32F401RE, and an ELF file as it lies in that chip's flash."""
+"""An ELF file as it lies in a chip's flash and RAM."""
 
 from bisect import bisect_right
 from collections.abc import Mapping
@@ -12,9 +12,18 @@ from elftools.elf.sections import SymbolTableSection
 
 from vpsvm.trainer.support.errors import InputError, require
 
-FLASH = range(0x0800_0000, 0x0800_0000 + 512 * 1024)
-RAM = range(0x2000_0000, 0x2000_0000 + 96 * 1024)
-_ROOM_FOR_FLASH = range(FLASH.start, 0x1000_0000)
+FLASH_START, RAM_START = 0x0800_0000, 0x2000_0000
+"""As on every STM32. Code for the other 32-bit cores is linked likewise."""
+FLASH = range(FLASH_START, FLASH_START + 512 * 1024)
+RAM = range(RAM_START, RAM_START + 96 * 1024)
+
+_ROOM_32_BIT = range(FLASH_START, 0x1000_0000), range(RAM_START, 0x3000_0000)
+# The addresses at which an ELF file may place flash and RAM.
+_ROOM = {
+    "EM_ARM": _ROOM_32_BIT,
+    "EM_RISCV": _ROOM_32_BIT,
+    "EM_AVR": (range(0x80_0000), range(0x80_0000, 0x81_0000)),
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,7 @@ class Image:
     """A linked program."""
 
     path: Path
+    flash_start: int
     flash: bytes
     """What a programmer would write, from the start of flash. It may exceed the chip's."""
     variables: Mapping[int, bytes]
@@ -39,7 +49,7 @@ class Image:
 
     @classmethod
     def read(cls, path: str | PathLike[str]) -> "Image":
-        """Load an ELF file that was linked for this chip."""
+        """Load an ELF file that was linked for one of our cores."""
         try:
             with Path(path).open("rb") as file:
                 return cls._from_elf(Path(path), ELFFile(file))
@@ -50,16 +60,17 @@ class Image:
 
     @classmethod
     def _from_elf(cls, path: Path, elf: ELFFile) -> "Image":
-        foreign = f"{path} was not linked for the STM32F401RE. Build it with `vpsvm build`."
-        require(elf["e_machine"] == "EM_ARM", foreign)
+        foreign = f"{path} was not linked for an STM32. Build it with `vpsvm build`."
+        require(elf["e_machine"] in _ROOM, foreign)
+        in_flash, in_ram = _ROOM[elf["e_machine"]]
         flash, variables = bytearray(), {}
         for segment in elf.iter_segments("PT_LOAD"):
             content, start = segment.data(), segment["p_paddr"]
-            if segment["p_vaddr"] in RAM:
-                require(segment["p_vaddr"] + segment["p_memsz"] <= RAM.stop, foreign)
+            if segment["p_vaddr"] in in_ram:
+                require(segment["p_vaddr"] + segment["p_memsz"] <= in_ram.stop, foreign)
                 variables[segment["p_vaddr"]] = content.ljust(segment["p_memsz"], b"\0")
-            if content and start in _ROOM_FOR_FLASH:
-                offset = start - FLASH.start
+            if content and start in in_flash:
+                offset = start - in_flash.start
                 flash = flash.ljust(offset, b"\xff")
                 flash[offset : offset + len(content)] = content
         require(flash, foreign)
@@ -74,7 +85,11 @@ class Image:
             if is_function:
                 functions[address] = symbols[entry.name]
         ordered = tuple(functions[address] for address in sorted(functions))
-        return cls(path, bytes(flash), variables, symbols, ordered)
+        return cls(path, in_flash.start, bytes(flash), variables, symbols, ordered)
+
+    @property
+    def variable_bytes(self) -> int:
+        return sum(map(len, self.variables.values()))
 
     def symbol(self, name: str) -> Symbol:
         """Return a function, variable or linker symbol."""
@@ -84,5 +99,5 @@ class Image:
     def function_at(self, address: int) -> str:
         """Return the name of the function that holds `address`, or else the address."""
         after = bisect_right(self.functions, address, key=lambda function: function.address)
-        inside = after and address - FLASH.start < len(self.flash)
+        inside = after and address - self.flash_start < len(self.flash)
         return self.functions[after - 1].name if inside else f"{address:#010x}"

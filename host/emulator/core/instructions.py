@@ -1,4 +1,4 @@
-"""Decode Thumb code, and tell what each instruction does with registers and memory."""
+"""Decode machine code, and tell which registers an Arm instruction names."""
 
 import re
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ _FLOAT_REGISTER = re.compile(r"\b([sd])(\d+)\b")
 
 @dataclass(frozen=True)
 class Instruction:
-    """One instruction in Arm's unified syntax."""
+    """One instruction, as a disassembler spells it."""
 
     address: int
     size: int
@@ -41,9 +41,9 @@ class Instruction:
         return len(core_registers(listed)) + len(float_registers(listed))
 
 
-def decode(code: bytes, address: int) -> list[Instruction]:
-    """Return the instructions of `code`, up to the first that is not valid."""
-    decoder = capstone.Cs(capstone.CS_ARCH_ARM, capstone.CS_MODE_THUMB | capstone.CS_MODE_MCLASS)
+def decode(architecture: int, mode: int, code: bytes, address: int) -> list[Instruction]:
+    """Return the instructions of `code`, up to the first that Capstone finds invalid."""
+    decoder = capstone.Cs(architecture, mode)
     return [
         Instruction(found.address, found.size, found.insn_name(), found.mnemonic, found.op_str)
         for found in decoder.disasm(code, address)

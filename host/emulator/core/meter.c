@@ -75,13 +75,13 @@ static enum stop_reason admit(struct meter *meter, uint32_t address, uint32_t si
         return STOP_OUTSIDE_FLASH;
     /* Unicorn cannot be stopped inside an IT block. */
     if (meter->cycles >= meter->deadline &&
-        !(meter_register(meter, UC_ARM_REG_XPSR) & XPSR_IT_STATE))
+        !(meter->thumb && meter_register(meter, UC_ARM_REG_XPSR) & XPSR_IT_STATE))
         return STOP_DEADLINE;
     struct block *block = find_block(meter, address, size);
     if (!block)
         return STOP_FAILED;
     if ((block->stack_depth || meter->stack_moved) &&
-        !meter_reach_stack(meter, meter_register(meter, UC_ARM_REG_SP) - block->stack_depth))
+        !meter_reach_stack(meter, meter_register(meter, meter->sp_id) - block->stack_depth))
         return STOP_STACK_OVERFLOW;
     if (block->uses_fpu && !meter->fpu_enabled)
         return STOP_FPU_OFF;
@@ -122,8 +122,9 @@ int meter_run(struct meter *meter, uint32_t address)
 {
     meter->stop = STOP_NONE;
     meter->raised = 0;
-    const int error = meter->unicorn.emu_start(meter->unicorn.engine, address | 1, 0, 0, 0);
+    const int error =
+        meter->unicorn.emu_start(meter->unicorn.engine, address | meter->thumb, 0, 0, 0);
     if (meter->running)
-        charge(meter, meter_register(meter, UC_ARM_REG_PC));
+        charge(meter, meter_register(meter, meter->pc_id));
     return error;
 }

@@ -41,6 +41,9 @@ struct unicorn {
 
 struct meter {
     struct unicorn unicorn;
+    int pc_id; /* Unicorn's numbers for the program counter and the stack pointer. */
+    int sp_id;
+    bool thumb;
     struct block *(*price)(uint32_t address, uint32_t size);
     struct block **blocks; /* One entry for each halfword of flash. */
     uint32_t flash_start;

@@ -10,6 +10,7 @@ import numpy as np
 import unicorn
 from unicorn import arm_const
 
+from vpsvm.host.boards.cores import M4
 from vpsvm.host.emulator.core.image import FLASH, RAM, Image
 from vpsvm.host.emulator.core.processor import Processor
 from vpsvm.host.emulator.stm32f4.bus import Bus
@@ -58,7 +59,7 @@ class Chip:
 
         image = Image.read(elf)
         require(len(image.flash) <= len(FLASH), f"{elf} does not fit the STM32F401RE's flash.")
-        self._processor = processor = Processor(image, *_SOURCES)
+        self._processor = processor = Processor(image, M4, len(RAM), *_SOURCES)
         self._power_on_context = processor.engine.context_save()
         processor.meter.stack_limit = image.symbol("stack_limit").address
         # RAM powers up with noise, so firmware that trusts it to be zero fails here too.
