@@ -13,6 +13,7 @@ import msgspec
 
 from vpsvm.codegen.generation import GeneratedCode
 from vpsvm.codegen.interface import Interface
+from vpsvm.host.boards.boards import DEFAULT_BOARD, Board
 from vpsvm.host.building.options import Standalone
 from vpsvm.host.building.project import HEADER, SOURCE
 from vpsvm.host.emulator.core.image import Image
@@ -73,6 +74,7 @@ class Build:
     tables_in_ram: bool
     standalone: Standalone | None
     build_id: int
+    board: Board = DEFAULT_BOARD
 
     @property
     def elf(self) -> Path:
