@@ -9,42 +9,44 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from vpsvm.trainer.recipes.ecg.integers import excess_bits
+from vpsvm.trainer.recipes.constants import Constants, constant
 from vpsvm.trainer.recipes.ecg.trace import (
-    BATCH,
-    ENVELOPE_DELAY,
-    ENVELOPE_TICKS,
-    SUBTICKS,
-    TICK_RATE,
     Clock,
+    Filters,
     Trace,
     around,
     choose_scale,
     trace_signal,
 )
+from vpsvm.trainer.recipes.ecg_arithmetic import BATCH, SUBTICKS, TICK_RATE, excess_bits
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import require
 
-REFRACTORY = 26
-"""A peak is the highest point within this many ticks."""
-LAG = 44
-"""Also how far from its QRS complex a P or T wave can peak."""
-CENTRE_REACH = 10
-MIN_HEIGHT = 48
-SILENCE = 2 * TICK_RATE
-"""After this long without a beat, the signal may have shrunk."""
-FIRST_INTERVAL = 96
-LEARNING_BEATS = 4
-PATIENCE = 128
-"""After this many batches without a beat, the signal is reported as unreadable."""
-DEAD_BATCH = 4
-"""What a batch counts for against `PATIENCE` if the signal is flat or missing."""
 _ANNOTATION_REACH = 7
 
-# Thresholds, in sixteenths of the way from the noise to a usual beat.
-EARLY_THRESHOLD = 7
-MIDDLE_THRESHOLD = 4
-DUE_THRESHOLD = 2
+
+class Detector(Constants):
+    REFRACTORY = constant(26, "ticks, 217 ms; a peak is the highest point within this many")
+    LAG = constant(44, "ticks until a peak is judged: as far from its QRS as a P or T wave peaks")
+    MIN_HEIGHT = constant(48, "of the envelope; below it the signal counts as flat")
+    SILENCE = constant(2 * TICK_RATE, "ticks without a beat, after which the gain may have fallen")
+    FIRST_INTERVAL = constant(96, "ticks; 75 beats a minute is assumed at the start")
+    LEARNING_BEATS = constant(4, "the tallest of the first beats sets the signal level")
+    EARLY_THRESHOLD = constant(7, "sixteenths of the way from noise to signal level, within LAG")
+    MIDDLE_THRESHOLD = constant(4, "the same after that")
+    DUE_THRESHOLD = constant(2, "and once the next beat is due")
+    DUE_EIGHTHS = constant(7, "of the mean interval, after which a beat is due")
+    WAVE_PERCENT = constant(40, "of a QRS complex's height, below which a peak near it is P or T")
+    LEVEL_MEMORY = constant(3, "the signal and noise levels are means over 2^3 peaks")
+    NOISE_DECAY = constant(5, "the noise level fades over 2^5 beats that have no peak between them")
+    CLEAR_DECAY = constant(1, "in a silence, a peak that stands clear halves both levels")
+    PAUSE_DECAY = constant(4, "any other lowers them by 1/2^4, as this may be a true pause")
+    CREDIBLE_GROWTH = constant(2, "times the signal level: the most that one peak counts for")
+    GAIN_JUMP = constant(4, "two beats this many times the signal level mean that the gain rose")
+    PATIENCE = constant(128, "batches without a beat, 8.5 s, until the signal is unreadable")
+    DEAD_BATCH = constant(4, "what a flat batch counts for, so that a dead lead is told in 2 s")
+    CENTRE_REACH = constant(10, "ticks on each side that place a beat: half a wide QRS complex")
+    SLOPE_BITS = constant(8, "slopes are cut to this before they are squared")
 
 
 def find_beats(signal_mv: Floats, rate: float) -> Ints:
@@ -70,10 +72,12 @@ def find_beats(signal_mv: Floats, rate: float) -> Ints:
 def detect_peaks(trace: Trace) -> Ints:
     """Return the ticks of the envelope's peaks that the device would accept as beats."""
     envelope = trace.envelope
-    highest = maximum_filter1d(envelope, 2 * REFRACTORY + 1)
-    peaks = np.flatnonzero(((envelope == highest) & (envelope >= MIN_HEIGHT))[:-LAG])
-    peaks = peaks[around(envelope, peaks, -REFRACTORY, 0).max(axis=1) < envelope[peaks]]
-    ahead = around(envelope, peaks, REFRACTORY + 1, LAG + 1).max(axis=1)
+    highest = maximum_filter1d(envelope, 2 * Detector.REFRACTORY + 1)
+    peaks = np.flatnonzero(
+        ((envelope == highest) & (envelope >= Detector.MIN_HEIGHT))[: -Detector.LAG]
+    )
+    peaks = peaks[around(envelope, peaks, -Detector.REFRACTORY, 0).max(axis=1) < envelope[peaks]]
+    ahead = around(envelope, peaks, Detector.REFRACTORY + 1, Detector.LAG + 1).max(axis=1)
     nearby = sum(envelope_nearby(trace, peaks, side) for side in (-1, 1))
     columns = (np.asarray(each).tolist() for each in (peaks, envelope[peaks], ahead, nearby))
     return peaks[np.fromiter(map(_Threshold().accepts, *columns), dtype=bool)]
@@ -81,14 +85,15 @@ def detect_peaks(trace: Trace) -> Ints:
 
 def find_outages(trace: Trace, peaks: Ints) -> Ints:
     """Return the ticks at which the wait for another of `peaks` has used up `PATIENCE`."""
-    waited = np.cumsum(np.where(trace.envelope[BATCH - 1 :: BATCH] < MIN_HEIGHT, DEAD_BATCH, 1))
-    judged = (peaks + LAG) // BATCH
+    is_flat = trace.envelope[BATCH - 1 :: BATCH] < Detector.MIN_HEIGHT
+    waited = np.cumsum(np.where(is_flat, Detector.DEAD_BATCH, 1))
+    judged = (peaks + Detector.LAG) // BATCH
     judged = judged[judged < len(waited)]
     starts, ends = np.append(0, waited[judged]), np.append(judged, len(waited))
     outages = []
-    for gap in np.flatnonzero(waited.searchsorted(starts + PATIENCE) < ends):
+    for gap in np.flatnonzero(waited.searchsorted(starts + Detector.PATIENCE) < ends):
         start = starts[gap]
-        while (batch := waited.searchsorted(start + PATIENCE)) < ends[gap]:
+        while (batch := waited.searchsorted(start + Detector.PATIENCE)) < ends[gap]:
             outages.append((batch + 1) * BATCH - 1)
             start = waited[batch]
     return np.array(outages, dtype=np.int64)
@@ -96,35 +101,35 @@ def find_outages(trace: Trace, peaks: Ints) -> Ints:
 
 def nearest_peaks(trace: Trace, ticks: Ints) -> Ints:
     """Return the peaks that the detector would give for beats annotated at `ticks`."""
-    first = ticks + ENVELOPE_DELAY - _ANNOTATION_REACH
+    first = ticks + Filters.ENVELOPE_DELAY - _ANNOTATION_REACH
     return first + around(trace.envelope, first, 0, 2 * _ANNOTATION_REACH + 1).argmax(axis=1)
 
 
 def envelope_nearby(trace: Trace, peaks: Ints, side: int) -> Ints:
     """Sum the envelope over two of its own lengths before (-1) or after (1) each peak."""
-    offsets = side * ENVELOPE_TICKS * np.array([1, 2])
+    offsets = side * Filters.ENVELOPE_TICKS * np.array([1, 2])
     return trace.envelope.take(peaks[:, None] + offsets, mode="clip").sum(axis=1)
 
 
 def locate(trace: Trace, peaks: Ints) -> Ints:
     """Return the centroid of the squared slope that caused each peak, in `SUBTICKS`."""
-    first = peaks - ENVELOPE_DELAY - CENTRE_REACH
-    level = around(trace.level, first, -1, 2 * CENTRE_REACH + 2)
+    first = peaks - Filters.ENVELOPE_DELAY - Detector.CENTRE_REACH
+    level = around(trace.level, first, -1, 2 * Detector.CENTRE_REACH + 2)
     slope = np.abs(level[:, 2:] - level[:, :-2])
-    energy = (slope >> excess_bits(slope.max(axis=1), 8)[:, None]) ** 2 + 1
-    moment = energy @ np.arange(2 * CENTRE_REACH + 1)
+    energy = (slope >> excess_bits(slope.max(axis=1), Detector.SLOPE_BITS)[:, None]) ** 2 + 1
+    moment = energy @ np.arange(2 * Detector.CENTRE_REACH + 1)
     return first * SUBTICKS + moment * SUBTICKS // energy.sum(axis=1)
 
 
 @dataclass
 class _Threshold:
-    """Running estimates of a beat's height, of the peaks between beats, and of the rhythm."""
+    """Running estimates of the height of a beat, of the peaks between beats, and of the rhythm."""
 
-    height: int = 0
-    noise: int = 0
-    interval: int = 8 * FIRST_INTERVAL
+    signal_level: int = 0
+    noise_level: int = 0
+    interval: int = 8 * Detector.FIRST_INTERVAL
     """In eighths of a tick."""
-    last_tick: int = -SILENCE
+    last_tick: int = -Detector.SILENCE
     last_height: int = 0
     beats: int = 0
     ended_silence: bool = False
@@ -132,37 +137,47 @@ class _Threshold:
     def accepts(self, tick: int, height: int, ahead: int, nearby: int) -> bool:
         """Judge a peak, given the highest envelope just `ahead` and the sum of that `nearby`."""
         elapsed = tick - self.last_tick
-        if elapsed > SILENCE:
-            # Only a peak that stands clear suggests a smaller signal; otherwise it is a pause.
-            shift = 1 if height > nearby else 4
-            self.height -= self.height >> shift
-            self.noise -= self.noise >> shift
+        if elapsed > Detector.SILENCE:
+            decay = Detector.CLEAR_DECAY if height > nearby else Detector.PAUSE_DECAY
+            self.signal_level -= self.signal_level >> decay
+            self.noise_level -= self.noise_level >> decay
 
-        if 64 * min(elapsed, SILENCE) >= 7 * self.interval:
-            share = DUE_THRESHOLD
-        else:
-            share = EARLY_THRESHOLD if elapsed < LAG else MIDDLE_THRESHOLD
-        threshold = share * self.height + (16 - share) * self.noise + nearby
-        is_p_wave = 5 * height < 2 * ahead
-        is_t_wave = elapsed < LAG and 5 * height < 2 * min(self.last_height, 2 * self.height)
-        if 15 * height <= threshold or is_p_wave or is_t_wave:
-            self.noise += (min(height, self.height) - self.noise) >> 3
+        last_qrs = min(self.last_height, Detector.CREDIBLE_GROWTH * self.signal_level)
+        is_p_wave = 100 * height < Detector.WAVE_PERCENT * ahead
+        is_t_wave = elapsed < Detector.LAG and 100 * height < Detector.WAVE_PERCENT * last_qrs
+        if 16 * height <= self._threshold(elapsed) + nearby + height or is_p_wave or is_t_wave:
+            noise = min(height, self.signal_level)
+            self.noise_level += (noise - self.noise_level) >> Detector.LEVEL_MEMORY
             return False
 
+        self._learn_levels(height)
+        self.ended_silence = elapsed > Detector.SILENCE and height > nearby
+        self.interval += min(elapsed, self.interval >> 2, Detector.SILENCE) - (self.interval >> 3)
+        self.last_tick, self.last_height = tick, height
+        return True
+
+    def _threshold(self, elapsed: int) -> int:
+        """Return sixteen times the height that a beat must pass."""
+        if 8 * 8 * min(elapsed, Detector.SILENCE) >= Detector.DUE_EIGHTHS * self.interval:
+            part = Detector.DUE_THRESHOLD
+        else:
+            part = Detector.EARLY_THRESHOLD if elapsed < Detector.LAG else Detector.MIDDLE_THRESHOLD
+        return part * self.signal_level + (16 - part) * self.noise_level
+
+    def _learn_levels(self, height: int) -> None:
         if self.ended_silence:
             # The peak that ended a silence may be an artefact. With this one it tells the new size.
             taller = max(height, self.last_height)
-            self.height, self.noise = min(self.height, 2 * taller), min(self.noise, taller >> 2)
-        self.ended_silence = elapsed > SILENCE and height > nearby
-        if self.beats < LEARNING_BEATS:
+            self.signal_level = min(self.signal_level, Detector.CREDIBLE_GROWTH * taller)
+            self.noise_level = min(self.noise_level, taller // Detector.GAIN_JUMP)
+        if self.beats < Detector.LEARNING_BEATS:
             self.beats += 1
-            self.height = max(self.height, height)
-        elif min(height, self.last_height) > 4 * self.height:
-            # One tall peak may be an artefact. Two in a row mean that the signal has grown.
-            self.height = min(height, self.last_height) >> 1
+            self.signal_level = max(self.signal_level, height)
+        elif (lower := min(height, self.last_height)) > Detector.GAIN_JUMP * self.signal_level:
+            self.signal_level = lower // Detector.CREDIBLE_GROWTH
         else:
-            self.height += (min(height, 2 * self.height + MIN_HEIGHT) - self.height) >> 3
-        self.noise -= self.noise >> 5
-        self.interval += min(elapsed, self.interval >> 2, SILENCE) - (self.interval >> 3)
-        self.last_tick, self.last_height = tick, height
-        return True
+            credible = min(
+                height, Detector.CREDIBLE_GROWTH * self.signal_level + Detector.MIN_HEIGHT
+            )
+            self.signal_level += (credible - self.signal_level) >> Detector.LEVEL_MEMORY
+        self.noise_level -= self.noise_level >> Detector.NOISE_DECAY

@@ -7,44 +7,67 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vpsvm.trainer.recipes.ecg.detector import SILENCE
-from vpsvm.trainer.recipes.ecg.integers import ONE, root, share
-from vpsvm.trainer.recipes.ecg.shapes import QRS_LENGTH, UNIT, Shapes, measure_shapes
+from vpsvm.trainer.recipes.constants import Constants, constant
+from vpsvm.trainer.recipes.ecg.clusters import Clustering, Context, follow_wearer
+from vpsvm.trainer.recipes.ecg.detector import Detector
+from vpsvm.trainer.recipes.ecg.intervals import Timing
+from vpsvm.trainer.recipes.ecg.quality import in_noise, is_spoiled
+from vpsvm.trainer.recipes.ecg.shapes import Shape, Shapes, measure_shapes
 from vpsvm.trainer.recipes.ecg.trace import Trace
-from vpsvm.trainer.recipes.ecg.wearer import (
-    JOIN_DISTANCE,
-    LONGEST_INTERVAL,
-    Context,
-    follow_wearer,
-)
+from vpsvm.trainer.recipes.ecg_arithmetic import ONE, root, share
 from vpsvm.trainer.support.arrays import Bools, Ints
-from vpsvm.trainer.svm.layout import Layout
 
-FEATURES = (
-    *("unlike", "surprise", "slope_distance", "sharpness", "relative_sharpness", "kin_sharpness"),
-    *("width", "size_change", "p_change", "p_mismatch", "t_size", "discordance"),
-    *("prematurity", "irregularity", "kin_timing", "relative_timing", "kin_pause", "rarity"),
-    *("clutter", "recent_clutter", "novelty", "scatter"),
-    *("previous", "next", "pause", "compensation", "wave_change"),
-)
+FEATURES = {
+    "distance": "from the dominant QRS complex",
+    "relative_distance": "that, against the scatter of dominant beats",
+    "slope_distance": "the same for the slopes",
+    "sharpness": "the Euclidean length of the slopes",
+    "relative_sharpness": "that, against the dominant one",
+    "cluster_sharpness": "the same for the mean of the beat's cluster",
+    "relative_width": "against the dominant width",
+    "amplitude_change": "how far the amplitude is from the dominant one, either way",
+    "p_change": "of the P wave's slopes",
+    "p_mismatch": "of its curvature",
+    "t_amplitude": "against the dominant T wave",
+    "discordance": "positive where the T wave points away from the QRS complex",
+    "prematurity": "the interval before, against the normal one",
+    "irregularity": "of the intervals between dominant beats",
+    "cluster_coupling": "how early the beats of this cluster come",
+    "relative_coupling": "that, less the same for the dominant cluster",
+    "cluster_pause": "the intervals before them, against those after",
+    "prevalence": "the cluster's votes, against the dominant one's",
+    "noise": "the envelope before the beat, against its own",
+    "recent_noise": "the mean of that over recent beats",
+    "novelty": "how far recent beats lay from every template",
+    "scatter": "how far dominant beats lie from theirs",
+    "previous_distance": "of the beat before",
+    "next_distance": "of the beat after",
+    "pause": "the interval before, against the one after",
+    "compensation": "both together, against two normal intervals",
+    "wave_change": "from the QRS complex to the T wave, against that of the neighbours",
+}
 """What follows the difference from the dominant QRS complex in a window."""
-LAYOUT = Layout(QRS_LENGTH, extras=len(FEATURES))
 
-DOUBT_BEGINS = 1920
-DOUBT_ENDS = 1600
-"""The signal counts as noise from when the doubt passes the one until it falls below the other."""
-ARTEFACT_SIZE = 8
-"""A new shape that is this many times the size of the wearer's beat is no beat."""
 
-# Parts of a beat's waves, and of its QRS complex.
-_P_WAVE = slice(1, 6)
-_P_SURROUNDS = slice(0, 7)
-_BASELINE = slice(2, 6)
-_QRS_WAVE = slice(6, 10)
-_QRS_TO_T = slice(6, 16)
-_T_WAVE = slice(10, 19)
-_T_PEAK = slice(13, 17)
-_QRS_CORE = slice(10, 20)
+class Feature(Constants):
+    TO_Q10 = constant(2, "the shift from Q12, the format of a QRS complex")
+    CORE_START = constant(10, "the middle of a QRS complex, whose difference is made positive")
+    CORE_STOP = constant(20, "so that polarity cannot matter")
+    P_START = constant(1, "the first of a beat's waves that can hold the P wave, at -233 ms")
+    BASELINE_START = constant(2, "from here to the QRS complex, the waves stand for the baseline")
+    QRS_START = constant(6, "at -67 ms")
+    T_START = constant(10, "at 67 ms")
+    T_PEAK_START = constant(13, "at 167 ms")
+    T_PEAK_STOP = constant(17, "at 300 ms")
+    CHANGE_STOP = constant(16, "at 267 ms; later waves may hold an early beat")
+    MIDDLE_DISTANCE = constant(Shape.UNIT // 2, "the distance whose feature is 1/2")
+    LEAST_SCATTER = constant(Shape.UNIT // 20, "so that a very clean signal excuses some change")
+    AREA_AMPLITUDES = constant(4, "times a beat's amplitude: an area that counts as 1/2")
+    MIDDLE_DISCORDANCE = constant(20 * ONE, "Q20; the product of two areas whose feature is 1/2")
+    IRREGULARITY_GAIN = constant(4, "spreads it over the range of the other features")
+    LEAST_COMPENSATION = constant(25 * ONE // 64, "beyond these limits the intervals tell of")
+    MOST_COMPENSATION = constant(35 * ONE // 64, "a false or missed beat, and not of this one")
+    LEAST_CHANGE = constant(8, "the dominant amplitude over this is a slight change of the waves")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +77,7 @@ class Description:
     centre: Ints
     """In `SUBTICKS`."""
     rows: Ints
-    """Windows of `LAYOUT`, in units of `ONE`."""
+    """Windows, in units of `ONE`."""
     unreadable: Bools
 
 
@@ -62,85 +85,76 @@ def describe_beats(trace: Trace, peaks: Ints) -> Description:
     """Describe the beat under each peak of the envelope."""
     beat = measure_shapes(trace, peaks)
     context = follow_wearer(beat)
-    qrs = np.take_along_axis(beat.qrs, context.alignment[:, None] + np.arange(QRS_LENGTH), axis=1)
+    aligned = context.match.alignment[:, None] + np.arange(Shape.QRS_LENGTH)
+    qrs = np.take_along_axis(beat.qrs, aligned, axis=1)
     difference = qrs - context.dominant_qrs
     features = _of_qrs(qrs, beat, context) | _of_waves(beat, context) | _of_history(beat, context)
     # The device waits for the next beat, but not for ever.
-    followed = np.diff(peaks, append=peaks[-1:] + 2 * SILENCE) <= SILENCE
-    features |= _of_neighbours(followed, features["unlike"], beat, context)
+    followed = np.diff(peaks, append=peaks[-1:] + 2 * Detector.SILENCE) <= Detector.SILENCE
+    features |= _of_neighbours(followed, features["distance"], beat, context)
 
-    inverted = difference[:, _QRS_CORE].sum(axis=1, keepdims=True) < 0
-    upright = np.where(inverted, -difference, difference)
-    rows = np.column_stack([upright >> 2, *(features[name] for name in FEATURES)])
+    core = difference[:, Feature.CORE_START : Feature.CORE_STOP].sum(axis=1, keepdims=True)
+    upright = np.where(core < 0, -difference, difference)
+    rows = np.column_stack([upright >> Feature.TO_Q10, *(features[name] for name in FEATURES)])
     # A beat that still looks like the wearer's own is readable, whatever surrounds it.
-    foreign = np.square(difference).sum(axis=1) > JOIN_DISTANCE
-    return Description(beat.centre, rows, foreign & _is_suspect(followed, beat, context))
-
-
-def _is_suspect(followed: Bools, beat: Shapes, context: Context) -> Bools:
-    """Unlike ectopic beats, the shapes of noise do not recur and have no rest between them."""
-    strangeness = np.minimum(context.distance, UNIT**2 // 2) >> 14
-    next_oddity = np.where(followed, np.roll(strangeness + beat.clutter, -1), 0)
-    doubt = (context.novelty >> 14) + beat.clutter + ((strangeness + next_oddity) >> 1)
-    order = np.arange(len(doubt))
-    began, ended = (
-        np.maximum.accumulate(np.where(crossed, order, -1))
-        for crossed in (doubt > DOUBT_BEGINS, doubt < DOUBT_ENDS)
-    )
-    huge = beat.size // ARTEFACT_SIZE > context.dominant_size
-    # A ventricular beat may be tall enough to clip, and is then still larger than the normal one.
-    clipped = beat.flattened & (beat.size < context.dominant_size)
-    return (began > ended) | beat.damaged | clipped | huge & (context.distance > JOIN_DISTANCE)
+    is_foreign = np.square(difference).sum(axis=1) > Clustering.JOIN_DISTANCE
+    is_suspect = is_spoiled(trace, beat, context) | in_noise(followed, beat, context)
+    return Description(beat.centre, rows, is_foreign & is_suspect)
 
 
 def _of_qrs(qrs: Ints, beat: Shapes, context: Context) -> dict[str, Ints]:
     difference = qrs - context.dominant_qrs
-    distance = _length(difference)
+    distance, scatter = _length(difference), root(context.match.scatter)
     sharpness, usual = _length(np.diff(qrs)), _length(np.diff(context.dominant_qrs))
     return {
-        "unlike": share(distance, UNIT // 2),
-        "surprise": share(distance, 2 * root(context.usual_distance) + UNIT // 20),
-        "slope_distance": share(_length(np.diff(difference)), (sharpness + usual) >> 2),
-        "sharpness": sharpness >> 2,
+        "distance": share(distance, Feature.MIDDLE_DISTANCE),
+        "scatter": scatter >> Feature.TO_Q10,
+        "relative_distance": share(distance, 2 * scatter + Feature.LEAST_SCATTER),
+        "slope_distance": share(_length(np.diff(difference)), (sharpness + usual) // 4),
+        "sharpness": sharpness >> Feature.TO_Q10,
         "relative_sharpness": share(sharpness, usual),
-        "kin_sharpness": share(_length(np.diff(context.own_qrs)), usual),
-        "width": share(beat.width, context.dominant_width),
-        "size_change": np.abs(share(beat.size, context.dominant_size) - ONE // 2),
+        "cluster_sharpness": share(_length(np.diff(context.own_qrs)), usual),
+        "relative_width": share(beat.width, context.dominant.width),
+        "amplitude_change": np.abs(share(beat.amplitude, context.dominant.amplitude) - ONE // 2),
     }
 
 
 def _of_waves(beat: Shapes, context: Context) -> dict[str, Ints]:
     waves, usual = beat.waves, context.dominant_waves
-    baseline = waves[:, _BASELINE].sum(axis=1)
-    qrs_area, t_area = (waves[:, part].sum(axis=1) - baseline for part in (_QRS_WAVE, _T_PEAK))
-    both = share(np.abs(qrs_area), 4 * beat.size) * share(np.abs(t_area), 4 * beat.size)
-    opposition = share(both, 20 * ONE)
-    slopes, usual_slopes = np.diff(waves[:, _P_SURROUNDS]), np.diff(usual[:, _P_SURROUNDS])
+    baseline = waves[:, Feature.BASELINE_START : Feature.QRS_START].sum(axis=1)
+    qrs_area = waves[:, Feature.QRS_START : Feature.T_START].sum(axis=1) - baseline
+    t_area = waves[:, Feature.T_PEAK_START : Feature.T_PEAK_STOP].sum(axis=1) - baseline
+    middle = Feature.AREA_AMPLITUDES * beat.amplitude
+    both = share(np.abs(qrs_area), middle) * share(np.abs(t_area), middle)
+    opposition = share(both, Feature.MIDDLE_DISCORDANCE)
+
+    p, t = slice(Feature.P_START, Feature.QRS_START), slice(Feature.T_START, None)
+    slopes, usual_slopes = (np.diff(each[:, p.start - 1 : p.stop + 1]) for each in (waves, usual))
     return {
-        "p_change": share(_travel((waves - usual)[:, _P_WAVE]), _travel(usual[:, _P_WAVE])),
-        "p_mismatch": share(_travel(slopes - usual_slopes), _travel(slopes + usual_slopes)),
-        "t_size": share(_travel(waves[:, _T_WAVE]), _travel(usual[:, _T_WAVE])),
+        "p_change": share(_variation((waves - usual)[:, p]), _variation(usual[:, p])),
+        "p_mismatch": share(_variation(slopes - usual_slopes), _variation(slopes + usual_slopes)),
+        "t_amplitude": share(_variation(waves[:, t]), _variation(usual[:, t])),
         "discordance": np.where((qrs_area < 0) == (t_area < 0), -opposition, opposition),
     }
 
 
 def _of_history(beat: Shapes, context: Context) -> dict[str, Ints]:
+    own, dominant, intervals = context.own, context.dominant, context.intervals
     return {
-        "prematurity": np.minimum(share(context.interval, context.normal_interval), ONE // 2),
-        "irregularity": 4 * context.irregularity,
-        "kin_timing": context.own_timing,
-        "relative_timing": context.own_timing - context.dominant_timing,
-        "kin_pause": context.own_pause,
-        "rarity": share(context.own_votes, context.dominant_votes),
-        "clutter": beat.clutter,
-        "recent_clutter": context.clutter,
-        "novelty": root(context.novelty) >> 2,
-        "scatter": root(context.usual_distance) >> 2,
+        "prematurity": np.minimum(share(context.interval, intervals.normal), ONE // 2),
+        "irregularity": Feature.IRREGULARITY_GAIN * intervals.irregularity,
+        "cluster_coupling": own.coupling,
+        "relative_coupling": own.coupling - dominant.coupling,
+        "cluster_pause": own.pause,
+        "prevalence": share(own.votes, dominant.votes),
+        "noise": beat.noise,
+        "recent_noise": context.match.recent_noise,
+        "novelty": root(context.match.novelty) >> Feature.TO_Q10,
     }
 
 
 def _of_neighbours(
-    followed: Bools, unlike: Ints, beat: Shapes, context: Context
+    followed: Bools, distance: Ints, beat: Shapes, context: Context
 ) -> dict[str, Ints]:
     def before(values: Ints) -> Ints:
         return np.append(0, values)[:-1]
@@ -148,16 +162,19 @@ def _of_neighbours(
     def after(values: Ints, otherwise: Ints | int) -> Ints:
         return np.where(followed, np.roll(values, -1), otherwise)
 
-    interval, next_interval = context.interval, after(context.interval, LONGEST_INTERVAL)
-    compensation = share(interval + next_interval, 2 * context.normal_interval)
-    change = np.abs(beat.waves - context.dominant_waves)[:, _QRS_TO_T].sum(axis=1)
-    change_nearby = np.minimum(before(change), after(change, before(change)))
+    interval, next_interval = context.interval, after(context.interval, Timing.LONGEST_RR)
+    compensation = share(interval + next_interval, 2 * context.intervals.normal)
+    changes = np.abs(beat.waves - context.dominant_waves)
+    change = changes[:, Feature.QRS_START : Feature.CHANGE_STOP].sum(axis=1)
+    nearby = np.minimum(before(change), after(change, before(change)))
     return {
-        "previous": before(unlike),
-        "next": after(unlike, 0),
+        "previous_distance": before(distance),
+        "next_distance": after(distance, 0),
         "pause": share(interval, next_interval),
-        "compensation": np.clip(compensation, 25 * ONE // 64, 35 * ONE // 64),
-        "wave_change": share(change, 2 * change_nearby + (context.dominant_size >> 3)),
+        "compensation": compensation.clip(Feature.LEAST_COMPENSATION, Feature.MOST_COMPENSATION),
+        "wave_change": share(
+            change, 2 * nearby + context.dominant.amplitude // Feature.LEAST_CHANGE
+        ),
     }
 
 
@@ -165,6 +182,6 @@ def _length(rows: Ints) -> Ints:
     return root(np.square(rows).sum(axis=1))
 
 
-def _travel(rows: Ints) -> Ints:
+def _variation(rows: Ints) -> Ints:
     """Return how far each row rises and falls, in all."""
     return np.abs(np.diff(rows)).sum(axis=1)

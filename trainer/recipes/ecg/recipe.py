@@ -21,25 +21,14 @@ from vpsvm.trainer.recipes.beats import (
     warn_of_unknown_labels,
 )
 from vpsvm.trainer.recipes.ecg.augmentation import EXCERPT_SECONDS, vary
-from vpsvm.trainer.recipes.ecg.constants import CONSTANTS
-from vpsvm.trainer.recipes.ecg.detector import (
-    LAG,
-    SILENCE,
-    detect_peaks,
-    find_outages,
-    nearest_peaks,
-)
-from vpsvm.trainer.recipes.ecg.features import FEATURES, LAYOUT, describe_beats
-from vpsvm.trainer.recipes.ecg.integers import ONE
-from vpsvm.trainer.recipes.ecg.trace import (
-    BATCH,
-    SUBTICKS,
-    TICK_RATE,
-    Clock,
-    Trace,
-    choose_scale,
-    trace_signal,
-)
+from vpsvm.trainer.recipes.ecg.clusters import Clustering
+from vpsvm.trainer.recipes.ecg.detector import Detector, detect_peaks, find_outages, nearest_peaks
+from vpsvm.trainer.recipes.ecg.features import FEATURES, Feature, describe_beats
+from vpsvm.trainer.recipes.ecg.intervals import Timing
+from vpsvm.trainer.recipes.ecg.quality import Quality
+from vpsvm.trainer.recipes.ecg.shapes import Shape
+from vpsvm.trainer.recipes.ecg.trace import Clock, Filters, Trace, choose_scale, trace_signal
+from vpsvm.trainer.recipes.ecg_arithmetic import BATCH, ONE, SUBTICKS, TICK_RATE, Units
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.progress import track
@@ -77,7 +66,17 @@ class Ecg(StreamingFrontEnd):
         "The difference between a beat's QRS complex and the wearer's own, both scaled to one "
         "size, then measures of its shape, its timing and the noise around it."
     )
-    constants = CONSTANTS
+    constants = {  # noqa: RUF012
+        "integers": Units,
+        "trace": Filters,
+        "detector": Detector,
+        "shapes": Shape,
+        "intervals": Timing,
+        "clusters": Clustering,
+        "quality": Quality,
+        "features": Feature,
+    }
+    """The parts of the stream's C, in order, each with the constants that it declares."""
     features = FEATURES
 
     classes: tuple[str, ...] = VEB_CLASSES
@@ -115,7 +114,7 @@ class Ecg(StreamingFrontEnd):
 
     @property
     def layout(self) -> Layout:
-        return LAYOUT
+        return Layout(Shape.QRS_LENGTH, extras=len(self.features))
 
     @property
     def input_scale(self) -> float:
@@ -139,7 +138,7 @@ class Ecg(StreamingFrontEnd):
 
     @property
     def latency(self) -> int:
-        return round((SILENCE + 2 * LAG) * self.rate / TICK_RATE)
+        return round((Detector.SILENCE + 2 * Detector.LAG) * self.rate / TICK_RATE)
 
     def reference(self, recording: Recording) -> Events | None:
         return annotated_beats(recording, self.classes)
@@ -154,7 +153,7 @@ class Ecg(StreamingFrontEnd):
         clock, trace = self._trace(recording)
         peaks = detect_peaks(trace)
         beats, outages = describe_beats(trace, peaks), find_outages(trace, peaks)
-        samples = clock.samples(np.append(beats.centre, (outages - 2 * LAG) * SUBTICKS))
+        samples = clock.samples(np.append(beats.centre, (outages - 2 * Detector.LAG) * SUBTICKS))
         unreadable = np.append(beats.unreadable, np.ones(len(outages), dtype=bool))
         rows = Dataset(
             windows=_windows(np.pad(beats.rows, ((0, len(outages)), (0, 0)))),
@@ -164,8 +163,8 @@ class Ecg(StreamingFrontEnd):
             name=recording.name,
         )
         # A beat is reported once the next has come, or is overdue.
-        settled = np.minimum(np.append(peaks, len(trace))[1:], peaks + SILENCE)
-        reported = np.append(settled + LAG, outages)
+        settled = np.minimum(np.append(peaks, len(trace))[1:], peaks + Detector.SILENCE)
+        reported = np.append(settled + Detector.LAG, outages)
         order = np.argsort(reported, kind="stable")
         return rows.take(order[reported[order] < len(trace) // BATCH * BATCH])
 

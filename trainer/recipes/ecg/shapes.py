@@ -4,27 +4,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vpsvm.trainer.recipes.constants import Constants, constant
 from vpsvm.trainer.recipes.ecg.detector import envelope_nearby, locate
-from vpsvm.trainer.recipes.ecg.integers import excess_bits, root, share
-from vpsvm.trainer.recipes.ecg.trace import LOWPASS_DELAY, SUBTICK_BITS, SUBTICKS, Trace, around
-from vpsvm.trainer.support.arrays import Bools, Ints
+from vpsvm.trainer.recipes.ecg.trace import Trace, around
+from vpsvm.trainer.recipes.ecg_arithmetic import SUBTICKS, Units, excess_bits, root, share
+from vpsvm.trainer.support.arrays import Ints
 
-# A beat's segment, in ticks. It is summarised as the means of blocks, its waves.
-BEFORE = 32
-BLOCK = 4
-WAVES = 19
 
-QRS_BEFORE = 14
-QRS_LENGTH = 32
-UNIT = 4096
-"""The Euclidean length of a normalised QRS complex."""
-HIGHPASS_REACH = 4
-
-LOST_REACH = 12
-STUCK_NEAR = 10
-STUCK_FAR = 30
-CLIP_REACH = 8
-CLIP_TICKS = 3
+class Shape(Constants):
+    BEFORE = constant(32, "ticks of a beat's segment before its centre, 267 ms: the P wave fits")
+    BLOCK = constant(4, "ticks; the means of such blocks, its waves, are enough for P and T")
+    WAVES = constant(19, "blocks in the segment, which ends 367 ms after the centre")
+    TREND_BLOCKS = constant(8, "at each end, through whose means the baseline is drawn")
+    TREND_SLOPE = constant(3, "thirty-seconds: nearly 1/11, as those means are 11 blocks apart")
+    QRS_BEFORE = constant(14, "ticks of the QRS complex before its centre")
+    QRS_LENGTH = constant(32, "ticks, 267 ms: the widest complex fits")
+    QRS_BITS = constant(12, "it is cut to this before it is squared")
+    UNIT = constant(4096, "1.0 in Q12: the Euclidean length of a normalised QRS complex")
+    HIGHPASS_REACH = constant(4, "ticks on each side, whose sum stands for the slow waves")
+    HIGHPASS_SHIFT = constant(4, "takes 9/16 of those away; all would erase a wide complex too")
+    NOISE_WEIGHT = constant(4, "makes the noise 1/2 where the envelope before is 1/8 of the peak")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,76 +34,62 @@ class Shapes:
     """In `SUBTICKS`."""
     qrs: Ints
     """Normalised, with a spare tick at each end for alignment."""
-    size: Ints
+    amplitude: Ints
     """The length of `qrs` before it was normalised."""
     width: Ints
     """How far its slopes lie from its centre on average, in `SUBTICKS`."""
     waves: Ints
     """From the P wave to the T wave, without a linear trend."""
-    clutter: Ints
-    """How much of the envelope lies around the beat, as a share."""
-    damaged: Bools
-    """Whether samples are missing, or the signal sticks at one value just before or after."""
-    flattened: Bools
-    """Whether its highest or its lowest value recurs, as if it were clipped."""
+    noise: Ints
+    """The envelope before the beat, as a share with its own."""
 
 
 def measure_shapes(trace: Trace, peaks: Ints) -> Shapes:
     """Cut and measure the beat under each peak of the envelope."""
     centre = locate(trace, peaks)
     ticks, fraction = np.divmod(centre, SUBTICKS)
-    level = around(trace.level, ticks, -BEFORE, WAVES * BLOCK - BEFORE + 1)
-    segment = level[:, :-1] + (np.diff(level) * fraction[:, None] >> SUBTICK_BITS)
-    qrs, size = _normalise(_emphasise(segment))
-    stuck = [
-        np.ptp(level[:, BEFORE + start : BEFORE + start + STUCK_FAR - STUCK_NEAR + 1], axis=1) == 0
-        for start in (-STUCK_FAR, STUCK_NEAR)
-    ]
-    lost = (
-        around(np.append(False, trace.lost), ticks + 1, -LOST_REACH, LOST_REACH + 1).sum(axis=1) > 1
-    )
-    means = around(trace.means, ticks - LOWPASS_DELAY, -CLIP_REACH, CLIP_REACH + 1)
-    at_top, at_bottom = ((end(means, axis=1) == means.T).sum(axis=0) for end in (np.max, np.min))
+    level = around(trace.level, ticks, -Shape.BEFORE, Shape.WAVES * Shape.BLOCK - Shape.BEFORE + 1)
+    segment = level[:, :-1] + (np.diff(level) * fraction[:, None] >> Units.SUBTICK_BITS)
+    qrs, amplitude = _normalise(_emphasise(segment))
+    before, height = envelope_nearby(trace, peaks, -1), trace.envelope.take(peaks, mode="clip")
     return Shapes(
         centre=centre,
         qrs=qrs,
-        size=size,
+        amplitude=amplitude,
         width=_width(qrs),
         waves=_waves(segment),
-        clutter=share(
-            4 * envelope_nearby(trace, peaks, -1), trace.envelope.take(peaks, mode="clip")
-        ),
-        damaged=stuck[0] | stuck[1] | lost,
-        flattened=np.maximum(at_top, at_bottom) >= CLIP_TICKS,
+        noise=share(Shape.NOISE_WEIGHT * before, height),
     )
 
 
 def _emphasise(segment: Ints) -> Ints:
     """Cut out the QRS complex, and weaken the slow waves that it rides on."""
-    first, length = BEFORE - QRS_BEFORE - 1, QRS_LENGTH + 2
-    offsets = range(first - HIGHPASS_REACH, first + HIGHPASS_REACH + 1)
+    first, length = Shape.BEFORE - Shape.QRS_BEFORE - 1, Shape.QRS_LENGTH + 2
+    offsets = range(first - Shape.HIGHPASS_REACH, first + Shape.HIGHPASS_REACH + 1)
     slow = np.sum([segment[:, offset : offset + length] for offset in offsets], axis=0)
-    qrs = segment[:, first : first + length] - (slow >> 4)
-    return qrs - qrs[:, 1:-1].sum(axis=1, keepdims=True) // QRS_LENGTH
+    qrs = segment[:, first : first + length] - (slow >> Shape.HIGHPASS_SHIFT)
+    return qrs - qrs[:, 1:-1].sum(axis=1, keepdims=True) // Shape.QRS_LENGTH
 
 
 def _normalise(qrs: Ints) -> tuple[Ints, Ints]:
-    shift = excess_bits(np.abs(qrs).max(axis=1), 12)
+    shift = excess_bits(np.abs(qrs).max(axis=1), Shape.QRS_BITS)
     qrs = qrs >> shift[:, None]
     length = root(np.square(qrs).sum(axis=1)) + 1
-    return qrs * ((UNIT << 16) // length)[:, None] >> 16, length << shift
+    return qrs * ((Shape.UNIT << 16) // length)[:, None] >> 16, length << shift
 
 
 def _width(qrs: Ints) -> Ints:
-    slopes = np.abs(np.diff(qrs[:, 1 : 2 * QRS_BEFORE + 2]))
-    half_ticks = np.abs(2 * np.arange(2 * QRS_BEFORE) + 1 - 2 * QRS_BEFORE)
+    span = 2 * Shape.QRS_BEFORE
+    slopes = np.abs(np.diff(qrs[:, 1 : span + 2]))
+    half_ticks = np.abs(2 * np.arange(span) + 1 - span)
     return slopes @ half_ticks * (SUBTICKS // 2) // (slopes.sum(axis=1) + 1)
 
 
 def _waves(segment: Ints) -> Ints:
-    """Subtract the line through the means of the first and the last eight blocks."""
-    blocks = segment.reshape(len(segment), WAVES, BLOCK).sum(axis=2) >> 2
-    first, last = (part.sum(axis=1, keepdims=True) >> 3 for part in (blocks[:, :8], blocks[:, -8:]))
-    # The two means are 11 blocks apart, and 3 / 32 is nearly 1 / 11.
-    trend = (last - first) * (np.arange(WAVES) - WAVES // 2) * 3 >> 5
-    return blocks - ((first + last) >> 1) - trend
+    blocks = segment.reshape(len(segment), Shape.WAVES, Shape.BLOCK).sum(axis=2) // Shape.BLOCK
+    first, last = (
+        part.sum(axis=1, keepdims=True) // Shape.TREND_BLOCKS
+        for part in (blocks[:, : Shape.TREND_BLOCKS], blocks[:, -Shape.TREND_BLOCKS :])
+    )
+    trend = (last - first) * (np.arange(Shape.WAVES) - Shape.WAVES // 2) * Shape.TREND_SLOPE // 32
+    return blocks - (first + last) // 2 - trend

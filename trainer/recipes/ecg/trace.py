@@ -1,6 +1,6 @@
 """From samples at any rate to a smoothed trace and its QRS envelope, at 120 ticks a second.
 
-All of the front end is integer arithmetic, which the generated C repeats exactly.
+All of the stream is integer arithmetic, which the generated C repeats exactly.
 """
 
 from collections.abc import Sequence
@@ -8,27 +8,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vpsvm.trainer.recipes.constants import Constants, constant
+from vpsvm.trainer.recipes.ecg_arithmetic import SUBTICKS, TICK_RATE
 from vpsvm.trainer.support.arrays import Bools, Floats, Ints
 
-TICK_RATE = 120
-SUBSAMPLES = 256
-"""A tick lasts a whole number of these parts of a sample."""
-SUBTICK_BITS = 4
-SUBTICKS = 1 << SUBTICK_BITS
-"""Beats are placed to one of these parts of a tick."""
-BATCH = 8
-"""The device filters this many ticks at a time."""
-COUNT_LIMIT = 2**19 - 1
 
-LOWPASS = (-4, 5, 29, 29, 5, -4)
-"""Flat to 20 Hz, with zeros at 50 and 60 Hz."""
-LOWPASS_SHIFT = 6
-LOWPASS_DELAY = 2
-BANDPASS = (1, 0, 0, -1, -1, 0, 0, 1)
-"""Passes 9 to 25 Hz, where a QRS complex stands out most."""
-ENVELOPE_TICKS = 16
-ENVELOPE_LIMIT = 2**20 - 1
-ENVELOPE_DELAY = (len(BANDPASS) + ENVELOPE_TICKS) // 2 - 1
+class Filters(Constants):
+    SUBSAMPLES = constant(256, "parts of a sample, of which a tick lasts a whole number")
+    COUNT_LIMIT = constant(2**19 - 1, "counts; larger samples saturate, so a tick's area fits")
+    LOWPASS_INNER = constant(29, "the middle taps of a filter that is flat to 20 Hz")
+    LOWPASS_MIDDLE = constant(5, "the taps beside them")
+    LOWPASS_OUTER = constant(-4, "the end taps; together they put zeros at 50 and 60 Hz")
+    LOWPASS_SHIFT = constant(6, "the taps add up to nearly 2^6")
+    LOWPASS_DELAY = constant(2, "ticks")
+    BANDPASS_SHORT = constant(3, "ticks; the band-pass is a difference over this many")
+    BANDPASS_LONG = constant(4, "and one over this many: 9 to 25 Hz, where a QRS stands out most")
+    ENVELOPE_TICKS = constant(16, "the moving window, 133 ms: as long as a wide QRS complex")
+    ENVELOPE_DELAY = constant(11, "ticks, of the band-pass and the moving window together")
+    ENVELOPE_LIMIT = constant(2**20 - 1, "where it saturates, so that thresholds cannot overflow")
+    RING = constant(128, "ticks kept: from before a beat's P wave until its peak is judged")
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ class Clock:
     @property
     def period(self) -> int:
         """The length of a tick, in `SUBSAMPLES`."""
-        return round(SUBSAMPLES * self.rate / TICK_RATE)
+        return round(Filters.SUBSAMPLES * self.rate / TICK_RATE)
 
     @property
     def shift(self) -> int:
@@ -49,16 +47,18 @@ class Clock:
 
     def last_samples(self, ticks: Ints) -> Ints:
         """Return the sample that completes each tick."""
-        return ((ticks + 1) * self.period - 1) // SUBSAMPLES
+        return ((ticks + 1) * self.period - 1) // Filters.SUBSAMPLES
 
     def samples(self, subticks: Ints) -> Ints:
         """Return the sample that each position in the trace stands for."""
-        delayed = np.maximum(subticks - LOWPASS_DELAY * SUBTICKS, 0)
-        return delayed * self.period // (SUBSAMPLES * SUBTICKS)
+        delayed = np.maximum(subticks - Filters.LOWPASS_DELAY * SUBTICKS, 0)
+        return delayed * self.period // (Filters.SUBSAMPLES * SUBTICKS)
 
     def ticks(self, samples: Ints) -> Ints:
         """Return the tick of the trace nearest to each sample."""
-        return (samples * SUBSAMPLES + self.period // 2) // self.period + LOWPASS_DELAY
+        return (
+            samples * Filters.SUBSAMPLES + self.period // 2
+        ) // self.period + Filters.LOWPASS_DELAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ class Trace:
     level: Ints
     """The smoothed `means`."""
     envelope: Ints
-    """How sharply `level` was bending `ENVELOPE_DELAY` ticks before."""
+    """The moving sum of the rectified band-pass of `level`, as in Pan and Tompkins."""
     lost: Bools
     """Whether the sample that completed the tick was missing."""
 
@@ -91,10 +91,10 @@ def choose_scale(signals: Sequence[Floats], rate: float) -> float:
 def trace_signal(signal: Floats, clock: Clock, scale: float) -> Trace:
     """Filter one channel, which is first rounded to `scale` counts a unit."""
     counts, valid = _hold_counts(signal, scale)
-    ticks = np.arange(len(counts) * SUBSAMPLES // clock.period)
+    ticks = np.arange(len(counts) * Filters.SUBSAMPLES // clock.period)
     last = clock.last_samples(ticks)
-    overshoot = (last + 1) * SUBSAMPLES - (ticks + 1) * clock.period
-    area = np.cumsum(counts)[last] * SUBSAMPLES - counts[last] * overshoot
+    overshoot = (last + 1) * Filters.SUBSAMPLES - (ticks + 1) * clock.period
+    area = np.cumsum(counts)[last] * Filters.SUBSAMPLES - counts[last] * overshoot
     means = np.diff(area, prepend=0) >> clock.shift
 
     lost = ~valid[last]
@@ -102,9 +102,12 @@ def trace_signal(signal: Floats, clock: Clock, scale: float) -> Trace:
         first = int(lost.argmin())
         means -= counts[last[first]] * clock.period >> clock.shift
         means[: first + 1] = 0
-    level = _filter(means, LOWPASS) >> LOWPASS_SHIFT
-    bend = np.abs(_filter(level, BANDPASS))
-    envelope = np.minimum(_filter(bend, (1,) * ENVELOPE_TICKS), ENVELOPE_LIMIT)
+    taps = (Filters.LOWPASS_OUTER, Filters.LOWPASS_MIDDLE, Filters.LOWPASS_INNER)
+    level = _filter(means, taps + taps[::-1]) >> Filters.LOWPASS_SHIFT
+    band = _difference(_difference(level, Filters.BANDPASS_SHORT), Filters.BANDPASS_LONG)
+    envelope = np.minimum(
+        _filter(np.abs(band), (1,) * Filters.ENVELOPE_TICKS), Filters.ENVELOPE_LIMIT
+    )
     return Trace(means, level, envelope, lost)
 
 
@@ -122,8 +125,8 @@ def _hold_counts(signal: Floats, scale: float) -> tuple[Ints, Bools]:
     with np.errstate(over="ignore"):
         single = signal.astype(np.float32)
         valid = np.isfinite(single)
-        scaled = np.clip(np.where(valid, single, 0) * np.float32(scale), -COUNT_LIMIT, COUNT_LIMIT)
-    counts = np.rint(scaled).astype(np.int64)
+        scaled = np.where(valid, single, 0) * np.float32(scale)
+    counts = np.rint(np.clip(scaled, -Filters.COUNT_LIMIT, Filters.COUNT_LIMIT)).astype(np.int64)
     if not valid.all():
         counts = counts[np.maximum.accumulate(np.where(valid, np.arange(len(valid)), 0))]
     return counts, valid
@@ -132,3 +135,7 @@ def _hold_counts(signal: Floats, scale: float) -> tuple[Ints, Bools]:
 def _filter(values: Ints, taps: tuple[int, ...]) -> Ints:
     """Apply a causal filter that starts from rest."""
     return np.convolve(values, taps)[: len(values)] if len(values) else values
+
+
+def _difference(values: Ints, ticks: int) -> Ints:
+    return _filter(values, (1, *(0,) * (ticks - 1), -1))

@@ -7,13 +7,13 @@ import pytest
 from tests.codegen.models import random_model
 from tests.codegen.running import WARNINGS, run, write
 from tests.support import program
+from tests.trainer.recipes.ecg.ordeal import ordeal
 from vpsvm.codegen import generate
 from vpsvm.host.profiling.measuring import measure_stream
 from vpsvm.host.targets.library import HostTarget
 from vpsvm.trainer import simulate_ecg
 from vpsvm.trainer.recipes.base import UNREADABLE
 from vpsvm.trainer.recipes.ecg import Ecg
-from vpsvm.trainer.simulation.noise import electrode_motion, muscle
 
 ARITHMETICS = ("f32", "q15")
 
@@ -23,34 +23,6 @@ def model_at(rate, classes=("N", "V")):
     front_end = Ecg(rate=rate, channels=("MLII",), classes=classes)
     windows = front_end.windows(simulate_ecg(60, rate)).windows
     return random_model(front_end=front_end, windows=windows, n_basis=12, labels=classes)
-
-
-def ordeal(rate, peak):
-    """Return ECG in turn with every kind of trouble, up to a magnitude of `peak`."""
-    rng, parts = np.random.default_rng(0), [np.full(50, np.nan)]
-    for seed, spoil in enumerate(
-        [
-            lambda x: x,
-            lambda x: x * 0,
-            lambda x: x * np.nan,
-            lambda x: np.where(rng.random(len(x)) < 0.1, np.nan, x),
-            lambda x: x * 0.05,
-            lambda x: np.clip(x, -0.2, 0.2),
-            lambda x: rng.normal(0, 0.01, len(x)),
-            lambda x: x + muscle(len(x), rate, rng),
-            lambda x: np.clip(x * 2000, -peak, peak),
-            lambda x: peak * np.sign(electrode_motion(len(x), rate, rng)),
-            lambda x: peak * rng.choice([-1, 1], len(x)),
-        ]
-    ):
-        signal = simulate_ecg(20, rate, seed).signal[:, 0].astype(float)
-        parts += [signal, spoil(signal[: round(12 * rate)])]
-    # Beats too slow to wait for, and then a run of wide ones that is long enough to take over.
-    for seconds, width, count in ((1.95, 0.008, 3), (2, 0.008, 5), (2.03, 0.008, 3), (1, 0.04, 40)):
-        times = np.arange(round(seconds * rate)) / rate - 0.4
-        beats = np.tile(np.exp(-0.5 * (times / width) ** 2), count)
-        parts.append(beats + rng.normal(0, 0.01, len(beats)))
-    return np.concatenate(parts).astype(np.float32)[:, None]
 
 
 @pytest.mark.parametrize(

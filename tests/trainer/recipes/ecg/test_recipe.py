@@ -7,7 +7,7 @@ from vpsvm.trainer import Events, InputError, RecipeOptions, evaluate, simulate_
 from vpsvm.trainer.data.matching import match_events
 from vpsvm.trainer.recipes.base import UNREADABLE
 from vpsvm.trainer.recipes.ecg import Ecg
-from vpsvm.trainer.recipes.ecg.integers import ONE
+from vpsvm.trainer.recipes.ecg_arithmetic import ONE
 from vpsvm.trainer.simulation.noise import electrode_motion, muscle
 
 RATE = 360
