@@ -1,12 +1,15 @@
 """Folds a model into single-precision constants."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from vpsvm.codegen.constants import Constants
 from vpsvm.codegen.kernels import kernel_module
 from vpsvm.codegen.planning import LARGE_LEVEL, plan
+from vpsvm.codegen.projection import Head
+from vpsvm.codegen.views import fold_views, view_head
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import require
@@ -21,6 +24,9 @@ _FLOAT_MAX = float(np.finfo(np.float32).max)
 
 def fold(model: Model) -> Constants:
     """Return the constants of the f32 templates."""
+    if views := model.classifier.views:
+        return _with_kernel(view_head(model.classifier), views=fold_views(views))
+
     projection, head = plan(model, _NEGLIGIBLE_SHARE)
     ranges = model.calibration
     centred = bool(np.any(np.abs(ranges.input_levels) > LARGE_LEVEL * ranges.input_spreads))
@@ -39,12 +45,16 @@ def fold(model: Model) -> Constants:
         "basis": np.vstack([_interleaved(part, passes, lanes) for part in projection.parts]),
         "levels": levels if centred else None,
     }
+    return _with_kernel(head, projection=projection, tables=tables)
+
+
+def _with_kernel(head: Head, **features: Any) -> Constants:
     kernel = kernel_module(head.kernel).f32(head)
     require(
-        all(np.all(np.abs(array) <= _FLOAT_MAX) for array in _arrays(kernel) + _arrays(tables)),
+        all(np.all(np.abs(array) <= _FLOAT_MAX) for array in _arrays(kernel) + _arrays(features)),
         "The model's constants do not fit a float. Scale the data nearer to 1, and train again.",
     )
-    return Constants(projection=projection, tables=tables, kernel=kernel)
+    return Constants(kernel=kernel, **features)
 
 
 def _arrays(value: object) -> list[Floats]:

@@ -29,6 +29,11 @@ def c_array(values: ArrayLike) -> str:
     return _initialiser(np.asarray(values), depth=0)
 
 
+def c_macro_array(values: ArrayLike) -> str:
+    """Like `c_array`, for the body of a macro."""
+    return _initialiser(np.asarray(values), depth=0, columns=COLUMNS - 2).replace("\n", " \\\n")
+
+
 def c_structs(fields: Mapping[str, NDArray[Any]]) -> str:
     """Return the initialiser of an array of structs. Each field has a row for each struct."""
     structs = []
@@ -70,7 +75,7 @@ def _escape(byte: int) -> str:
     return f"\\{byte:03o}"  # Unlike a hexadecimal escape, this cannot swallow what follows.
 
 
-def _initialiser(values: NDArray[Any], depth: int) -> str:
+def _initialiser(values: NDArray[Any], depth: int, columns: int = COLUMNS) -> str:
     outer, inner = _INDENT * depth, _INDENT * (depth + 1)
     literal = c_float if values.dtype.kind == "f" else _c_integer
     if values.ndim == 0:
@@ -83,7 +88,7 @@ def _initialiser(values: NDArray[Any], depth: int) -> str:
             return "{" + items + "}"
         lines = textwrap.wrap(
             items + ",",
-            COLUMNS,
+            columns,
             initial_indent=inner,
             subsequent_indent=inner,
             break_on_hyphens=False,

@@ -1,6 +1,8 @@
-"""Which names can prefix the generated C and its files."""
+"""The names of the generated C and its files."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 
 from vpsvm.trainer.support.errors import require
 
@@ -42,3 +44,20 @@ def check_name(name: str) -> None:
         not _WINDOWS_DEVICES.fullmatch(name.lower()),
         f"The name {name!r} cannot be a file name on Windows. {remedy}",
     )
+
+
+def macro_prefix(name: str) -> str:
+    """Return the prefix of a model's macros, which no other name shares.
+
+    It is the name in capitals if the name has none. Other names get those as aliases.
+    """
+    return name.swapcase() if name.islower() or name.isupper() else name
+
+
+def label_identifiers(labels: Sequence[str]) -> list[str]:
+    """Return a distinct ending of a C identifier for each label. Its index tells likes apart."""
+    signed = (re.sub(r"^-(?=\d)", "minus ", label) for label in labels)
+    words = ["_".join(re.findall("[A-Z0-9]+", label.upper()[:_MAX_LENGTH])) for label in signed]
+    while unfit := {word for word, uses in Counter(words).items() if uses > 1 or not word}:
+        words = [f"{w}_{index}".lstrip("_") if w in unfit else w for index, w in enumerate(words)]
+    return words

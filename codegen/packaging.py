@@ -3,6 +3,7 @@
 import re
 
 from vpsvm.codegen.interface import Interface
+from vpsvm.codegen.naming import macro_prefix
 from vpsvm.codegen.rendering import templates
 from vpsvm.codegen.self_test import known_answers
 from vpsvm.trainer.model.trained import Model
@@ -33,7 +34,7 @@ def companion_files(
         chosen["examples/Classify/Classify.ino"] = "example.ino"
     context = {
         "name": name,
-        "NAME": name.upper(),
+        "NAME": macro_prefix(name),
         "interface": interface,
         "self_test": known_answers(model, interface) if self_test else None,
     }

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from vpsvm.codegen.kernels import shortcuts
 from vpsvm.codegen.projection import Head, Nodes, Projection
+from vpsvm.codegen.units import input_runs
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.svm.bases import DiscreteBasis, Features
-from vpsvm.trainer.svm.kernels import LinearKernel
-from vpsvm.trainer.svm.layout import Layout
 
 LARGE_LEVEL = 16
 """A level of this many standard deviations begins to cost single precision its digits."""
@@ -28,7 +28,7 @@ def plan(model: Model, negligible: float, interpolate: bool = True) -> tuple[Pro
     """
     classifier = model.classifier
     layout, levels = classifier.layout, model.calibration.input_levels
-    resting = np.repeat(levels, [layout.length] * layout.channels + [1] * layout.extras)[None]
+    resting = np.repeat(levels, input_runs(layout))[None]
     used = np.abs(classifier.weights).max(axis=1) > 0
     used[0] |= not used.any()
 
@@ -45,21 +45,8 @@ def plan(model: Model, negligible: float, interpolate: bool = True) -> tuple[Pro
             bias=classifier.bias,
         )
 
-    def folded(projection: Projection) -> tuple[Projection, Head]:
-        count = projection.outputs
-        return projection, Head(
-            rest=projection.at_levels(),
-            gain=np.ones(count),
-            origin=np.zeros(count),
-            kernel=classifier.kernel,
-            centers=np.eye(count),
-            weights=np.eye(count),
-            bias=classifier.scores(np.full_like(resting, levels[0]))[0],
-        )
-
     plans = [unfolded(*found) for found in _projections(model, negligible)]
-    if isinstance(classifier.kernel, LinearKernel):
-        plans += map(folded, _linear_projections(model, negligible))
+    plans += shortcuts(model, negligible)
     allowed = (found for found in plans if interpolate or not found[0].nodes)
     return _normalised(*min(allowed, key=lambda found: _cost(*found)))
 
@@ -77,13 +64,13 @@ def _projections(model: Model, negligible: float) -> Iterator[tuple[Projection, 
         matrix=classifier.transform,
     )
     rows = np.arange(dense.outputs)
-    yield _trimmed(dense, negligible), rows
+    yield trimmed(dense, negligible), rows
 
     if not isinstance(basis, DiscreteBasis):
         if classifier.features == "highpass":
             yield replace(dense, matrix=basis.transform("lowpass"), residual=True), rows
     elif basis.length > 1:
-        nodes, matrix = _at_nodes(basis, classifier.features)
+        nodes, matrix = at_nodes(basis, classifier.features)
         yield replace(dense, matrix=matrix, nodes=nodes), rows
         if classifier.features != "highpass" and basis.size > 1:
             even, odd = np.hsplit(matrix[0::2], 2)[0], np.hsplit(matrix[1::2], 2)[1]
@@ -93,23 +80,7 @@ def _projections(model: Model, negligible: float) -> Iterator[tuple[Projection, 
             yield mirrored, np.concatenate([rows[0::2], rows[1::2]])
 
 
-def _linear_projections(model: Model, negligible: float) -> Iterator[Projection]:
-    """Yield ways straight from the whole window to the scores of a linear kernel."""
-    classifier, basis, ranges = model.classifier, model.classifier.basis, model.calibration
-    layout, levels = classifier.layout, ranges.input_levels
-    if np.any(np.abs(levels - levels[0]) > LARGE_LEVEL * ranges.input_spreads):
-        return
-    slopes = classifier.weights.T @ classifier.centers * classifier.scale
-    channels, extras = replace(layout, length=len(classifier.transform)).split(slopes)
-    matrix = np.hstack([(channels @ classifier.transform).reshape(len(slopes), -1), extras])
-    dense = Projection(layout=Layout(layout.inputs), levels=levels[:1], matrix=matrix)
-    yield _trimmed(dense, negligible)
-    if isinstance(basis, DiscreteBasis) and layout.inputs == basis.length > 1:
-        nodes, matrix = _at_nodes(basis, classifier.features)
-        yield replace(dense, matrix=slopes @ matrix, nodes=nodes)
-
-
-def _at_nodes(basis: DiscreteBasis, features: Features) -> tuple[Nodes, Floats]:
+def at_nodes(basis: DiscreteBasis, features: Features) -> tuple[Nodes, Floats]:
     """Return the nodes that touch the window, and the matrix from them to a channel's features."""
     positions = basis.node_positions()
     paired = np.column_stack([positions, positions[::-1]])[: basis.size]
@@ -123,7 +94,7 @@ def _at_nodes(basis: DiscreteBasis, features: Features) -> tuple[Nodes, Floats]:
     return Nodes(starts[kept], weights[kept]), np.hstack([left + right, left - right])
 
 
-def _trimmed(dense: Projection, negligible: float) -> Projection:
+def trimmed(dense: Projection, negligible: float) -> Projection:
     """Drop the ends of the window where the basis has died away, keeping whole blocks."""
     sizes = np.abs(dense.matrix)
     limits = negligible * sizes.sum(axis=1, keepdims=True)

@@ -9,8 +9,10 @@ from vpsvm.codegen.constants import Constants
 from vpsvm.codegen.fixed_point import INT16_MAX, RAW_BITS, bits_to_fit, require_q15, rounded
 from vpsvm.codegen.kernels import kernel_module
 from vpsvm.codegen.planning import plan
-from vpsvm.codegen.probes import score_noise
-from vpsvm.codegen.projection import Nodes, Projection
+from vpsvm.codegen.probes import rounding_noise
+from vpsvm.codegen.projection import Head, Nodes, Projection
+from vpsvm.codegen.units import Units, channel_units, input_runs, shared_units
+from vpsvm.codegen.views import Q15_RAW_UNIT, fold_views, view_head
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Floats, Ints
 
@@ -19,26 +21,25 @@ _SAMPLE_BITS = 15
 _NODE_BITS = 15
 _RESIDUAL_BITS = 10
 _MAX_BASIS_BITS = 24
-_MAX_SCALE_BITS = 120
-# Windows may exceed the training peak by as much again, or by this many standard deviations.
-_HEADROOM_SPREADS = 16
-_ROUNDING_NOISE = 12**-0.5
 # What rounding the input may do to scores, whose margin is 1. Rounded nodes double the noise.
 _MAX_NOISE = 0.04
 _MAX_NOISE_FOR_NODES = 0.004
+# Beyond this, over one score in a hundred would be further off than validation allows.
+_MAX_SHARED_NOISE = 0.02
 _MIN_SCORE_BITS = 6
 
 
 def fold(model: Model) -> Constants:
     """Return the constants of the q15 templates, or refuse a model that 16 bits cannot serve."""
-    scale = model.front_end.input_scale or _input_scale(model)
-    noise = score_noise(model, _ROUNDING_NOISE / scale)
-    require_q15(
-        model.front_end.input_scale or noise <= _MAX_NOISE,
-        f"to reach {model.calibration.input_peak:.4g}, its inputs take steps of {1 / scale:.3g}, "
-        f"which would move scores by about {noise:.2g}",
-        "Remove any offset and give all inputs like ranges",
-    )
+    if views := model.classifier.views:
+        inputs = Units(views.quantiser.scales, np.array(views.quantiser.offsets))
+        head = view_head(model.classifier, Q15_RAW_UNIT)
+        return _with_kernel(model, head, input_units=inputs, views=fold_views(views))
+
+    inputs = _input_units(model)
+    noise, scale = rounding_noise(model, inputs), inputs.shared_scale
+    if scale is None:
+        model, scale = _in_counts(model, inputs), 1.0
     projection, head = plan(model, _NEGLIGIBLE_SHARE, interpolate=noise <= _MAX_NOISE_FOR_NODES)
     quantise = _residual if projection.residual else _products
     projection, units, tables = quantise(projection)
@@ -48,23 +49,49 @@ def fold(model: Model) -> Constants:
     if projection.nodes:  # The shift that ends an interpolation rounds down.
         lost = 0.5 * projection.matrix.sum(axis=1) * units
         head = replace(head, rest=head.rest - projection.per_feature(lost, 0))
+    return _with_kernel(model, head, input_units=inputs, projection=projection, tables=tables)
+
+
+def _with_kernel(model: Model, head: Head, **features: Any) -> Constants:
     kernel = kernel_module(head.kernel).q15(head, model.calibration)
     require_q15(kernel.score_bits >= _MIN_SCORE_BITS, "its scores span too wide a range")
-    return Constants(
-        projection=projection,
-        tables=tables,
-        kernel=kernel.constants,
-        input_scale=scale,
-        score_scale=2.0**kernel.score_bits,
+    return Constants(kernel=kernel.constants, score_scale=2.0**kernel.score_bits, **features)
+
+
+def _input_units(model: Model) -> Units:
+    """Return one scale for all inputs where that serves, and otherwise units for each channel."""
+    ranges = model.calibration
+    if fixed := model.front_end.input_scale:
+        return Units.of(len(ranges.input_levels), fixed)
+    shared = shared_units(ranges)
+    if rounding_noise(model, shared) <= _MAX_SHARED_NOISE:
+        return shared
+    units = min(shared, channel_units(ranges), key=lambda each: rounding_noise(model, each))
+    require_q15(
+        (error := rounding_noise(model, units)) <= _MAX_NOISE,
+        f"rounding its inputs to 16 bits would move scores by about {error:.2g}",
+        "Remove drift that is far larger than the signal",
     )
+    return units
 
 
-def _input_scale(model: Model) -> float:
-    """Return a power of two, by which a float scales exactly."""
-    peak, spread = model.calibration.input_peak, model.calibration.input_spreads.max()
-    bits = bits_to_fit(peak + min(peak, _HEADROOM_SPREADS * spread) or 1, INT16_MAX, most=1023)
-    require_q15(bits <= _MAX_SCALE_BITS, "its inputs are too small", "Scale the data up")
-    return 2.0**bits
+def _in_counts(model: Model, units: Units) -> Model:
+    """Return the model that gives the same scores for windows in counts."""
+    classifier, ranges = model.classifier, model.calibration
+    layout, transform = classifier.layout, classifier.transform
+    at_zero = layout.project(np.repeat(units.offsets, input_runs(layout))[None], transform)[0]
+    gains = np.repeat(units.scales, input_runs(replace(layout, length=len(transform))))
+    return replace(
+        model,
+        classifier=replace(
+            classifier, offset=(classifier.offset - at_zero) * gains, scale=classifier.scale / gains
+        ),
+        calibration=replace(
+            ranges,
+            input_levels=(ranges.input_levels - units.offsets) * units.scales,
+            input_spreads=ranges.input_spreads * units.scales,
+        ),
+    )
 
 
 def _products(exact: Projection) -> tuple[Projection, Floats, dict[str, Any]]:

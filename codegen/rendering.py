@@ -1,12 +1,20 @@
 """The Jinja environment that every template is rendered in."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from vpsvm.codegen.literals import COLUMNS, c_array, c_constants, c_float, c_string, c_structs
+from vpsvm.codegen.literals import (
+    COLUMNS,
+    c_array,
+    c_constants,
+    c_float,
+    c_macro_array,
+    c_string,
+    c_structs,
+)
 
 _NOT_PLAIN_CODE = re.compile(r'^\s*[#*]|["\\]|/[*/]')
 
@@ -20,15 +28,38 @@ def templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
+        extensions=["jinja2.ext.do"],
     )
     environment.filters.update(
         c_array=c_array,
         c_constants=c_constants,
         c_float=c_float,
+        c_macro_array=c_macro_array,
         c_string=c_string,
         c_structs=c_structs,
     )
     return environment
+
+
+class Helpers:
+    """The small C functions that templates ask for with `{% do need("NAME") %}`.
+
+    Each is the template `helpers/NAME.c.j2`. It is printed once for each set of `parameters`,
+    after the helpers that it needs itself.
+    """
+
+    def __init__(self, context: Mapping[str, object]) -> None:
+        self._context = context
+        self._texts: dict[object, str] = {}
+
+    def need(self, *names: str, **parameters: object) -> None:
+        for name in names:
+            if (key := (name, *sorted(parameters.items()))) not in self._texts:
+                template = templates().get_template(f"helpers/{name}.c.j2")
+                self._texts[key] = template.render(self._context, **parameters).strip()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._texts.values())
 
 
 def render_c(template: str, context: Mapping[str, object]) -> str:

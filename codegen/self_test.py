@@ -17,7 +17,7 @@ _NO_LABEL = -1
 def known_answers(model: Model, interface: Interface) -> dict[str, Any]:
     """Return the cases of `packaging/selftest.c.j2`: several classes, each near its margin."""
     inputs = interface.encode_windows(probe_windows(model))
-    scores = model.scores(inputs.astype(np.float64) / interface.input_scale)
+    scores = model.scores(interface.decode_windows(inputs))
     classes = decide(scores)
     lead, turn = np.empty(len(scores)), np.empty(len(scores))
     for label in np.unique(classes):

@@ -4,7 +4,8 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from vpsvm.codegen.fixed_point import Quantised
-from vpsvm.codegen.projection import Head
+from vpsvm.codegen.projection import Head, Projection
+from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.svm.calibration import Calibration
 from vpsvm.trainer.svm.kernels import Kernel
 
@@ -20,3 +21,9 @@ class KernelModule(Protocol):
 def kernel_module(kernel: Kernel) -> KernelModule:
     """Return the module that folds this kind of kernel."""
     return cast(KernelModule, import_module(f"{__name__}.{kernel.name}"))
+
+
+def shortcuts(model: Model, negligible: float) -> list[tuple[Projection, Head]]:
+    """Return any further plans that the kernel's module offers, by a function of this name."""
+    offer = getattr(kernel_module(model.classifier.kernel), "shortcuts", None)
+    return list(offer(model, negligible)) if offer else []

@@ -25,7 +25,12 @@ _POWER_BITS = 31
 def f32(head: Head) -> dict[str, object]:
     slopes, at_rest, degree = _bases(head)
     centers = {"slopes": slopes, "offset": at_rest - slopes @ head.rest, "weights": head.weights}
-    return {"degree": degree, "centers": centers, "bias": head.bias}
+    return {
+        "feature_count": len(head.gain),
+        "degree": degree,
+        "centers": centers,
+        "bias": head.bias,
+    }
 
 
 def q15(head: Head, ranges: Calibration) -> Quantised:

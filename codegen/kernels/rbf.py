@@ -34,6 +34,8 @@ _DEGREE = 5
 _STEP_BITS = 5
 _POSITION_BITS = 11
 _MIN_OCTAVE_BITS = 12
+# So many pairs of features can stay in a Cortex-M4's registers from centre to centre.
+_MAX_RESIDENT_PAIRS = 5
 
 
 def f32(head: Head) -> dict[str, object]:
@@ -41,6 +43,7 @@ def f32(head: Head) -> dict[str, object]:
     unit = 2 ** (_MANTISSA_BITS / 2)
     far = _far(head, _F32_SKIPPED, most=100)
     return {
+        "feature_count": len(gain),
         "gains": gain * unit,
         "centers": {
             "position": (centers + head.rest * gain) * unit,
@@ -74,7 +77,11 @@ def q15(head: Head, ranges: Calibration) -> Quantised:
     positions = np.pad(rounded((centers - middle) * unit), [(0, 0), (0, len(gain) % 2)])
     reach = np.abs(head.weights).sum(axis=0) + np.abs(head.bias)
     score_bits = bits_to_fit(reach, INT32_MAX / 4, SCORE_BITS)
+    pairs = positions.shape[1] // 2
     constants = {
+        "feature_count": len(gain),
+        "pairs": pairs,
+        "resident": pairs <= _MAX_RESIDENT_PAIRS,
         "scaling": {"gain": rounded(gains), "offset": rounded(offsets)},
         "centers": {
             "half_norm": (np.square(positions).sum(axis=1) + 1) // 2,

@@ -58,7 +58,8 @@ def random_model(
     shift = (layout.length - 1) * rng.uniform(0.47, 0.53)
     functions = BASES[basis](layout.length, size, dilation, shift)
     raw = layout.project(windows, functions.transform(features))
-    deviation = np.maximum(raw.std(axis=0), 1e-2 * windows.std(axis=0).mean())
+    floor = 1e-2 * (windows.std(axis=0).mean() if np.isscalar(spread) else np.min(spread))
+    deviation = np.maximum(raw.std(axis=0), floor)
     offset, scale = raw.mean(axis=0), 1 / (deviation * np.sqrt(raw.shape[1]))
     points = (raw - offset) * scale
 

@@ -92,7 +92,6 @@ def test_a_front_end_that_makes_counts_sets_their_scale():
 @pytest.mark.parametrize(
     ("shape", "arithmetic", "message"),
     [
-        ({"level": 1e5}, "q15", r"take steps of 4, .* Remove any offset.* --arithmetic f32"),
         ({"gamma": 1e6}, "q15", "q15 cannot compute this model"),
         ({"spread": 1e-38}, "q15", "its inputs are too small"),
         ({"spread": 1e-38}, "f32", "do not fit a float"),

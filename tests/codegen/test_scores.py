@@ -81,6 +81,16 @@ def test_a_large_offset_costs_f32_no_digits(basis):
     check(random_model(level=1e6, basis=basis, extras=2), "f32")
 
 
+@pytest.mark.parametrize("shape", SHAPES)
+def test_q15_gives_channels_of_unlike_ranges_their_own_units(shape):
+    options = {**SHAPES[shape], "channels": 3, "extras": 1}
+    options.update(level=np.array([101_325, 0, -3, 500]), spread=np.array([5, 1e-4, 2000, 1]))
+    code = check(random_model(**options), "q15")
+    assert code.interface.input_offsets == pytest.approx(options["level"], abs=200)
+    assert "MODEL_INPUT_SCALES" in code.header
+    assert "MODEL_INPUT_SCALE " not in code.header
+
+
 def test_a_linear_model_keeps_the_levels_of_its_channels_apart():
     windows = random_windows(random_model(length=20, channels=2), 256) + np.repeat([0, 1e5], 20)
     windows = windows.astype(np.float32).astype(np.float64)
