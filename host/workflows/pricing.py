@@ -31,10 +31,10 @@ class CompiledCost:
         alone = measure_code(code, windows, toolchain)
         if self._overhead is None:
             self._overhead = self._of_firmware(model, windows).flash_bytes - alone.flash_bytes
-        return Cost(int(alone.cycles.max()), alone.flash_bytes + self._overhead)
+        return Cost(int(alone.work.max()), alone.flash_bytes + self._overhead)
 
     def _of_firmware(self, model: Model, windows: Floats) -> Cost:
         with TemporaryDirectory(prefix="vpsvm-") as folder, listening(None):
             build = build_firmware(model, folder, **vars(self._options))
             measured = measure_firmware(build.elf, build.code.interface, windows)
-            return Cost(int(measured.cycles.max()), build.flash_bytes)
+            return Cost(int(measured.work.max()), build.flash_bytes)
