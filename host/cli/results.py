@@ -66,7 +66,7 @@ def show_validation(validation: Validation) -> None:
     title = f"Validation {'passed' if validation.passed else 'FAILED'} {where(validation)}"
     show_facts(title, agreement_facts(validation))
     show()
-    show_facts(f"On the STM32F401RE, {validation.arithmetic}", cost_facts(validation))
+    show_facts(f"On the {validation.chip.name}, {validation.arithmetic}", cost_facts(validation))
 
 
 def require_passed(validation: Validation) -> None:

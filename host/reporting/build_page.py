@@ -15,7 +15,7 @@ _MOST_SOURCES = 60
 def build_page(build: Build, results: Results | None) -> Page:
     """Return the page. Without results it shows the model and the firmware's size alone."""
     sizes = {"flash": _kilobytes(build.flash_bytes), "RAM": _kilobytes(build.ram_bytes)}
-    title = f"{build.model.front_end.recipe} model for the STM32F401RE"
+    title = f"{build.model.front_end.recipe} model for the {build.board.part.name}"
     if results is None:
         return Page(
             title=title,

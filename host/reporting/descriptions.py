@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from vpsvm.host.boards.cores import CORES
+
 if TYPE_CHECKING:
     from vpsvm.host.validation.checking import Validation
     from vpsvm.host.validation.results import Results
@@ -99,6 +101,7 @@ def scored_on(results: Results) -> str:
 def where(validation: Validation) -> str:
     """Name the place where the validation ran."""
     names = {"host": "on the host", "emulator": "on the emulated chip", "qemu": "in QEMU"}
+    names |= {name: f"on an emulated {core.title}" for name, core in CORES.items()}
     return names.get(validation.target, f"on {validation.target}")
 
 
@@ -126,21 +129,20 @@ def agreement_facts(validation: Validation) -> dict[str, object]:
 
 def cost_facts(validation: Validation) -> dict[str, object]:
     """Return the memory and time that the firmware takes. None is for what is unknown."""
-    from vpsvm.host.emulator.core.image import FLASH, RAM
-    from vpsvm.host.emulator.core.timing import CLOCK_HZ
-
+    chip, megahertz = validation.chip, validation.chip.clock_hz / 1e6
+    per_sample = validation.instructions_per_sample
     stack, cycles, stream = validation.stack_bytes, validation.cycles, validation.stream
     unit = f"{validation.cycles_source} cycles"
     stages = (validation.stage_cycles or {}).items()
     return {
-        "flash": f"{validation.flash_bytes:,} bytes of {len(FLASH):,}",
-        "RAM": f"{validation.ram_bytes:,} bytes of {len(RAM):,}, stack included",
+        "flash": f"{validation.flash_bytes:,} bytes of {chip.flash_bytes:,}",
+        "RAM": f"{validation.ram_bytes:,} bytes of {chip.ram_bytes:,}, stack included",
         "stack": stack and f"{stack:,} bytes used",
         "one window": cycles
-        and f"{cycles:,} {unit}, {cycles / CLOCK_HZ * 1e6:,.0f} us at {CLOCK_HZ / 1e6:g} MHz",
+        and f"{cycles:,} {unit}, {cycles / megahertz:,.0f} us at {megahertz:g} MHz",
         "by stage": ", ".join(f"{stage} {count:,}" for stage, count in stages) or None,
         "instructions": validation.instructions and f"{validation.instructions:,} a window",
         "one sample": f"{stream.cycles_per_sample:,.0f} {unit}, at worst {stream.worst_cycles:,}"
         if stream and stream.cycles_per_sample
-        else None,
+        else per_sample and f"{per_sample:,.0f} instructions",
     }

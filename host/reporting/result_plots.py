@@ -4,8 +4,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from vpsvm.host.building.folder import Build
-from vpsvm.host.emulator.core.image import FLASH, RAM
-from vpsvm.host.emulator.core.timing import CLOCK_HZ
 from vpsvm.host.reporting.look import BLUE, FAINT, GREY, INK, SHADES, colour, plot
 from vpsvm.host.reporting.model_plots import MOST_CLASSES, first_channel, time_axis
 from vpsvm.host.validation.checking import Validation
@@ -78,12 +76,16 @@ def agreement_plot(figure: Figure, results: Results) -> str:
 
 @plot(height=2.8)
 def limits_plot(figure: Figure, build: Build, validation: Validation | None) -> str:
-    shares = {"flash": build.flash_bytes / len(FLASH), "RAM": build.ram_bytes / len(RAM)}
+    chip = build.board.part
+    shares = {
+        "flash": build.flash_bytes / chip.flash_bytes,
+        "RAM": build.ram_bytes / chip.ram_bytes,
+    }
     if validation and validation.stack_bytes:
         reserved = [build.image.symbol(name).address for name in ("stack_top", "stack_limit")]
         shares["reserved stack"] = validation.stack_bytes / (reserved[0] - reserved[1])
     if validation and validation.stream and validation.stream.worst_cycles:
-        period = CLOCK_HZ / build.code.interface.stream_rate
+        period = chip.clock_hz / build.code.interface.stream_rate
         shares["sample period"] = validation.stream.worst_cycles / period
 
     axes, rows = figure.subplots(), range(len(shares))

@@ -8,9 +8,12 @@ import numpy as np
 
 from vpsvm.codegen.answers import Predictions, Raw
 from vpsvm.codegen.generation import stage_of
+from vpsvm.host.boards.boards import DEFAULT_BOARD
+from vpsvm.host.boards.parts import Part
 from vpsvm.host.building.folder import Build
 from vpsvm.host.profiling.measuring import measure_firmware
 from vpsvm.host.targets.base import Target
+from vpsvm.host.targets.core import CoreTarget
 from vpsvm.host.targets.opening import open_target
 from vpsvm.host.validation.agreement import Agreement, compare_with_python, stream_failures
 from vpsvm.host.validation.streams import StreamComparison, compare_streams
@@ -48,6 +51,10 @@ class Validation:
     """Python's accuracy less that of the C, where the windows have labels."""
     f1_lost: float | None = None
     """The same for F1, in the class that loses most."""
+    core: str | None = None
+    """Set if the C ran alone on a core. The memory is then that of the model, not of a firmware."""
+    chip: Part = DEFAULT_BOARD.part
+    """What the memory and the cycles are to be held against."""
     flash_bytes: int
     ram_bytes: int
     stack_bytes: int | None = None
@@ -56,6 +63,7 @@ class Validation:
     """For one window, on average."""
     cycles_source: str | None = None
     stage_cycles: dict[str, int] | None = None
+    instructions_per_sample: float | None = None
     stream: StreamComparison | None = None
 
     @property
@@ -102,6 +110,7 @@ def validate_windows(
             n=len(rows),
             label_agreement=float(agreement.same_label.mean()),
             max_score_error=agreement.max_score_error,
+            chip=build.board.part,
             flash_bytes=build.flash_bytes,
             ram_bytes=build.ram_bytes,
             **_losses(build, rows, on_host),
@@ -117,7 +126,21 @@ def validate_windows(
         if stream := _compare_streams(build, sources, host, device, limit):
             failures = result.failures + stream_failures(stream, result.arithmetic)
             result = replace(result, stream=stream, failures=failures)
+        if isinstance(device, CoreTarget):
+            result = _on_core(result, device)
         return replace(result, stack_bytes=device.stack_bytes() if device else None)
+
+
+def _on_core(result: Validation, device: CoreTarget) -> Validation:
+    return replace(
+        result,
+        failures=(*result.failures, *filter(None, [device.too_slow()])),
+        core=device.core.name,
+        chip=device.core.part,
+        flash_bytes=device.flash_bytes,
+        ram_bytes=device.ram_bytes,
+        instructions_per_sample=device.instructions_per_sample,
+    )
 
 
 def _spread(count: int, wanted: int) -> Ints:
@@ -159,9 +182,10 @@ def _with_device(
 
 
 def _speed(build: Build, device: Target, inputs: Raw, found: Predictions) -> dict[str, Any]:
-    if device.cycles_source != "modelled":
-        cycles = None if found.cycles is None else round(found.cycles.mean())
-        return {"cycles": cycles, "cycles_source": device.cycles_source}
+    if device.cycles_source != "modelled" or isinstance(device, CoreTarget):
+        counts = {"instructions": found.instructions, "cycles": found.cycles}
+        means = {key: round(each.mean()) for key, each in counts.items() if each is not None}
+        return {**means, "cycles_source": device.cycles_source}
 
     # The profiler follows the same cycle model, and can also tell where the cycles went.
     interface = build.code.interface
@@ -172,7 +196,7 @@ def _speed(build: Build, device: Target, inputs: Raw, found: Predictions) -> dic
         stages[stage] = stages.get(stage, 0) + cost.cycles
     return {
         "instructions": round(measured.instructions.mean()),
-        "cycles": round(measured.cycles.mean()),
+        "cycles": round(measured.work.mean()),
         "cycles_source": "modelled",
         "stage_cycles": {stage: round(cycles) for stage, cycles in stages.items()},
     }
