@@ -31,7 +31,9 @@ def constants(view: Spectrum, layout: Layout) -> dict[str, Any]:
         "channels": channels,
         "kinds": kinds,
         "measures_power": bool(view.pairs or {"power", "balance"} & set(kinds)),
-        "statistics": _columns("place kind", [(place(c), kinds.index(k)) for c, k in view.statistics]),
+        "statistics": _columns(
+            "place kind", [(place(c), kinds.index(k)) for c, k in view.statistics]
+        ),
         "spectra": {name: np.array(column) for name, column in spectra.items()},
         "bands": _columns("low high", [band[1:] for band in view.bands]),
         "shapes": [orders.index(order) for _, order in view.shapes],

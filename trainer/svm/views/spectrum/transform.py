@@ -64,7 +64,9 @@ class Transform:
 
     def __call__(self, deviations: Counts, shift: Ints) -> Ints:
         """Return the powers of bins 1 to `bins`, for rows of deviations raised by `shift` bits."""
-        tapered = deviations.T * self.taper[:, None].astype(np.int32) << shift.astype(np.int32) >> 16
+        tapered = (
+            deviations.T * self.taper[:, None].astype(np.int32) << shift.astype(np.int32) >> 16
+        )
         points = np.stack([tapered[0::2], tapered[1::2]])
         # From here on the axes are: real or imaginary, frequency, subsequence, row.
         parts = np.split(points[:, None], self.radix, axis=2)

@@ -162,7 +162,10 @@ class Spectrum(View):
                 transform(c) | {("levels", c): 25 * bands, ("shape", c, order): 3 * bands}
                 for c, order in self.shapes
             ),
-            *(summary(a, b) | {(a, b, lag): (7 if lag else 4) * self.length + 150} for a, b, lag in self.pairs),
+            *(
+                summary(a, b) | {(a, b, lag): (7 if lag else 4) * self.length + 150}
+                for a, b, lag in self.pairs
+            ),
         ]
 
     def names(self, rate: float | None) -> Sequence[str]:
@@ -234,7 +237,9 @@ def widening_bands(bins: int, count: int, lowest: int = 0) -> list[tuple[int, in
 def _levels(totals: Ints, channel: Ints, low: Ints, high: Ints) -> Ints:
     """Each bin counts as holding 1 more, about its rounding noise, so silence looks flat."""
     whole = level(totals[..., -1] - totals[..., 0] + totals.shape[2] - 1)
-    return level(totals[:, channel, high] - totals[:, channel, low] + high - low) - whole[:, channel]
+    return (
+        level(totals[:, channel, high] - totals[:, channel, low] + high - low) - whole[:, channel]
+    )
 
 
 def _offered_bands(bins: int, most: int) -> list[tuple[int, int]]:
