@@ -7,7 +7,7 @@ from typing import Any, Literal, Self, get_args
 
 import numpy as np
 
-from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.arrays import Ints
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.svm.hermite import hermite_functions
 from vpsvm.trainer.svm.layout import Layout
@@ -117,7 +117,7 @@ class Spectrum(View):
             totals = self._running_totals(summary, channels)
         if self.bands:
             channel, low, high = np.array(self.bands).T
-            parts.append(_levels(totals, np.searchsorted(channels, channel), low, high))
+            parts.append(_levels(totals, np.asarray(np.searchsorted(channels, channel)), low, high))
         if self.shapes:
             channel, order = np.array(self.shapes).T
             sums = self._even_levels(totals) @ self.functions.T
@@ -260,5 +260,5 @@ def _even_cut(bins: int, count: int) -> list[tuple[int, int]]:
     return list(pairwise(range(0, bins + 1, bins // count)))
 
 
-def _brief(value: Floats) -> str:
+def _brief(value: float) -> str:
     return np.format_float_positional(value, 3, fractional=False, trim="-")
