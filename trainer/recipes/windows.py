@@ -1,18 +1,25 @@
 """Recipe `windows`: a table whose rows are already cut."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
+
+import numpy as np
 
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.recipes.base import FrontEnd, RecipeOptions
 from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import log
+from vpsvm.trainer.support.versions import added_in
 from vpsvm.trainer.svm.layout import Layout
+
+# Most rows are then stretched rather than squeezed, which would lose their detail.
+_LENGTH_QUANTILE = 0.75
 
 
 @dataclass(frozen=True, kw_only=True)
 class Windows(FrontEnd[Dataset]):
-    """Passes rows through, after checking their length."""
+    """Passes rows through, after checking their length or stretching them to one."""
 
     recipe = "windows"
     accepts = frozenset({"window_channels", "extras"})
@@ -20,24 +27,56 @@ class Windows(FrontEnd[Dataset]):
     length: int
     channels: int = 1
     extras: int = 0
+    stretches: bool = added_in(2, False)
+    """Whether rows may have any length. Its logarithm to base 2 is then the one scalar feature."""
+
+    def __post_init__(self) -> None:
+        require(not self.stretches or self.extras == 1, "stretched rows have one scalar feature")
 
     @classmethod
     def design(cls, sources: Sequence[Dataset], options: RecipeOptions) -> Self:
         table = sources[0]
-        channels = 1 if options.window_channels is None else options.window_channels
-        layout = Layout.of(table.windows.shape[1], channels, options.extras or 0)
-        return cls(length=layout.length, channels=layout.channels, extras=layout.extras)
+        channels = table.channels if options.window_channels is None else options.window_channels
+        if all(source.lengths is None for source in sources):
+            layout = Layout.of(table.windows.shape[1], channels, options.extras or 0)
+            return cls(length=layout.length, channels=layout.channels, extras=layout.extras)
+        require(
+            channels == table.channels and not options.extras,
+            f"The rows of {table.name} differ in length, so they cannot be split by "
+            "--window-channels or --extras. Give a file for each example, with --recipe clips.",
+        )
+        lengths = np.asarray(Dataset.join(sources).lengths)
+        length = int(np.quantile(lengths, _LENGTH_QUANTILE))
+        log.info(
+            f"Rows of {lengths.min():,} to {lengths.max():,} samples are stretched to {length:,}."
+        )
+        return cls(length=length, channels=channels, extras=1, stretches=True)
 
     @property
     def layout(self) -> Layout:
         return Layout(self.length, self.channels, self.extras)
 
     def windows(self, source: Dataset) -> Dataset:
-        return checked_rows(source, self.layout)
+        if not self.stretches:
+            return checked_rows(source, self.layout)
+        require(
+            source.channels == self.channels,
+            f"{source.name} has {source.channels} channels, but the model takes {self.channels}.",
+        )
+        rows = np.empty((len(source), self.layout.inputs))
+        for index, row in enumerate(rows):
+            clip = source.clip(index)
+            places, known = np.linspace(0, len(clip) - 1, self.length), np.arange(len(clip))
+            row[:] = np.hstack([*(np.interp(places, known, x) for x in clip.T), np.log2(len(clip))])
+        return replace(source, windows=rows, lengths=None, headings=())
 
 
 def checked_rows(table: Dataset, layout: Layout) -> Dataset:
     """Return the table, if its rows have the length that `layout` needs."""
+    require(
+        table.lengths is None,
+        f"The rows of {table.name} differ in length, but the model takes {layout.inputs} values.",
+    )
     found = table.windows.shape[1]
     require(
         found == layout.inputs,

@@ -52,26 +52,18 @@ def test_an_instants_label_lasts_until_the_next():
     assert ranges.ends.tolist() == [30, 80]
 
 
-@pytest.mark.parametrize(
-    ("paths", "labels"),
-    [
-        (["d/walk_1.csv", "d/walk_2.csv", "d/run (3).csv"], ["walk", "walk", "run"]),
-        (["ok/1.csv", "worn/1.csv", "worn/ok.csv"], ["ok", "worn", "worn"]),
-        (["day1/walk.csv", "day2/run.csv"], ["walk", "run"]),
-        (["d/load-0.5.csv", "d/load-1.csv"], ["load-0.5", "load-1"]),
-        (["d/speed1.csv", "d/speed10.csv"], ["speed1", "speed10"]),
-    ],
-)
-def test_files_are_labelled_by_their_folders_or_names(paths, labels):
-    classes, _ = labelling.classes_of_files(named(*paths))
-    assert [labelling.class_of_file(each, classes) for each in named(*paths)] == labels
+def test_files_without_events_are_labelled_by_their_names():
+    sources = named("d/walk_1.csv", "d/walk_2.csv", "d/run (3).csv")
+    classes = labelling.file_classes(sources)
+    found = [labelling.labelled_ranges(source, classes).labels.tolist() for source in sources]
+    assert found == [["walk"], ["walk"], ["run"]]
 
 
 @pytest.mark.parametrize("count", [1, 3])
 def test_no_sample_is_on_both_sides_of_a_fold(count):
     sources = [gaits(seed=seed, rounds=2) for seed in range(count)]
     problem = pose_problem(sources, "sliding", RecipeOptions(hop=0.1), "veb", 0)
-    rows, length = problem.rows, problem.front_end.spectrum.length
+    rows, length = problem.rows, problem.front_end.span
 
     assert np.diff(rows.samples[:2]) < length
     assert len(problem.folds()) >= 3

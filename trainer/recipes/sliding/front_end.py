@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,7 +10,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.gaps import bridge_gaps
 from vpsvm.trainer.data.recording import Events, Recording
-from vpsvm.trainer.data.resampling import resample
 from vpsvm.trainer.recipes.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
 from vpsvm.trainer.recipes.sliding import labelling
 from vpsvm.trainer.recipes.sliding.spectrum import (
@@ -22,17 +21,24 @@ from vpsvm.trainer.recipes.sliding.spectrum import (
 )
 from vpsvm.trainer.support.arrays import Bools, Floats, Ints
 from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.limits import MAX_VALUES, require_within
 from vpsvm.trainer.support.progress import log, track
+from vpsvm.trainer.support.versions import added_in
 from vpsvm.trainer.svm.layout import Layout
 
 MAX_SMOOTHING = 64
 
 _DEFAULT_LENGTHS = (64, 512)
+# A default window holds no more values, so that it and its counts take 12 KB of RAM in f32.
+_DEFAULT_VALUES = 2048
+_LEAST_SHARED_LENGTH = 32
 _DESIGN_WINDOWS = 2000
 _ENOUGH_TRAINING_WINDOWS = 1500
+_MOST_TRAINING_VALUES = 1 << 25
 _BLOCK_VALUES = 1 << 20
 # Sensors drift. A mean that happened to be steady in training must not become a fine gauge.
 _OFFSET_DRIFT = 0.05
+_SPECTRUM_DEFAULTS = {"n_basis": 32, "gamma": 0.1, "C": 2.0, "relevance": 0.25}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,28 +47,26 @@ class Sliding(StreamingFrontEnd):
 
     recipe = "sliding"
     accepts = frozenset({"classes", "model_rate", "window", "hop", "smoothing"})
-    estimator_defaults: ClassVar[Mapping[str, Any]] = {
-        "n_basis": 32,
-        "gamma": 0.1,
-        "C": 2.0,
-        "relevance": 0.25,
-    }
-    window_content = "A window holds the signal's level in each frequency band, from slow to fast."
-    window_step = "band"
     multichannel = True
 
-    spectrum: Spectrum
+    spectrum: Spectrum | None = None
+    """What a model without views takes of each window. One with views takes the samples."""
+    length: int = added_in(2, 0)
+    """The samples in a window, unless `spectrum` says so."""
     hop: int
     smoothing: int = 1
     """The number of successive windows whose scores are averaged."""
     most_missing: int = 0
     """Gaps are bridged, but a window that lacks more samples of a channel is unreadable."""
     scale_exponent: int = 0
+    """With `spectrum`, a q15 sample has 2 to this power counts a unit."""
     classes: tuple[str, ...] = ()
     """The only labels that count, which also name files without events. Empty allows any."""
 
     def __post_init__(self) -> None:
-        require(len(self.channels) == len(self.spectrum.channels) > 0, "the channels do not fit")
+        require(MIN_LENGTH <= self.span <= MAX_LENGTH, "the window length is out of range")
+        described = self.spectrum.channels if self.spectrum else self.channels
+        require(len(self.channels) == len(described) > 0, "the channels do not fit")
         require(1 <= self.hop < 2**31, "--hop must be at least one sample.")
         require(
             1 <= self.smoothing <= MAX_SMOOTHING,
@@ -74,51 +78,62 @@ class Sliding(StreamingFrontEnd):
 
     @classmethod
     def design(cls, sources: Sequence[Recording], options: RecipeOptions) -> Self:
-        rate = options.model_rate or sources[0].rate
-        for source in sources:
-            require(
-                len(source.channels) == len(sources[0].channels),
-                f"{source.name} and {sources[0].name} differ in their number of channels. "
-                "Choose the same ones with --channel.",
-            )
-        sources = [resample(source, rate) for source in sources]
-        classes = options.classes or _file_classes(sources)
-        length = _window_length(sources, classes, rate, options.window)
+        sources = labelling.at_one_rate(sources, options.model_rate)
+        rate, classes = sources[0].rate, options.classes or labelling.file_classes(sources)
+        length = _window_length(sources, classes, rate, options)
         hop = length // 2 if options.hop is None else _sample_count(options.hop, rate, "--hop")
         most_missing = length // 4
         windows = _typical_windows(sources, length, most_missing)
         log.info(f"Windows of {length} samples ({length / rate:.3g} s), one every {hop}.")
-        peak = max(np.nanmax(np.abs(source.signal), initial=0) for source in sources) or 1.0
-        return cls(
+        raw = cls(
             rate=rate,
             channels=sources[0].channels,
-            spectrum=Spectrum.design(windows),
+            length=length,
             hop=hop,
             smoothing=1 if options.smoothing is None else options.smoothing,
             most_missing=most_missing,
-            scale_exponent=14 - int(np.ceil(np.log2(peak))),  # Twice the peak still fits 16 bits.
             classes=classes,
         )
+        if options.view:
+            return raw
+        peak = max(np.nanmax(np.abs(source.signal), initial=0) for source in sources) or 1.0
+        exponent = 14 - int(np.ceil(np.log2(peak)))  # Twice the peak still fits 16 bits.
+        return replace(raw, spectrum=Spectrum.design(windows), length=0, scale_exponent=exponent)
+
+    @property
+    def estimator_defaults(self) -> Mapping[str, Any]:  # type: ignore[override]
+        return _SPECTRUM_DEFAULTS if self.spectrum else {"view": "auto"}
+
+    @property
+    def window_content(self) -> str:  # type: ignore[override]
+        levels = "A window holds the signal's level in each frequency band, from slow to fast."
+        return levels if self.spectrum else ""
+
+    @property
+    def window_step(self) -> str:  # type: ignore[override]
+        return "band" if self.spectrum else "sample"
 
     @property
     def layout(self) -> Layout:
-        return Layout(self.spectrum.bands, len(self.channels), self.spectrum.extras)
+        if self.spectrum:
+            return Layout(self.spectrum.bands, len(self.channels), self.spectrum.extras)
+        return Layout(self.length, len(self.channels))
 
     @property
-    def window_rate(self) -> None:
-        return None  # The classifier sees bands, not samples.
+    def window_rate(self) -> float | None:
+        return None if self.spectrum else self.rate
 
     @property
-    def input_scale(self) -> float:
-        return Features.UNIT
+    def input_scale(self) -> float | None:
+        return Features.UNIT if self.spectrum else None
 
     @property
-    def stream_scale(self) -> float:
-        return 2.0**self.scale_exponent
+    def stream_scale(self) -> float | None:
+        return 2.0**self.scale_exponent if self.spectrum else None
 
     @property
     def span(self) -> int:
-        return self.spectrum.length
+        return self.spectrum.length if self.spectrum else self.length
 
     @property
     def tolerance(self) -> float:
@@ -143,24 +158,27 @@ class Sliding(StreamingFrontEnd):
         return replace(rows, labels=reference.labels[scored]).take(readable)
 
     def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
-        """Cut windows closer together than `hop` where the recordings are short."""
-        hop = sum(map(len, sources)) // _ENOUGH_TRAINING_WINDOWS
-        dense = replace(self, hop=min(max(hop, self.span // 8), self.hop))
+        """Cut windows closer than `hop` in short recordings, and wider apart in very long ones."""
+        samples = sum(map(len, sources))
+        hop = min(max(samples // _ENOUGH_TRAINING_WINDOWS, self.span // 8), self.hop)
+        if not self.spectrum:
+            hop = max(hop, samples * self.layout.inputs // _MOST_TRAINING_VALUES)
+        dense = replace(self, hop=hop)
         parts = [dense.windows(source) for source in track(sources, "Cutting windows")]
         for source, part in zip(sources, parts, strict=True):
-            require(
-                part.labels is not None,
-                f"{source.name} has no events, and is named after none of the classes "
-                f"{', '.join(self.classes)}. Rename it, or give its time ranges with --events.",
-            )
+            require(part.labels is not None, labelling.unlabelled(source, self.classes))
         rows = Dataset.join(parts)
         require(
             len(rows),
             f"no labelled range holds a whole window of {self.span / self.rate:.3g} s. "
             "Choose a shorter --window.",
         )
-        means = self.layout.split(rows.windows)[1][:, :: len(STATISTICS)][:, : len(self.channels)]
-        means += rng.normal(0, _OFFSET_DRIFT, means.shape)
+        signals, scalars = self.layout.split(rows.windows)
+        drift = rng.normal(0, _OFFSET_DRIFT, signals.shape[:2])
+        if self.spectrum:
+            scalars[:, :: len(STATISTICS)][:, : len(self.channels)] += drift
+        else:
+            signals += (drift * signals[:, :, ::8].std(axis=(0, 2), dtype=np.float64))[..., None]
         return rows
 
     def detect(self, recording: Recording) -> Dataset:
@@ -186,11 +204,15 @@ class Sliding(StreamingFrontEnd):
         return np.arange(0, len(recording) - self.span + 1, self.hop)
 
     def _cut(self, recording: Recording, starts: Ints) -> tuple[Dataset, Bools]:
-        """Return the features of the windows at `starts`, and which of them are readable."""
-        features: list[Floats] = [np.zeros((0, self.layout.inputs))]
+        """Return the windows at `starts`, and which of them are readable."""
+        too_many = f"The windows of {recording.name} hold {{}} values"
+        remedy = "Use `vpsvm stream`, or train with a longer --hop."
+        require_within(len(starts) * self.layout.inputs, MAX_VALUES, too_many, remedy)
+        features: list[Floats] = [np.zeros((0, self.layout.inputs), np.float32)]
         readable = [np.zeros(0, dtype=bool)]
         for windows, whole in _bridged(recording.signal, starts, self.span, self.most_missing):
-            features.append(self.spectrum(windows))
+            samples = windows.reshape(len(windows), -1)
+            features.append(self.spectrum(windows) if self.spectrum else samples.astype(np.float32))
             readable.append(whole)
         rows = Dataset(
             np.concatenate(features),
@@ -233,27 +255,11 @@ def _typical_windows(sources: Sequence[Recording], length: int, most_missing: in
     return np.concatenate(blocks)
 
 
-def _file_classes(sources: Sequence[Recording]) -> tuple[str, ...]:
-    """Return classes from the names of the files, unless their events label them."""
-    bare = [source for source in sources if not source.events]
-    if not bare:
-        return ()
-    classes, kind = labelling.classes_of_files(bare)
-    annotated = {str(label) for s in sources if s.events for label in np.unique(s.events.labels)}
-    require(
-        annotated or len(classes) > 1,
-        f"{bare[0].name} has no labels. Give its time ranges with --events, "
-        "or give a file or a folder for each class.",
-    )
-    log.info(f"Classes from {kind} names: {', '.join(classes)}. Choose others with --classes.")
-    return tuple(sorted(annotated.union(classes) - {UNSCORED}))
-
-
 def _window_length(
-    sources: Sequence[Recording], classes: Sequence[str], rate: float, seconds: float | None
+    sources: Sequence[Recording], classes: Sequence[str], rate: float, options: RecipeOptions
 ) -> int:
     """Return the length asked for, or else about a second if every class lasts long enough."""
-    if seconds is not None:
+    if (seconds := options.window) is not None:
         length = _sample_count(seconds, rate, "--window")
         require(
             MIN_LENGTH <= length <= MAX_LENGTH,
@@ -270,7 +276,12 @@ def _window_length(
                     lengths.setdefault(label, []).append(samples)
     briefest = min((float(np.median(each)) for each in lengths.values()), default=np.inf)
     wanted = np.clip(2 ** np.ceil(np.log2(rate)), *_DEFAULT_LENGTHS)
-    return int(min(wanted, 2 ** np.floor(np.log2(max(briefest / 1.5, MIN_LENGTH)))))
+    longest = max(briefest / 1.5, MIN_LENGTH)
+    if options.view:
+        longest = min(
+            longest, max(_DEFAULT_VALUES / len(sources[0].channels), _LEAST_SHARED_LENGTH)
+        )
+    return int(min(wanted, 2 ** np.floor(np.log2(longest))))
 
 
 def _sample_count(seconds: float, rate: float, option: str) -> int:

@@ -1,50 +1,58 @@
 """Which class holds at each moment of a recording: by its events, or else by its file."""
 
-import os
-import re
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
+from vpsvm.trainer.data.file_names import class_of_file, classes_of_files
 from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.data.resampling import resample
 from vpsvm.trainer.recipes.base import UNSCORED
 from vpsvm.trainer.support.arrays import Ints, Texts
-
-# The 2 of walk_2 or walk2, but not the 5 of load-0.5.
-_COUNTER = re.compile(r"(?<=[^\W\d_])[-_ ]?\(?\d+\)?$")
-_SETTING = re.compile(r"\d\.\d+$")
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import log
 
 
-def classes_of_files(recordings: Sequence[Recording]) -> tuple[tuple[str, ...], str]:
-    """Return the classes that the files' names suggest, and what they are the names of."""
-    paths = [_path(recording) for recording in recordings]
-    folders, stems = {path.parent.name for path in paths}, {path.stem for path in paths}
-    # Beside load-0.5, the 1 of load-1 is no counter either.
-    uncounted = stems if any(map(_SETTING.search, stems)) else {_COUNTER.sub("", s) for s in stems}
-    if len({_COUNTER.sub("", folder) for folder in folders}) > 1:
-        return tuple(sorted(folders)), "folder"
-    if len(uncounted) > 1 and not all(map(str.isdigit, stems)):
-        return tuple(sorted(uncounted)), "file"
+def at_one_rate(sources: Sequence[Recording], rate: float | None) -> list[Recording]:
+    """Return recordings of as many channels at this rate, or else at that of the first."""
+    for source in sources:
+        require(
+            len(source.channels) == len(sources[0].channels),
+            f"{source.name} and {sources[0].name} differ in their number of channels. "
+            "Choose the same ones with --channel.",
+        )
+    return [resample(source, rate or sources[0].rate) for source in sources]
+
+
+def file_classes(sources: Sequence[Recording]) -> tuple[str, ...]:
+    """Return classes from the names of the files, unless their events label them."""
+    bare = [source for source in sources if not source.events]
+    if not bare:
+        return ()
+    classes, kind = classes_of_files([source.place for source in bare])
+    annotated = {str(label) for s in sources if s.events for label in np.unique(s.events.labels)}
+    require(
+        annotated or len(classes) > 1,
+        f"{bare[0].name} has no labels. Give its time ranges with --events, "
+        "or give a file or a folder for each class.",
+    )
+    log.info(f"Classes from {kind} names: {', '.join(classes)}. Choose others with --classes.")
+    return tuple(sorted(annotated.union(classes) - {UNSCORED}))
+
+
+def unlabelled(source: Recording, classes: Sequence[str]) -> str:
+    """Return the message for a training recording that nothing labels."""
     return (
-        (tuple(sorted(folders)), "folder") if len(folders) > 1 else (tuple(sorted(stems)), "file")
+        f"{source.name} has no events, and is named after none of the classes "
+        f"{', '.join(classes)}. Rename it, or give its time ranges with --events."
     )
 
 
-def class_of_file(recording: Recording, classes: Sequence[str]) -> str | None:
-    """Return the class that the file's folder is named after, or else the longest in its name."""
-    path = _path(recording)
-    if path.parent.name in classes:
-        return path.parent.name
-    named = [name for name in classes if _holds_word(path.stem, name)]
-    return max(named, key=len, default=None)
-
-
-def labelled_ranges(recording: Recording, file_classes: Sequence[str]) -> Events | None:
+def labelled_ranges(recording: Recording, classes: Sequence[str]) -> Events | None:
     """Return the recording's classes as ranges. An instant's label lasts until the next one."""
     events = recording.events
     if events is None or not len(events):
-        label = class_of_file(recording, file_classes)
+        label = class_of_file(recording.place, classes)
         if label is None:
             return None
         events = Events(np.zeros(1, dtype=np.int64), np.array([label]))
@@ -64,16 +72,3 @@ def window_labels(ranges: Events, starts: Ints, length: int) -> Texts:
     for first, stop, label in zip(firsts, stops, ranges.labels, strict=True):
         labels[first:stop] = label
     return labels
-
-
-def _path(recording: Recording) -> Path:
-    if recording.path is None:
-        return Path(f"{recording.name}.none")  # Or a dot in the name would begin a suffix.
-    return Path(os.path.abspath(recording.path))  # noqa: PTH100 (a link's own name is the label)
-
-
-def _holds_word(text: str, word: str) -> bool:
-    """Whether `word` stands in `text` and is not part of a longer word or number."""
-    before = r"(?<![\d.])" if word[0].isdigit() else r"(?<![^\W\d_])"
-    after = r"(?!\.?\d)" if word[-1].isdigit() else r"(?![^\W\d_])"
-    return re.search(before + re.escape(word) + after, text) is not None
