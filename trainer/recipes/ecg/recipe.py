@@ -1,6 +1,6 @@
 """The front end of the recipe `ecg`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import ceil, frexp
 from typing import Self
@@ -29,9 +29,11 @@ from vpsvm.trainer.recipes.ecg.quality import Quality
 from vpsvm.trainer.recipes.ecg.shapes import Shape
 from vpsvm.trainer.recipes.ecg.trace import Clock, Filters, Trace, choose_scale, trace_signal
 from vpsvm.trainer.recipes.ecg_arithmetic import BATCH, ONE, SUBTICKS, TICK_RATE, Units
-from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.recipes.rhythms import Observation, Rhythms
+from vpsvm.trainer.support.arrays import Floats, Ints, Texts
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.progress import track
+from vpsvm.trainer.support.versions import added_in
 from vpsvm.trainer.svm.layout import Layout
 
 LOWEST_RATE = 125
@@ -82,6 +84,7 @@ class Ecg(StreamingFrontEnd):
     classes: tuple[str, ...] = VEB_CLASSES
     scale: float = 512.0
     """Counts per unit of the signal."""
+    rhythms: Rhythms | None = added_in(2, None)
 
     def __post_init__(self) -> None:
         require(
@@ -162,11 +165,26 @@ class Ecg(StreamingFrontEnd):
             samples=samples,
             name=recording.name,
         )
-        # A beat is reported once the next has come, or is overdue.
-        settled = np.minimum(np.append(peaks, len(trace))[1:], peaks + Detector.SILENCE)
-        reported = np.append(settled + Detector.LAG, outages)
+        reported = np.append(_reported(peaks, len(trace)), outages)
         order = np.argsort(reported, kind="stable")
         return rows.take(order[reported[order] < len(trace) // BATCH * BATCH])
+
+    def observe(self, recording: Recording, predict: Callable[[Floats], Texts]) -> Observation:
+        """Return what `rhythms` is shown of a recording, whose beats `predict` labels."""
+        _, trace = self._trace(recording)
+        peaks = detect_peaks(trace)
+        beats, batches = describe_beats(trace, peaks), _reported(peaks, len(trace)) // BATCH
+        out = batches < len(trace) // BATCH
+        return Observation(
+            level=trace.level,
+            envelope=trace.envelope,
+            lost=trace.lost,
+            centres=beats.centre[out],
+            heights=trace.envelope[peaks[out]],
+            reported=batches[out],
+            ventricular=((predict(_windows(beats.rows)) == "V") & ~beats.unreadable)[out],
+            unreadable=beats.unreadable[out],
+        )
 
     def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
         """Add disturbed excerpts, and keep one person's many beats from dominating."""
@@ -238,6 +256,11 @@ class Ecg(StreamingFrontEnd):
         samples = origins.take(beats.samples.searchsorted(rows.samples), mode="clip") + 1
         samples[found] = origins[real]
         return replace(rows, labels=labels, samples=samples)
+
+
+def _reported(peaks: Ints, ticks: int) -> Ints:
+    """Return the tick at which each beat is reported: once the next has come, or is overdue."""
+    return np.minimum(np.append(peaks, ticks)[1:], peaks + Detector.SILENCE) + Detector.LAG
 
 
 def _windows(rows: Ints) -> Floats:
