@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from tests.support import program
+from vpsvm.host.boards.cores import CORES
 from vpsvm.host.profiling.linking import link_functions
 from vpsvm.host.profiling.measuring import measure_firmware
 from vpsvm.host.targets.library import HostTarget
-from vpsvm.host.toolchain.compilers import arm_toolchain
+from vpsvm.host.toolchain.compilers import arm_toolchain, cross_toolchain
 
 WARNINGS = (
     *("-Wall", "-Wextra", "-Wconversion", "-Wdouble-promotion", "-Wshadow", "-Wundef"),
@@ -37,6 +38,12 @@ def arm_gcc(target_flags=None):
     program("arm-none-eabi-gcc")
     gcc = arm_toolchain("gcc")
     return replace(gcc, target_flags=target_flags or gcc.target_flags)
+
+
+def compiler_for(core, compiler):
+    if compiler == "gcc":
+        program("avr-gcc" if core == "avr" else "arm-none-eabi-gcc")
+    return cross_toolchain(CORES[core], compiler)
 
 
 def write(code, folder):

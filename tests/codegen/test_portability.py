@@ -9,11 +9,11 @@ import pytest
 
 from tests.codegen.models import random_model, random_windows
 from tests.codegen.running import (
-    CORTEX_M0,
     SHAPES,
     WARNINGS,
     arm_gcc,
     assert_same_bits,
+    compiler_for,
     extremes,
     on_arm,
     on_host,
@@ -24,6 +24,7 @@ from tests.support import program
 from vpsvm.codegen import generate
 from vpsvm.codegen.generation import stage_of
 from vpsvm.codegen.literals import c_array
+from vpsvm.host.emulator.core.image import Image
 from vpsvm.host.profiling.linking import link_functions
 from vpsvm.host.profiling.measuring import measure_firmware
 from vpsvm.host.targets.library import HostTarget
@@ -63,32 +64,58 @@ def unity(cases, folder):
     return path
 
 
-def check_on_arm(cases, folder, toolchain, *flags):
+def check_on_core(cases, folder, toolchain, *flags):
     elf, keep = folder / "all.elf", [f"{name}_predict" for name in cases]
     link_functions(toolchain, [unity(cases, folder)], keep, elf, *WARNINGS, *flags)
     for code, inputs, expected in cases.values():
-        assert_same_bits(measure_firmware(elf, code.interface, inputs).predictions, expected)
+        found = measure_firmware(elf, code.interface, inputs, toolchain.core.name)
+        assert_same_bits(found.predictions, expected)
     return elf
+
+
+def in_q15(cases):
+    return {name: case for name, case in cases.items() if name.endswith("q15")}
 
 
 @pytest.mark.parametrize("level", ["-O0", "-Os", "-O2"])
 def test_gcc_for_the_m4f_gives_the_hosts_bits_even_with_fast_math(cases, tmp_path, level):
-    check_on_arm(cases, tmp_path, arm_gcc(), level, "-ffast-math", "-ffp-contract=fast")
+    check_on_core(cases, tmp_path, arm_gcc(), level, "-ffast-math", "-ffp-contract=fast")
 
 
 def test_zig_for_the_m4f_gives_the_hosts_bits_even_with_fast_math(cases, tmp_path):
-    check_on_arm(cases, tmp_path, arm_toolchain("zig"), "-ffast-math")
+    check_on_core(cases, tmp_path, arm_toolchain("zig"), "-ffast-math")
 
 
-def test_q15_on_a_cortex_m0_gives_the_hosts_bits_without_soft_float(cases, tmp_path):
-    integer = {name: case for name, case in cases.items() if name.endswith("q15")}
-    elf = check_on_arm(integer, tmp_path, arm_gcc(CORTEX_M0))
+@pytest.mark.parametrize("level", ["-O0", "-Os", "-O2"])
+def test_q15_on_a_cortex_m0_gives_the_hosts_bits_without_soft_float(cases, tmp_path, level):
+    elf = check_on_core(in_q15(cases), tmp_path, compiler_for("m0plus", "gcc"), level)
     helpers = set(re.findall(r"__aeabi_\w+", run(program("arm-none-eabi-nm"), elf)))
-    assert helpers <= {"__aeabi_lmul", "__aeabi_lasr"}
+    assert helpers <= {"__aeabi_lmul", "__aeabi_lasr", "__aeabi_llsl"}
+
+
+@pytest.mark.parametrize(
+    ("core", "compiler"), [("m0plus", "zig"), ("m3", "gcc"), ("rv32imc", "zig")]
+)
+def test_q15_on_other_cores_without_dsp_gives_the_hosts_bits(cases, tmp_path, core, compiler):
+    check_on_core(in_q15(cases), tmp_path, compiler_for(core, compiler))
+
+
+@pytest.mark.parametrize("level", ["-Os", "-O2"])
+@pytest.mark.parametrize("arithmetic", ARITHMETICS)
+def test_an_avr_gives_the_hosts_bits_from_tables_in_flash(cases, tmp_path, arithmetic, level):
+    few = {
+        name: (code, inputs[6:11], on_host(code, inputs[6:11]))
+        for name, (code, inputs, _) in cases.items()
+        if name.endswith(arithmetic)
+    }
+    flags = (level, "-Waddr-space-convert")
+    elf = check_on_core(few, tmp_path, compiler_for("avr", "gcc"), *flags)
+    assert Image.read(elf).variable_bytes < 200, "only the labels belong in RAM"
 
 
 def test_f32_on_a_cortex_m0_gives_the_hosts_bits_without_doubles(cases, tmp_path):
-    elf = check_on_arm({"reference_f32": cases["reference_f32"]}, tmp_path, arm_gcc(CORTEX_M0))
+    reference = {"reference_f32": cases["reference_f32"]}
+    elf = check_on_core(reference, tmp_path, compiler_for("m0plus", "gcc"))
     assert not re.search(r"__aeabi_(d|\w2d)", run(program("arm-none-eabi-nm"), elf))
 
 
