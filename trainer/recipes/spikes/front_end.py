@@ -11,8 +11,10 @@ from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.matching import match_events
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.recipes.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
+from vpsvm.trainer.recipes.spikes import constants
 from vpsvm.trainer.recipes.spikes.augmentation import SMALLEST_SIZE, faulty_copy
-from vpsvm.trainer.recipes.spikes.peaks import MAX_REACH, MIN_REACH, Peaks, Trace
+from vpsvm.trainer.recipes.spikes.constants import FixedPoint, Trigger
+from vpsvm.trainer.recipes.spikes.peaks import MAX_REACH, MIN_REACH, SCALAR_FEATURES, Peaks, Trace
 from vpsvm.trainer.simulation.faults import FAULT, SLOT, amplitude_of
 from vpsvm.trainer.support.arrays import Floats, Ints, Texts
 from vpsvm.trainer.support.errors import require
@@ -24,7 +26,6 @@ NORMAL = "normal"
 _NO_FAULT = (NORMAL, "impact", "shock", "ok", "false", "0")
 """Labels in a list of events that mark something other than a fault."""
 
-_COUNTS_PER_UNIT = 2**14
 _MOST_SCALE_BITS = 80
 _REACH_SECONDS = 0.0625
 # Faults are counted in samples, so at high rates a longer window would only cost memory.
@@ -46,6 +47,7 @@ class Spikes(StreamingFrontEnd):
         "relative to the peak's height."
     )
     resamples = False  # It would turn a fault into ringing.
+    constants = constants  # For the template.
 
     peaks: Peaks
     scale_exponent: int = 0
@@ -81,11 +83,11 @@ class Spikes(StreamingFrontEnd):
 
     @property
     def layout(self) -> Layout:
-        return Layout(2 * self.peaks.reach + 1, extras=len(Peaks.KNEES))
+        return Layout(2 * self.peaks.reach + 1, extras=SCALAR_FEATURES)
 
     @property
     def input_scale(self) -> float:
-        return _COUNTS_PER_UNIT
+        return 1 << FixedPoint.RATIO_BITS
 
     @property
     def stream_scale(self) -> float:
@@ -202,7 +204,7 @@ class Spikes(StreamingFrontEnd):
         samples = trace.triggers()
         labels = np.where(np.isin(samples, self._meant(recording, trace, samples)), FAULT, NORMAL)
         if injected is not None:
-            labels[match_events(injected, samples, Peaks.CORE + 1)[1]] = FAULT
+            labels[match_events(injected, samples, Trigger.FAULT_WIDTH + 1)[1]] = FAULT
         return _rows(recording, trace.windows(samples).astype(np.float32), samples, labels)
 
     def _smallest_size(self, sources: Sequence[Recording]) -> float:
@@ -241,7 +243,7 @@ def _rows(recording: Recording, windows: Floats, samples: Ints, labels: Texts | 
 def _range(recording: Recording) -> float:
     """Return a size that has room for hard impacts. A fault beyond it is still a fault."""
     signal = recording.signal[:, 0]
-    sound = median_filter(signal[np.isfinite(signal)], 2 * Peaks.CORE + 1)
+    sound = median_filter(signal[np.isfinite(signal)], 2 * Trigger.FAULT_WIDTH + 1)
     return float(np.abs(sound).max(initial=0)) + 24 * amplitude_of(sound)
 
 

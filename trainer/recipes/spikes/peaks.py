@@ -1,21 +1,21 @@
 """Finds peaks and describes them. Every measure is relative to the peak's own height."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import median_filter
 
-from vpsvm.trainer.recipes.spikes.ringing import Side, unexplained
+from vpsvm.trainer.recipes.spikes.constants import FloatingPoint, Knee, Trigger
+from vpsvm.trainer.recipes.spikes.ringing import Side, onset_residual
 from vpsvm.trainer.recipes.spikes.scalogram import Scalogram
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import require
 
 MIN_REACH, MAX_REACH = 32, 1024
+SCALAR_FEATURES = 11
 
-_SIDE_KNEES = (0.25, 0.25, 0.5, 0.1)
-_LONGEST_STRETCH = 51
+_LONGEST_NOISE_BLOCK = 51
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,23 +25,12 @@ class Peaks:
     That is the size of a fault of up to three samples, whatever slow motion it rides on.
     """
 
-    CORE: ClassVar[int] = 3
-    """Samples either side that may belong to a fault."""
-    RIVALS: ClassVar[int] = 5
-    """A peak is higher than this many samples either side, which also limits the event rate."""
-    SIDE: ClassVar[type[Side]] = Side
-    LARGEST_SAMPLE: ClassVar[float] = 1e30
-    # A ratio r is given as r / (r + knee): bounded, and most sensitive round the knee.
-    SCALOGRAM_KNEE: ClassVar[float] = 0.5
-    KNEES: ClassVar[tuple[float, ...]] = (*_SIDE_KNEES, *_SIDE_KNEES, 0.3, 0.1, 1.0)
-    """Of the scalar features: each side's, what they leave unexplained, background and swing."""
-
     reach: int
     """Samples of the window on either side of the peak."""
     least_height: float
     """In the signal's unit."""
     least_contrast: float = 3.501
-    """Height over background: four deviations of white noise. Not round, so counts never tie."""
+    """Height over noise floor: four deviations of white noise. Not round, so counts never tie."""
     scalogram: Scalogram = field(default_factory=Scalogram)
 
     def __post_init__(self) -> None:
@@ -55,18 +44,19 @@ class Peaks:
         return self.reach + self.scalogram.reach
 
     @property
-    def stretch(self) -> int:
-        """The background is the mean step of the calmest of two such stretches on either side."""
-        return min((self.reach - self.CORE) // 2, _LONGEST_STRETCH)
+    def noise_block(self) -> int:
+        """The steps in each block. The noise floor is the mean step of the calmest block."""
+        return min((self.reach - Trigger.FAULT_WIDTH) // Trigger.NOISE_BLOCKS, _LONGEST_NOISE_BLOCK)
 
     def trace(self, signal: Floats) -> "Trace":
         """Return one channel as the device keeps it: a missing sample repeats the one before."""
-        samples = np.clip(signal, -self.LARGEST_SAMPLE, self.LARGEST_SAMPLE).astype(np.float32)
+        limit = FloatingPoint.LARGEST_SAMPLE
+        samples = np.clip(signal, -limit, limit).astype(np.float32)
         known = np.isfinite(signal)
         samples = samples[known] if known.any() else np.zeros(1, np.float32)
         latest = np.pad(known, self.latency).cumsum() - 1
         held = samples[np.maximum(latest, 0)]
-        heights = np.abs(held - median_filter(held, 2 * self.CORE + 1))
+        heights = np.abs(held - median_filter(held, 2 * Trigger.FAULT_WIDTH + 1))
         return Trace(self, held.astype(np.float64), heights.astype(np.float64))
 
 
@@ -82,11 +72,11 @@ class Trace:
         """Return the samples that set off the trigger."""
         peaks, heights, margin = self.peaks, self.heights, self.peaks.latency
         at = np.flatnonzero(heights[margin:-margin] >= np.float32(peaks.least_height)) + margin
-        for distance in range(1, peaks.RIVALS + 1):
+        for distance in range(1, Trigger.DISTANCE + 1):
             at = at[
                 (heights[at] > heights[at - distance]) & (heights[at] >= heights[at + distance])
             ]
-        return at[heights[at] > peaks.least_contrast * self._background(at)] - margin
+        return at[heights[at] > peaks.least_contrast * self._noise_floor(at)] - margin
 
     def windows(self, samples: Ints) -> Floats:
         """Return the classifier's input for peaks at these samples."""
@@ -97,16 +87,34 @@ class Trace:
             for series in (peaks.scalogram(self.values), self.values)
         )
         before, after = (Side.fit(self.values, at, heights, outwards) for outwards in (-1, 1))
-        swing = np.abs(values - values.mean(axis=1, keepdims=True)).mean(axis=1)
-        measures = [*before.measures(), *after.measures(), unexplained(before, after)]
-        measures += [self._background(at) / heights, swing / heights]
-        ratios = np.column_stack([scalogram / heights[:, None], *measures])
-        knees = np.append(np.full(scalogram.shape[1], peaks.SCALOGRAM_KNEE), peaks.KNEES)
-        return ratios / (ratios + knees)
+        deviation = np.abs(values - values.mean(axis=1, keepdims=True)).mean(axis=1)
+        return np.column_stack(
+            [
+                _compress(scalogram / heights[:, None], Knee.SCALOGRAM),
+                *_side_features(before),
+                *_side_features(after),
+                _compress(onset_residual(before, after), Knee.ONSET_RESIDUAL),
+                _compress(self._noise_floor(at) / heights, Knee.NOISE_FLOOR),
+                _compress(deviation / heights, Knee.DEVIATION),
+            ]
+        )
 
-    def _background(self, at: Ints) -> Floats:
-        core, stretch = self.peaks.CORE, self.peaks.stretch
-        # Differences of a running sum would lose a calm stretch that follows a huge fault.
-        means = np.convolve(np.abs(np.diff(self.values)), np.ones(stretch), "valid") / stretch
-        starts = (-core - 2 * stretch, -core - stretch, core, core + stretch)
-        return np.min([means[at + start] for start in starts], axis=0)
+    def _noise_floor(self, at: Ints) -> Floats:
+        block = self.peaks.noise_block
+        # Differences of a running sum would lose a calm block that follows a huge fault.
+        means = np.convolve(np.abs(np.diff(self.values)), np.ones(block), "valid") / block
+        after = Trigger.FAULT_WIDTH + block * np.arange(Trigger.NOISE_BLOCKS)
+        return np.min([means[at + start] for start in (*(-after - block), *after)], axis=0)
+
+
+def _side_features(side: Side) -> list[Floats]:
+    return [
+        _compress(side.near_roughness, Knee.ROUGHNESS),
+        _compress(side.far_roughness, Knee.ROUGHNESS),
+        _compress(side.peak_residual, Knee.PEAK_RESIDUAL),
+        _compress(side.flank_residual, Knee.FLANK_RESIDUAL),
+    ]
+
+
+def _compress(ratio: Floats, knee: float) -> Floats:
+    return ratio / (ratio + knee)

@@ -1,69 +1,66 @@
 """Asks whether the ringing on either side of a peak accounts for the peak.
 
-The steps of a damped oscillation follow from the next few by a linear law. With that law fitted
-on a flank, an impact's own peak is no surprise, but a fault is, even on top of the impact.
+The steps of a damped oscillation follow from the next few by linear prediction. A predictor that
+is fitted on a flank foresees an impact's own peak, but not a fault, even on top of the impact.
 """
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from vpsvm.trainer.recipes.spikes.constants import FloatingPoint, Ridge, Ringing
 from vpsvm.trainer.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """Steps outwards from `SPAN` samples beyond each peak, through it and along one flank."""
+    """One side of each peak, in ratios to the peak's height. Every array has a row for each."""
 
-    SPAN: ClassVar[int] = 4
-    """Samples either side of a peak that a fault may touch, and that the fit leaves out."""
-    FLANK: ClassVar[int] = 16
-    NEAR: ClassVar[int] = 4
-    """The first steps of the flank, whose roughness is measured apart."""
-    ORDER: ClassVar[int] = 3
-    LARGEST_STEP: ClassVar[float] = 1e4
-    RIDGE: ClassVar[float] = 5e-4
-
-    steps: Floats
-    """Their sizes over the peak's height, in shape (peaks, 2 SPAN + FLANK)."""
-    errors: Floats
-    """By how much the law misses each of them."""
+    near_roughness: Floats
+    """The mean size of the flank's first steps."""
+    far_roughness: Floats
+    """That of the others."""
+    peak_residual: Floats
+    """The worst prediction error between the peak and the flank."""
+    flank_residual: Floats
+    """The mean prediction error on the flank."""
+    residuals: Floats
+    """The error at each step outwards, from the far end of the guard to the end of the flank."""
 
     @classmethod
-    def fit(cls, values: Floats, at: Ints, heights: Floats, outwards: int) -> "Side":
+    def fit(cls, values: Floats, at: Ints, heights: Floats, outwards: int) -> Self:
         """Fit the flank before (`outwards` is -1) or after (1) the peaks `at`."""
-        offsets = outwards * np.arange(-cls.SPAN, cls.SPAN + cls.FLANK + cls.ORDER + 1)
+        guard, flank, order = Ringing.GUARD, Ringing.FLANK, Ringing.ORDER
+        offsets = outwards * np.arange(-guard, guard + flank + order + 1)
         steps = np.diff(values[at[:, None] + offsets]) / heights[:, None]
-        steps = np.clip(steps, -cls.LARGEST_STEP, cls.LARGEST_STEP)
-        targets = steps[:, : -cls.ORDER, None]
-        following = sliding_window_view(steps[:, 1:], cls.ORDER, axis=1)
-        flank = following[:, -cls.FLANK :]
-        gram = flank.mT @ flank
-        gram += cls.RIDGE * (1 + gram[:, :1, :1] + gram[:, -1:, -1:]) * np.eye(cls.ORDER)
-        law = np.linalg.solve(gram, flank.mT @ targets[:, -cls.FLANK :])
-        return cls(np.abs(targets[..., 0]), np.abs(targets - following @ law)[..., 0])
-
-    def measures(self) -> list[Floats]:
-        """Return the near and the far roughness, and the errors at the peak and on the flank."""
-        flank = self.steps[:, -self.FLANK :]
-        return [
-            flank[:, : self.NEAR].mean(axis=1),
-            flank[:, self.NEAR :].mean(axis=1),
-            self.errors[:, self.SPAN : 2 * self.SPAN].max(axis=1),
-            self.errors[:, -self.FLANK :].mean(axis=1),
-        ]
+        steps = np.clip(steps, -FloatingPoint.LARGEST_RATIO, FloatingPoint.LARGEST_RATIO)
+        targets = steps[:, :-order, None]
+        following = sliding_window_view(steps[:, 1:], order, axis=1)
+        regressors = following[:, -flank:]
+        gram = regressors.mT @ regressors
+        gram += Ridge.SHARE * (1 + gram[:, :1, :1] + gram[:, -1:, -1:]) * np.eye(order)
+        predictor = np.linalg.solve(gram, regressors.mT @ targets[:, -flank:])
+        residuals = np.abs(targets - following @ predictor)[..., 0]
+        sizes = np.abs(targets[:, -flank:, 0])
+        return cls(
+            near_roughness=sizes[:, : Ringing.NEAR].mean(axis=1),
+            far_roughness=sizes[:, Ringing.NEAR :].mean(axis=1),
+            peak_residual=residuals[:, guard : 2 * guard].max(axis=1),
+            flank_residual=residuals[:, -flank:].mean(axis=1),
+            residuals=residuals,
+        )
 
 
-def unexplained(before: Side, after: Side) -> Floats:
-    """Return the worst error round each peak, if one law gives way to the other where it fits best.
+def onset_residual(before: Side, after: Side) -> Floats:
+    """Return the worst error round each peak, with the best change from one predictor to the other.
 
-    An impact changes the law once, at its onset. A fault obeys neither.
+    An impact changes the dynamics once, at its onset. A fault obeys neither predictor.
     """
-    count = 2 * Side.SPAN + 1
+    inwards = slice(2 * Ringing.GUARD, None, -1)
     early, late = (
-        np.maximum.accumulate(np.pad(side.errors[:, count - 1 :: -1], ((0, 0), (1, 0))), axis=1)
+        np.maximum.accumulate(np.pad(side.residuals[:, inwards], ((0, 0), (1, 0))), axis=1)
         for side in (before, after)
     )
     return np.maximum(early, late[:, ::-1]).min(axis=1)

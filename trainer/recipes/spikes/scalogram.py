@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.recipes.spikes.constants import FixedPoint
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import require
 
 _INTEGRATION_POINTS = 1024
@@ -54,11 +55,25 @@ class Scalogram:
         """How many samples either side of its own a value depends on."""
         return max(map(len, self.taps))
 
+    def whole_taps(self) -> list[Ints]:
+        """Return each scale's taps in Q15 for a dual multiplier, in shape (pairs of samples, 4).
+
+        A row is the real taps of two successive samples, then their imaginary taps.
+        """
+        scales = []
+        for half in self.taps:
+            whole = _mirrored(np.rint(half * 2**FixedPoint.TAP_BITS)).astype(np.int64)
+            scales.append(np.pad(whole, ((0, 1), (0, 0))).reshape(-1, 2, 2).mT.reshape(-1, 4))
+        return scales
+
     def __call__(self, signal: Floats) -> Floats:
         """Return the sum of the scales' magnitudes at each sample of a signal."""
         total = np.zeros(len(signal))
-        for real, imaginary in (scale.T for scale in self.taps):
-            even = np.concatenate([real[::-1], [-2 * real.sum()], real])
-            odd = np.concatenate([-imaginary[::-1], [0], imaginary])
-            total += np.hypot(np.convolve(signal, even, "same"), np.convolve(signal, odd, "same"))
+        for half in self.taps:
+            total += np.hypot(*(np.convolve(signal, part, "same") for part in _mirrored(half).T))
         return total
+
+
+def _mirrored(half: Floats) -> Floats:
+    """Return all of a scale's taps, from those on one side."""
+    return np.vstack([half[::-1] * (1, -1), (-2 * half[:, 0].sum(), 0), half])
