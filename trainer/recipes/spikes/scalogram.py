@@ -60,7 +60,7 @@ class Scalogram:
 
         A row is the real taps of two successive samples, then their imaginary taps.
         """
-        scales = []
+        scales: list[Ints] = []
         for half in self.taps:
             whole = _mirrored(np.rint(half * 2**FixedPoint.TAP_BITS)).astype(np.int64)
             scales.append(np.pad(whole, ((0, 1), (0, 0))).reshape(-1, 2, 2).mT.reshape(-1, 4))
