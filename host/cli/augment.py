@@ -1,7 +1,9 @@
 """`vpsvm augment`: its options, and which of its five tasks they ask for."""
 
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from vpsvm.host.cli.augment_request import Request
 from vpsvm.host.cli.console import show, show_json, show_table
@@ -10,8 +12,9 @@ from vpsvm.host.cli.options import DataPaths, Json, Seed
 from vpsvm.host.cli.outputs import PlotPath, check_page, spare_inputs
 from vpsvm.trainer.support.errors import InputError, require
 
-_ROWS, _SIGNALS, _GENERATOR = "Rows", "Signals", "Generator"
-
+if TYPE_CHECKING:
+    from vpsvm.host.workflows.augmenting import Outcome
+    from vpsvm.trainer.data.options import ReadOptions
 
 _LAYOUT = {"window_channels", "extras"}
 _TUNING = {"output", "noise", "dimension", "order", "embedding", "lag"}
@@ -41,7 +44,6 @@ def augment(
 
     Example: vpsvm augment beats.csv -o more.csv --method bernstein --count 400
     """
-    from vpsvm.host.cli.augment_tasks import TASKS, Job
     from vpsvm.trainer.manifold.synthesis.reading import is_series
     from vpsvm.trainer.support.outputs import check_file
 
@@ -57,17 +59,68 @@ def augment(
         check_file(request.output)
     check_page(plot)
 
-    result, account = TASKS[task](Job(data, options, request, seed))
+    outcome = _run(task, request, data, options, seed)
+    account = outcome.account
     if plot:
         account.page().save(plot)
     if json:
-        show_json(result)
+        show_json(outcome.result)
         return
     show(account.verdict, "bold")
     show_table(account.table.header, account.table.rows)
     show(account.caveat)
     if outputs:
         show(f"Wrote {' and '.join(map(str, outputs))}")
+
+
+def _run(
+    task: str, request: Request, data: Sequence[Path], reading: "ReadOptions", seed: int
+) -> "Outcome":
+    """Hand a task the options that it reads."""
+    from vpsvm.host.workflows import augmenting
+    from vpsvm.trainer.augmentation.settings import GeneratorOptions
+
+    tuning = {field.name: getattr(request, field.name) for field in fields(GeneratorOptions)}
+    job = augmenting.Job(data, reading, GeneratorOptions(**tuning), seed)
+    channels, extras = request.window_channels or 1, request.extras or 0
+    if task == "intrinsic_dimension":
+        return augmenting.report_dimension(job, channels=channels, extras=extras)
+    output = request.output
+    assert output
+    if request.fill is not None:
+        gap = _parse_gap(request.gap)
+        return augmenting.fill_channel(job, output, channel=request.fill, gap=gap)
+    if task == "copies":
+        return augmenting.make_copies(job, output, count=request.copies)
+    if request.seconds is not None:
+        return augmenting.make_signal(
+            job,
+            output,
+            seconds=request.seconds,
+            label=request.label,
+            frequency=request.fundamental,
+            swing=request.swing or 0.0,
+            period=request.swing_period,
+        )
+    return augmenting.make_rows(
+        job,
+        output,
+        method=request.method or "bernstein",
+        count=request.count,
+        balance=request.balance,
+        channels=channels,
+        extras=extras,
+    )
+
+
+def _parse_gap(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        start, end = map(float, text.split(":"))
+    except ValueError:
+        raise InputError(f"--gap is {text!r}. Give START:END in seconds, as 20:25.") from None
+    return start, end
 
 
 def _choose_task(request: Request, is_series: Callable[[], bool]) -> str:

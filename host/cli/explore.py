@@ -9,7 +9,6 @@ from vpsvm.host.cli.console import show, show_facts, show_json
 from vpsvm.host.cli.data_options import DataOptions
 from vpsvm.host.cli.options import Json
 from vpsvm.host.cli.outputs import spare_inputs
-from vpsvm.trainer.support.errors import require
 
 
 def explore(
@@ -38,19 +37,15 @@ def explore(
 
     Example: vpsvm explore data/mitdb/119 -o explored
     """
-    from vpsvm.host.reporting.explore_files import FILES, write_exploration
+    from vpsvm.host.reporting.explore_files import FILES
     from vpsvm.host.reporting.explore_page import findings
-    from vpsvm.trainer.manifold.exploration import analysis
-    from vpsvm.trainer.manifold.reading import read_recording
-    from vpsvm.trainer.support.outputs import check_folder
+    from vpsvm.host.workflows.exploring import explore_file
 
-    require(reading.events is None, "explore uses no labels. Leave out --events.")
     options = reading.read_options()
     if output:
         spare_inputs([output / name for name in FILES], [recording], options)
-        check_folder(output, FILES)
-    found = analysis.explore(read_recording(recording, options), signal, method)
-    written = write_exploration(found, output) if output else []
+    explored = explore_file(recording, options, output, signal, method)
+    found, written = explored.found, explored.written
     if json:
         show_json(found.to_dict())
         return

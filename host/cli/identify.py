@@ -1,6 +1,6 @@
 """`vpsvm identify` and its subcommands."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -62,16 +62,11 @@ def enrol(
 
     Example: vpsvm identify enrol people.json ada-1.edf ada-2.edf --person Ada
     """
-    from vpsvm.trainer.manifold.identification.enrolment import enrol_files
-    from vpsvm.trainer.manifold.identification.gallery import Gallery
+    from vpsvm.host.workflows.identifying import enrol_people
 
-    before = Gallery.load(gallery) if gallery.exists() and gallery.stat().st_size else Gallery()
-    after = enrol_files(data, reading.read_options(), person=person, gallery=before)
-    after.save(gallery)
-    added = sum(after.counts.values()) - sum(before.counts.values())
-    whose = [name for name, count in after.counts.items() if count != before.counts.get(name)]
-    change = f"Added {counted(added, 'recording')} of {listed(whose)}" if added else "Nothing new"
-    _show_gallery(gallery, after.counts, change, json)
+    done = enrol_people(gallery, data, reading.read_options(), person)
+    added = f"Added {counted(sum(done.added.values()), 'recording')} of {listed(list(done.added))}"
+    _show_gallery(gallery, done.held, added if done.added else "Nothing new", json)
 
 
 @identify.command()
@@ -84,11 +79,9 @@ def remove(
 
     Example: vpsvm identify remove people.json Ada
     """
-    from vpsvm.trainer.manifold.identification.gallery import Gallery
+    from vpsvm.host.workflows.identifying import remove_person
 
-    after = Gallery.load(gallery).remove(person)
-    after.save(gallery)
-    _show_gallery(gallery, after.counts, f"Removed {person}", json)
+    _show_gallery(gallery, remove_person(gallery, person), f"Removed {person}", json)
 
 
 @identify.command()
@@ -106,18 +99,18 @@ def query(
 
     Example: vpsvm identify query people.json someone.edf
     """
-    from vpsvm.trainer.manifold.identification.gallery import Gallery
-    from vpsvm.trainer.manifold.identification.matching import Matcher
-    from vpsvm.trainer.manifold.reading import read_recording
+    from vpsvm.host.workflows.identifying import query_gallery
 
     check_page(plot)
-    matcher = Matcher(Gallery.load(gallery), matching.method, matching.distance or "fisher")
-    match = matcher.identify(read_recording(recording, reading.read_options()))
-    match = replace(match, candidates=match.candidates[:top])
-    if plot:
-        from vpsvm.host.reporting.identify_page import query_page
-
-        query_page(matcher, match).save(plot)
+    match = query_gallery(
+        gallery,
+        recording,
+        reading.read_options(),
+        method=matching.method,
+        distance=matching.distance or "fisher",
+        top=top,
+        plot=plot,
+    )
     if json:
         show_json(match.to_dict())
         return
@@ -142,18 +135,18 @@ def evaluate(
 
     Example: vpsvm identify evaluate data/ecgiddb
     """
-    from vpsvm.trainer.manifold.identification.enrolment import enrol_files
-    from vpsvm.trainer.manifold.identification.evaluation import evaluate_identification
+    from vpsvm.host.workflows.identifying import evaluate_folder
 
-    require(folder.is_dir(), f"{folder} is not a folder. Give one with a folder for each person.")
     check_page(plot)
-    everyone = enrol_files([folder], reading.read_options())
-    distance = matching.distance or "fisher"
-    result = evaluate_identification(everyone, matching.method, distance, draws=draws, seed=seed)
-    if plot:
-        from vpsvm.host.reporting.identify_page import trials_page
-
-        trials_page(result).save(plot)
+    result = evaluate_folder(
+        folder,
+        reading.read_options(),
+        method=matching.method,
+        distance=matching.distance or "fisher",
+        draws=draws,
+        seed=seed,
+        plot=plot,
+    )
     if json:
         show_json(result.to_dict())
         return

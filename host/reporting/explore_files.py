@@ -17,7 +17,15 @@ FILES = _PAGE, _LABELS, _EMBEDDING, _RESPIRATION = (
 
 
 def write_exploration(found: Exploration, folder: str | Path) -> list[str]:
-    """Write the page and the tables, and return their names. Edited labels are never replaced."""
+    """Write the page and the tables, and return their names. Edited labels are never replaced.
+
+    Parameters
+    ----------
+    found : Exploration
+        What `explore` returned.
+    folder : str or Path
+        Made if it is missing. Files of an earlier exploration are replaced.
+    """
     with staged_folder(Path(folder), obsolete=FILES) as staging:
         (staging / _PAGE).write_text(explore_page(found).html(), encoding="utf-8")
         if not found.note:

@@ -26,15 +26,28 @@ def generate_rows(
     layout: Layout | None = None,
     options: GeneratorOptions = DEFAULTS,
 ) -> Dataset:
-    """Return `count` generated rows, and only those, each class made from its own rows.
+    """Return generated rows, and only those, each class made from its own rows.
 
-    The classes keep their proportions, and `count` defaults to the size of `dataset`. With
-    `balance` the smallest classes are served first, by default until all are equal. `layout`
-    tells of several channels or scalar features. A generated row is marked `synthetic`, and has
-    the group, position and weight of the real row that it owes most to. A class of one row, or
-    of equal rows, is passed over with a warning.
+    A generated row is marked `synthetic`, and has the group, position and weight of the real row
+    that it owes most to. A class of one row, or of equal rows, is passed over with a warning.
 
-    Give this the training rows alone: what it returns carries their information.
+    Parameters
+    ----------
+    dataset : Dataset, windows of shape (rows, values), in any unit
+        The training rows alone: what is returned carries their information.
+    method : "bernstein" or "nlpca"
+        The generator.
+    count : int or None
+        The rows to generate; by default as many as given.
+    seed : int
+        The same seed gives the same result.
+    balance : bool
+        Serve the smallest classes first, by default until all are equal. Otherwise the classes keep
+        their proportions.
+    layout : Layout or None
+        The channels and scalar features in a row. With None, a row is one window.
+    options : GeneratorOptions
+        The choices that apply to `method`.
     """
     options.check_for(method)
     layout = layout or Layout(dataset.windows.shape[1])

@@ -15,7 +15,14 @@ def read_recording(
 ) -> Recording:
     """Read a recording, or the only one that `options` chooses from a folder.
 
-    It has one channel, or with `multichannel` all that `options` does not leave out.
+    Parameters
+    ----------
+    path : path or sequence of paths
+        A file, a WFDB record or a folder.
+    options : ReadOptions
+        How to read it, and which record and channel.
+    multichannel : bool
+        Keep every channel that `options` does not leave out, and not just one.
     """
     place = listed([str(each) for each in as_paths(path)], 3)
     try:

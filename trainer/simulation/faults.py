@@ -31,10 +31,21 @@ def inject_faults(
 ) -> Recording:
     """Return a one-channel recording with faults and ringing impacts added; events mark the faults.
 
-    About `share` of the stretches of 256 samples get a fault, and as many an impact of their own.
-    A fault is one to three samples wide, of either sign, and `sizes` times the signal's amplitude.
-    On top of an impact it is 1 to 4 times as high as that, and beside one, 0.3 to 2 times.
-    Some faults come in pairs, as from a loose contact.
+    A fault is one to three samples wide, and of either sign. On top of an impact it is 1 to 4 times
+    as high as that, and beside one, 0.3 to 2 times. Some come in pairs, as from a loose contact.
+
+    Parameters
+    ----------
+    recording : Recording, signal of shape (samples, 1), in any unit
+        A clean one of at least 256 samples. Its own events are dropped.
+    rng : numpy.random.Generator
+        Draws every place, size and shape.
+    share : float, 0 to 1
+        The share of the stretches of 256 samples that get a fault, and of the others that get an
+        impact.
+    sizes : (float, float), times the signal's amplitude
+        The least and the greatest height of a fault or impact. The amplitude is the standard
+        deviation, or four mean steps if that is more.
     """
     require(
         len(recording) >= SLOT,

@@ -39,16 +39,21 @@ class Exploration:
     """What the shapes of a recording's cycles tell. Every array has a row for each cycle."""
 
     recording: Recording
+    """As it was given."""
     kind: SignalKind
+    """What the channel was taken for: `ecg`, `abp` or `ppg`."""
     method: Method
+    """`robust` or `paper`."""
     cycles: Cycles
+    """Their positions and waves, at 200 Hz."""
     coordinates: Floats
-    """The diffusion embedding, up to 32 columns. Each column is a time series."""
+    """The diffusion embedding, in shape (cycles, up to 32). Each column is a time series."""
     ectopic: Bools
-    """Ventricular beats of an ECG, or early pulses."""
+    """Ventricular beats of an ECG, or early pulses, in shape (cycles,)."""
     scores: Floats | None = None
-    """For an ECG: positive where ectopic. The robust method's are log odds."""
+    """For an ECG, in shape (cycles,): positive where ectopic. The robust method's are log odds."""
     respiration: Respiration | None = None
+    """Breaths a minute and the wave at 4 Hz, if an ECG shows them clearly."""
     note: str | None = None
     """Why nothing could be embedded or judged, if so."""
 
@@ -111,8 +116,16 @@ def explore(
 ) -> Exploration:
     """Embed the cycles of one channel, and find ectopic beats and breathing. No label is read.
 
-    Without a `kind`, the channel's name and unit decide. `paper` is DDmap as printed. A signal
-    with too few cycles gives a result whose `note` says so.
+    A signal with too few cycles gives a result whose `note` says so.
+
+    Parameters
+    ----------
+    recording : Recording, signal of shape (samples, 1), in any unit
+        At any rate; missing samples are NaN.
+    kind : "ecg", "abp", "ppg" or None
+        What the channel holds. With None, its name and unit decide.
+    method : "robust" or "paper"
+        `paper` is DDmap as printed.
     """
     kind = kind or guess_kind(recording)
     require(kind in get_args(SignalKind), f"the signal is {kind!r}. Choose ecg, abp or ppg.")

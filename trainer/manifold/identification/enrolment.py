@@ -25,7 +25,17 @@ def enrol_files(
 ) -> Gallery:
     """Return `gallery`, or a new one, with these recordings. One with no heartbeat is left out.
 
-    Unless all are of one `person`, each path is a folder of people's folders, or one of those.
+    Parameters
+    ----------
+    paths : path or sequence of paths
+        ECG files or folders. Without `person`, each is a folder of people's folders, or one
+        person's folder.
+    options : ReadOptions
+        How to read them, and which lead.
+    person : str or None
+        Whose they all are. With None, folders name the people.
+    gallery : Gallery or None
+        The people enrolled so far. It is not changed.
     """
     if person is None:
         named = [pair for path in as_paths(paths) for pair in _by_folder(path, options)]

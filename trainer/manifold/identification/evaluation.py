@@ -37,7 +37,9 @@ class Trials:
     """Every query of every draw."""
 
     people: int
+    """How many were enrolled."""
     trials: tuple[Trial, ...]
+    """One for each query, draw by draw."""
 
     @property
     def accuracy(self) -> float:
@@ -97,7 +99,21 @@ def evaluate_identification(
     draws: int = 20,
     seed: int = 0,
 ) -> Trials:
-    """Run the protocol on these people. No query takes part in learning its draw's metric."""
+    """Run the protocol on these people. No query takes part in learning its draw's metric.
+
+    Parameters
+    ----------
+    everyone : Gallery
+        Two people or more. Those with several recordings give the queries.
+    method : "fast", "diffusion" or "paper"
+        By mean beats, by joint diffusion maps, or by those as printed.
+    distance : "fisher", "kl" or "likelihood"
+        How far apart two sets of points lie in their joint diffusion map. `fast` ignores it.
+    draws : int
+        Random splits. Each enrols up to five recordings a person, and queries with one other.
+    seed : int
+        The same seed gives the same result.
+    """
     askers = sum(len(own) > 1 for own in everyone.people.values())
     require(
         len(everyone.people) > 1 and askers,

@@ -26,6 +26,7 @@ class Gallery:
     """Each person's signatures. Nothing in it is fitted, so the order of enrolment is free."""
 
     people: Mapping[str, tuple[Signature, ...]] = field(default_factory=dict)
+    """By name, a signature for each of the person's recordings."""
 
     @property
     def counts(self) -> dict[str, int]:
@@ -33,7 +34,15 @@ class Gallery:
         return {person: len(own) for person, own in self.people.items()}
 
     def enrol(self, person: str, signatures: Iterable[Signature]) -> "Gallery":
-        """Return a gallery that also has these signatures. One that it has already is ignored."""
+        """Return a gallery that also has these signatures. One that it has already is ignored.
+
+        Parameters
+        ----------
+        person : str
+            A new name, or one that is enrolled.
+        signatures : iterable of Signature
+            One for each recording, as in `people` or in a match's `query`.
+        """
         require(
             person.strip() and person.isprintable() and len(person) <= MAX_LABEL_CHARACTERS,
             f"{person[:40]!r} cannot name a person. "
@@ -46,13 +55,25 @@ class Gallery:
         return Gallery({**self.people, person: tuple(kept)}) if kept else self
 
     def remove(self, person: str) -> "Gallery":
-        """Return a gallery without this person."""
+        """Return a gallery without this person.
+
+        Parameters
+        ----------
+        person : str
+            A name that is enrolled.
+        """
         names = listed(list(self.people)) or "nobody"
         require(person in self.people, f"{person!r} is not enrolled. The gallery has {names}.")
         return Gallery({name: own for name, own in self.people.items() if name != person})
 
     def save(self, path: str | Path) -> None:
-        """Write the gallery, replacing only another gallery."""
+        """Write the gallery, replacing only another gallery.
+
+        Parameters
+        ----------
+        path : str or Path
+            The JSON file to write.
+        """
         people = {
             person: [_Stored(each.name, _pack(each.beats), _pack(each.frames)) for each in own]
             for person, own in self.people.items()
@@ -63,7 +84,13 @@ class Gallery:
 
     @staticmethod
     def load(path: str | Path) -> "Gallery":
-        """Read a gallery. The file is only data: nothing in it is run."""
+        """Read a gallery. The file is only data: nothing in it is run.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file that `save` or `vpsvm identify enrol` wrote.
+        """
         path = Path(path)
         require(path.is_file(), f"{path} is not a file. Make a gallery with vpsvm identify enrol.")
         _require_size(path.stat().st_size, path)

@@ -102,7 +102,20 @@ def compare_systems(
 ) -> Floats:
     """Return the distance from a signal to each reference signal: the least names its system.
 
-    Scattering averages over `window` samples, and covariances over `reach` frames to each side.
+    Parameters
+    ----------
+    references : sequence of arrays of shape (samples,), in one unit
+        A signal of each known system: finite, and at least `window * (10 + reach)` samples long.
+    query : array of shape (samples,), in the same unit
+        The signal to place, at the same rate and under the same conditions.
+    window : int, samples
+        What scattering averages over; at least 8.
+    reach : int, frames
+        To each side of a frame, for its local covariance.
+    distance : "fisher", "kl" or "likelihood"
+        How far apart two sets of points lie in their joint diffusion map.
+    as_printed : bool
+        Follow the paper: remove local means, and do not whiten.
     """
     require(window >= 8 and reach >= 1, "window must be at least 8, and reach at least 1.")
     signals = [np.asarray(signal, dtype=np.float64) for signal in (*references, query)]

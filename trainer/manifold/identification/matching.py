@@ -45,6 +45,7 @@ class Match:
     note: str | None = None
     """Why `person` is None."""
     query: Signature | None = field(default=None, repr=False, compare=False)
+    """What was compared; None if the recording has no heartbeat."""
 
     @property
     def margin(self) -> float | None:
@@ -73,8 +74,15 @@ class Match:
 class Matcher:
     """Answers queries against one gallery, and keeps what it learns from it between them.
 
-    `fast` compares mean beats. `diffusion` embeds the query's scattering frames jointly with those
-    of a few likely people, and applies `distance`. `paper` does so for everyone, as printed.
+    Parameters
+    ----------
+    gallery : Gallery
+        At least one person.
+    method : "fast", "diffusion" or "paper"
+        `fast` compares mean beats. `diffusion` embeds the query's scattering frames jointly with
+        those of a few likely people. `paper` does so for everyone, as printed.
+    distance : "fisher", "kl" or "likelihood"
+        How far apart two sets of points lie in their joint diffusion map. `fast` ignores it.
     """
 
     def __init__(
@@ -94,14 +102,26 @@ class Matcher:
         self._trajectories: dict[str, Trajectory] = {}
 
     def identify(self, recording: Recording) -> Match:
-        """Rank the people for one ECG lead."""
+        """Rank the people for one ECG lead.
+
+        Parameters
+        ----------
+        recording : Recording, signal of shape (samples, 1), in any unit
+            Five heartbeats or more at any rate, in the lead and polarity of the gallery.
+        """
         try:
             return self.match(describe(recording))
         except NoHeartbeat as reason:
             return Match((), None, str(reason))
 
     def match(self, query: Signature) -> Match:
-        """Rank the people for a signature."""
+        """Rank the people for a signature.
+
+        Parameters
+        ----------
+        query : Signature
+            One recording, as a gallery or a match holds it.
+        """
         distances = self._beats.distances(query.beats)
         if self._method != "fast":
             embedded = self.embed(query, self.shortlist(query))
@@ -117,13 +137,27 @@ class Matcher:
         return Match(ranked, None, note, query)
 
     def shortlist(self, query: Signature) -> list[str]:
-        """Return the people with whom to embed the query, judging by mean scattering frames."""
+        """Return the people with whom to embed the query, judging by mean scattering frames.
+
+        Parameters
+        ----------
+        query : Signature
+            One recording, as a gallery or a match holds it.
+        """
         if self._method == "paper":
             return list(self.gallery.people)
         return _nearest_first(self._frames.distances(smooth(query.frames)))[:_SHORTLIST]
 
     def embed(self, query: Signature, people: Iterable[str]) -> dict[str, tuple[Floats, Floats]]:
-        """Return each person's points and the query's, in a diffusion map of just the two."""
+        """Return each person's points and the query's, in a diffusion map of just the two.
+
+        Parameters
+        ----------
+        query : Signature
+            One recording, as a gallery or a match holds it.
+        people : iterable of str
+            Names that are enrolled.
+        """
         asked = self._trajectory([query])
         embedded = {}
         for person in people:

@@ -47,6 +47,17 @@ def estimate_dimension(
     The `paper` regresses on the first samples, which in a heartbeat are baseline, and its
     bandwidth can leave fewer rows in reach than there are dimensions. By default the regressors
     are principal coordinates, the bandwidth has a floor, and the median row decides.
+
+    Parameters
+    ----------
+    rows : array of shape (rows, values), in any unit
+        At least 20 different rows, all finite.
+    layout : Layout or None
+        The channels and scalar features in a row. With None, a row is one window.
+    paper : bool
+        Follow the paper as printed.
+    name : str
+        What messages call the data.
     """
     rows = np.asarray(rows, dtype=float)
     require(rows.ndim == 2 and rows.shape[1] >= 2, f"{name} needs at least 2 values a row.")

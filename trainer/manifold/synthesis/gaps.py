@@ -49,12 +49,25 @@ def fill_gaps(
     *,
     paper: bool = False,
 ) -> FilledChannel:
-    """Estimate the missing samples of `channel`, and those from `gap[0]` to `gap[1]` seconds.
+    """Estimate the missing samples of one channel from the others.
 
-    The channel is a name or an index. The paper's network learns all channels through two
-    components, which cannot hold an EEG. By default the network sees a few related channels and, in
-    place of the missing one, a linear estimate from their delay embedding. Where every other
-    channel is missing too, samples stay missing.
+    The paper's network learns all channels through two components, which cannot hold an EEG. By
+    default the network sees a few related channels and, in place of the missing one, a linear
+    estimate from their delay embedding. Where every other channel is missing too, samples stay
+    missing.
+
+    Parameters
+    ----------
+    recording : Recording, signal of shape (samples, channels), in any units
+        Two channels or more; missing samples are NaN.
+    channel : int or str
+        The index or name of the one to fill.
+    gap : (float, float) or None, seconds
+        The start and end of a stretch to replace as well.
+    seed : int
+        The same seed gives the same result.
+    paper : bool
+        Follow the paper as printed.
     """
     require(len(recording.channels) >= 2, f"{recording.name} has no other channel to fill from.")
     channel = _index_of(recording, channel)

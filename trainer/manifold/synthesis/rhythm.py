@@ -31,8 +31,11 @@ class Fundamental:
     """Cycles a second at time t: frequency + |swing sin(2 pi t / period)| (equation 91)."""
 
     frequency: float
+    """The lowest, in hertz."""
     swing: float = 0.0
+    """The most that is added to it, in hertz."""
     period: float = 10.0
+    """Of the sine, in seconds. The frequency peaks twice in each."""
 
     def __post_init__(self) -> None:
         require(0 < self.frequency < math.inf, "--fundamental must be above 0 Hz.")
@@ -40,7 +43,13 @@ class Fundamental:
         require(0 < self.period < math.inf, "--swing-period must be above 0 seconds.")
 
     def at(self, seconds: Floats) -> Floats:
-        """Return the frequency at these times."""
+        """Return the frequency at these times, in hertz.
+
+        Parameters
+        ----------
+        seconds : array of any shape, seconds
+            From the start of the signal.
+        """
         return self.frequency + np.abs(self.swing * np.sin(2 * np.pi * seconds / self.period))
 
 
@@ -58,6 +67,23 @@ def generate_signal(
 
     Its events mark where each cycle starts. The paper shortens a cycle by dropping samples at
     random, and leaves a step between cycles; by default they are interpolated and joined.
+
+    Parameters
+    ----------
+    cycles : Dataset, windows of shape (cycles, samples), in the signal's unit
+        One whole cycle a row, as from `cut_cycles`.
+    seconds : float, seconds
+        The length of the signal.
+    rate : float, hertz
+        Its sampling rate: at least four samples a cycle.
+    fundamental : Fundamental
+        Its cycles a second, over time.
+    seed : int
+        The same seed gives the same result.
+    label : str or None
+        The class to imitate.
+    options : GeneratorOptions
+        The choices that apply to `bernstein`.
     """
     options.check_for("bernstein")
     highest = fundamental.frequency + fundamental.swing
@@ -94,7 +120,13 @@ def generate_signal(
 
 
 def cut_cycles(recording: Recording) -> Dataset:
-    """Return the heartbeats of an ECG as whole cycles of the median length, labelled if it is."""
+    """Return the heartbeats of an ECG as whole cycles of the median length, labelled if it is.
+
+    Parameters
+    ----------
+    recording : Recording, signal of shape (samples, channels), in any unit
+        The first channel is cut: at its annotated beats, or else at detected ones.
+    """
     signal = recording.signal[:, 0]
     beats = annotated_beats(recording, VEB_CLASSES) or None
     peaks = beats.samples if beats else find_beats(signal, recording.rate)

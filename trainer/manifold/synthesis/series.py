@@ -54,6 +54,19 @@ def copy_series(
     Each column of the reconstructed trajectory matrix is a copy. Beyond those, copies differ by
     smooth noise in the components. In the paper's form, column j runs j lags ahead of the
     series; by default it is moved back into step.
+
+    Parameters
+    ----------
+    series : array of shape (samples,), in any unit
+        Missing samples are NaN, and stay so.
+    count : int or None
+        The number of copies.
+    seed : int
+        The same seed gives the same result.
+    options : GeneratorOptions
+        The choices that apply to `nlpca`.
+    name : str
+        What messages call the data.
     """
     options.check_for("nlpca")
     series = np.asarray(series, dtype=float)
