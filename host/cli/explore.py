@@ -39,7 +39,7 @@ def explore(
     """
     from vpsvm.host.reporting.explore_files import FILES
     from vpsvm.host.reporting.explore_page import findings
-    from vpsvm.host.workflows.exploring import explore_file
+    from vpsvm.host.workflows.explore import explore_file
 
     options = reading.read_options()
     if output:
