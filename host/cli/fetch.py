@@ -11,7 +11,12 @@ from vpsvm.host.cli.options import Json
 
 
 def fetch(
-    name: Annotated[str, typer.Argument(metavar="mitdb|svdb|ecgiddb", help="The database.")],
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="NAME", help="mitdb, svdb, vfdb, afdb, cudb, nstdb, cinc2017 or ecgiddb."
+        ),
+    ],
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="DIR", help="The folder; by default data/NAME."),

@@ -1,8 +1,10 @@
 """Downloads, from a server on the loopback interface."""
 
 import hashlib
+import io
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
@@ -87,6 +89,37 @@ def test_only_files_named_as_records_are_taken(server, tmp_path, vpsvm):
     assert list(tmp_path.rglob("*.h*")) == [tmp_path / "data/ecgiddb/Person_01/rec_1.hea"]
 
 
+@pytest.mark.parametrize(
+    ("name", "taken", "left"),
+    [
+        ("nstdb", ["118e_6.atr", "119e24.dat", "em.dat", "em.hea"], ["old/oldem.hea", "em.xws"]),
+        ("afdb", ["04015.dat", "04015.qrs"], ["04015.hea-", "old/04015.atr"]),
+        ("cudb", ["cu01.atr"], ["cu01.atr-"]),
+    ],
+)
+def test_each_database_has_its_own_names(server, tmp_path, vpsvm, name, taken, left):
+    publish(server, dict.fromkeys(taken + left, b"text"))
+    assert vpsvm("fetch", name).status == 0
+    assert sorted(contents(tmp_path / "data" / name)) == taken
+
+
+def test_the_challenge_is_unpacked_flat_with_its_final_labels(server, tmp_path, vpsvm):
+    records = {f"A0000{n}.{end}": f"{n} {end}".encode() for n in (1, 2) for end in ("hea", "mat")}
+    with ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, body in (records | {"REFERENCE.csv": b"older", "../notes.txt": b""}).items():
+            archive.writestr(f"training2017/{name}", body)
+    kept = {"training2017.zip": packed.getvalue()}
+    publish(server, kept | {"REFERENCE-v3.csv": b"final"})
+
+    assert vpsvm("fetch", "cinc2017", "--records", "A00002", "--json").json["records"] == 1
+    again = vpsvm("fetch", "cinc2017", "--json").json
+    assert (again["records"], again["downloaded"]) == (2, 0)
+    assert contents(tmp_path / "data/cinc2017") == records | kept | {"REFERENCE.csv": b"final"}
+
+    publish(server, {"training2017.zip": b"text", "REFERENCE-v3.csv": b"final"})
+    assert "is no sound zip file" in vpsvm("fetch", "cinc2017", "-o", "other").err
+
+
 def test_a_dropped_connection_is_resumed_also_by_a_later_run(server, folder, vpsvm):
     server.hangs_up_after = 20_000
     outcome = vpsvm("fetch", "mitdb")
@@ -138,7 +171,7 @@ def test_a_different_file_of_the_same_name_is_left_alone(server, folder, vpsvm):
     [
         ({}, ["mitdb"], "SHA256SUMS.txt: the server answers 404"),
         ({"SHA256SUMS.txt": b"<html>Log in</html>"}, ["mitdb"], "lists no records"),
-        ({}, ["mitbih"], "Give mitdb, svdb, ecgiddb"),
+        ({}, ["mitbih"], "Give mitdb, svdb, vfdb"),
         ({}, ["mitdb", "--url", "some/folder"], "no web address"),
     ],
 )
