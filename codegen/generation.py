@@ -14,6 +14,7 @@ from vpsvm.codegen.interface import Interface
 from vpsvm.codegen.naming import check_name, label_identifiers, macro_prefix
 from vpsvm.codegen.rendering import Helpers, render_c, templates
 from vpsvm.codegen.units import Units, input_runs, stream_units
+from vpsvm.codegen.unknown import fold_guard
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.recipes.base import StreamingFrontEnd
 from vpsvm.trainer.support.arrays import Arithmetic
@@ -74,6 +75,7 @@ def generate(
         "label_identifiers": label_identifiers(model.labels),
         "tables_in_ram": tables_in_ram,
         "TABLE": f"{prefix}_IN_RAM" if tables_in_ram else f"static const {prefix}_FLASH",
+        "guard": fold_guard(model, constants.input_units),
         "stream": None,
     }
     helpers = Helpers(context)
@@ -99,6 +101,8 @@ def stage_of(function_name: str, name: str) -> str:
     symbol = function_name.partition(".")[0]  # GCC adds suffixes to specialised copies.
     if symbol == f"{name}_project" or symbol.startswith(f"{name}_view_"):
         return "projection"
+    if symbol.startswith(f"{name}_guard_"):
+        return "guard"
     if symbol == f"{name}_predict":
         return "kernel"
     return "front end" if symbol.startswith(f"{name}_") else "library"

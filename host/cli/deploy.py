@@ -1,7 +1,6 @@
 """`vpsvm deploy`"""
 
 import shlex
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -41,27 +40,18 @@ def deploy(
 
     Example: vpsvm deploy data/mitdb --records ds1 --test-records ds2 -o out
     """
-    from vpsvm.host.building.firmware import check_build_folder
     from vpsvm.host.cli.results import finish_deployment
-    from vpsvm.host.workflows.deployment import deploy
-    from vpsvm.trainer.model.sources import read_for_model, read_training_part
+    from vpsvm.host.workflows.deployment import TestData, deploy_files
 
     build_options = vars(firmware.build_options(training.arithmetic))
-    check_build_folder(output)
-    options = reading.read_options()
-    test_options = replace(
-        options, records=test_records, events=test_events if test else options.events
-    )
-    reserved = None if test else test_records
-    sources = read_training_part(data, training.recipe, options, reserved, test or ())
-    model = training.train(sources, output, **build_options)
-
-    held_out = bool(test or test_records)
-    if held_out:
-        del sources  # Both sets at once could be too much for memory.
-        sources = read_for_model(model, test or data, test_options)
-    command = shlex.join(["vpsvm", *context.obj])
-    results = deploy(
-        model, output, sources, held_out=held_out, port=port, command=command, **build_options
+    model, results = deploy_files(
+        data,
+        output,
+        reading.read_options(),
+        training.arguments(output, **build_options),
+        TestData(tuple(test or ()), test_records, test_events),
+        port=port,
+        command=shlex.join(["vpsvm", *context.obj]),
+        **build_options,
     )
     finish_deployment(model, results, output, json)

@@ -1,7 +1,7 @@
 """`vpsvm predict`"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -24,30 +24,24 @@ def predict(
 
     Example: vpsvm predict model.json new.csv -o labels.csv
     """
+    from vpsvm.host.workflows.prediction import predict_files
     from vpsvm.trainer.data.writing import write_csv
-    from vpsvm.trainer.evaluation.windows import cut_windows
-    from vpsvm.trainer.model.sources import read_for_model
     from vpsvm.trainer.model.trained import Model
 
     model, options = Model.load(model_path), reading.read_options()
     spare_inputs([output], data, options, model_path)
-    rows = cut_windows(model, read_for_model(model, data, options))
-    scores = model.scores(rows.windows)
-    labels = model.label(scores)
-
-    places: dict[str, Any] = {"row": range(1, len(rows) + 1)}
-    if rows.samples is not None:
-        places = {"record": rows.groups, "sample": rows.samples}
-    names = ["score"] if scores.shape[1] == 1 else [f"score {label}" for label in model.labels]
-    header = [*places, "label", *names]
+    labelled = predict_files(model, data, options)
+    columns = labelled.columns()
+    rows = zip(*columns.values(), strict=True)
     if output:
-        write_csv(output, header, zip(*places.values(), labels, *scores.T, strict=True))
-
+        write_csv(output, list(columns), rows)
     if json:
-        where = {} if rows.samples is None else {"records": rows.groups, "samples": rows.samples}
-        show_json({"labels": labels, "scores": scores, **where})
+        show_json(labelled.to_dict())
     elif output:
-        show(f"Wrote {len(rows):,} labels to {output}")
+        show(f"Wrote {len(labelled.rows):,} labels to {output}")
     else:
-        rounded = ([f"{score:.3f}" for score in column] for column in scores.T)
-        show_table(header, zip(*places.values(), labels, *rounded, strict=True))
+        show_table(list(columns), ([_rounded(cell) for cell in row] for row in rows))
+
+
+def _rounded(cell: object) -> object:
+    return f"{cell:.3f}" if isinstance(cell, float) else cell

@@ -46,6 +46,8 @@ def show_model(model: Model) -> None:
         show_table(*front)
         show()
     show_facts("Model", model_facts(model))
+    if notice := model.provenance.get("notice"):
+        show(notice)
 
 
 def show_evaluation(evaluation: Evaluation, origin: str = "") -> None:
@@ -63,7 +65,9 @@ def show_records(evaluation: Evaluation) -> None:
 
 def show_validation(validation: Validation) -> None:
     """Print the verdict, the comparisons behind it, and the cost on the chip."""
-    title = f"Validation {'passed' if validation.passed else 'FAILED'} {where(validation)}"
+    title = f"Validation FAILED {where(validation)}"
+    if validation.passed:
+        title = f"Validation passed {where(validation)}: the C matches Python"
     show_facts(title, agreement_facts(validation))
     show()
     show_facts(f"On the {validation.chip.name}, {validation.arithmetic}", cost_facts(validation))

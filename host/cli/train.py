@@ -26,15 +26,11 @@ def train(
     Example: vpsvm train data/mitdb --records ds1 -o model.json
     """
     from vpsvm.host.cli.results import model_summary, show_model
-    from vpsvm.trainer.model.file import is_model_file
-    from vpsvm.trainer.model.sources import read_for_training
-    from vpsvm.trainer.support.outputs import check_file
+    from vpsvm.host.workflows.training import train_files
 
     options = reading.read_options()
     spare_inputs([output], data, options)
-    check_file(output, ours=is_model_file)
-    model = training.train(read_for_training(data, training.recipe, options), output)
-    model.save(output)
+    model = train_files(data, output, options, training.arguments(output))
     if json:
         show_json(model_summary(model))
     else:

@@ -10,14 +10,13 @@ from vpsvm.host.cli.recipe_options import RecipeFlags, recipe_options
 from vpsvm.trainer.support.errors import InputError, require
 
 if TYPE_CHECKING:
-    from vpsvm.trainer.model.sources import Sources
-    from vpsvm.trainer.model.trained import Model
     from vpsvm.trainer.training.search.tuning import Search
     from vpsvm.trainer.training.threshold import RateTarget
 
 
 _recipe = partial(option_in, "Recipe")
 _model = partial(option_in, "Classifier")
+_answers = partial(option_in, "Answers")
 _tuning = partial(option_in, "Search and budgets")
 
 
@@ -51,11 +50,18 @@ class TrainingOptions(RecipeFlags):
     gamma: Annotated[float | None, _model("The kernel's inverse width.", metavar="G")] = None
     balance: Annotated[bool, _model("Weigh all classes equally.", "--balance")] = False
     sensitivity: Annotated[
-        str | None, _model("Set the threshold to reach this.", metavar="[LABEL=]0.95")
+        str | None, _answers("Set the threshold to reach this.", metavar="[LABEL=]0.95")
     ] = None
     precision: Annotated[
-        str | None, _model("Set the threshold to reach this.", metavar="[LABEL=]0.95")
+        str | None, _answers("Set the threshold to reach this.", metavar="[LABEL=]0.95")
     ] = None
+
+    unknown: Annotated[
+        bool, _answers("Label unknown what is unlike anything in training.", "--unknown")
+    ] = False
+    probabilities: Annotated[
+        bool, _answers("Calibrate probabilities on held-out folds.", "--probabilities")
+    ] = False
 
     search: Annotated[bool, _tuning("Tune by cross-validation over records.", "--search")] = False
     max_flash: Annotated[
@@ -73,10 +79,8 @@ class TrainingOptions(RecipeFlags):
     protocol: ProtocolChoice = "veb"
     seed: Seed = 0
 
-    def train(self, sources: "Sources", output: Path, **build_options: Any) -> "Model":
-        """Train as these options say. A search keeps its journal beside `output`."""
-        from vpsvm.trainer.training.pipeline import train
-
+    def arguments(self, output: Path, **build_options: Any) -> dict[str, Any]:
+        """Return the keywords of `train`. A search keeps its journal beside `output`."""
         parameters = {
             "n_basis": self.n_basis,
             "n_centers": _centers(self.centers),
@@ -88,19 +92,19 @@ class TrainingOptions(RecipeFlags):
             "gamma": self.gamma,
             "class_weight": "balanced" if self.balance else None,
         }
-        given: dict[str, Any] = {key: v for key, v in parameters.items() if v is not None}
-        return train(
-            sources,
-            self.recipe,
-            options=recipe_options(self),
-            protocol=self.protocol,
-            augment=self.augment,
-            search=self._search(output.resolve(), build_options),
-            target=self._target(),
-            arithmetic=self.arithmetic or "f32",
-            seed=self.seed,
-            **given,
-        )
+        return {
+            "recipe": self.recipe,
+            "options": recipe_options(self),
+            "protocol": self.protocol,
+            "augment": self.augment,
+            "search": self._search(output.resolve(), build_options),
+            "target": self._target(),
+            "unknown": self.unknown,
+            "probabilities": self.probabilities,
+            "arithmetic": self.arithmetic or "f32",
+            "seed": self.seed,
+            **{key: value for key, value in parameters.items() if value is not None},
+        }
 
     def _search(self, output: Path, build_options: dict[str, Any]) -> "Search | None":
         from vpsvm.trainer.training.search.budget import Budget

@@ -7,6 +7,7 @@ from vpsvm.host.building.folder import Build
 from vpsvm.host.reporting import descriptions as words
 from vpsvm.host.reporting import model_plots, result_plots
 from vpsvm.host.reporting.page import Code, Facts, Page, Section, Table
+from vpsvm.host.reporting.verdicts import chip_verdict, model_verdict, warning_verdicts
 from vpsvm.host.validation.results import Results
 
 _MOST_SOURCES = 60
@@ -16,12 +17,14 @@ def build_page(build: Build, results: Results | None) -> Page:
     """Return the page. Without results it shows the model and the firmware's size alone."""
     sizes = {"flash": _kilobytes(build.flash_bytes), "RAM": _kilobytes(build.ram_bytes)}
     title = f"{build.model.front_end.recipe} model for the {build.board.part.name}"
+    made = build.model.provenance
     if results is None:
         return Page(
             title=title,
             verdict="This build has not been tested yet.",
             tone="warning",
             detail="To score and validate it, give labelled data: vpsvm report DIR DATA",
+            further=warning_verdicts(made.get("warnings", ()), made.get("notice")),
             highlights=sizes,
             sections=[
                 _model(build, None),
@@ -33,13 +36,15 @@ def build_page(build: Build, results: Results | None) -> Page:
     validation, evaluation = results.validation, results.evaluation
     rarest = min(evaluation.classes.items(), key=lambda item: item[1].support or float("inf"))
     cycles = validation.cycles and f"{validation.cycles:,}"
+    first, second = model_verdict(results), chip_verdict(validation)
+    if not validation.passed:
+        first, second = second, first
     return Page(
         title=title,
-        verdict=f"Passed {words.where(validation)}: the C computes what was trained."
-        if validation.passed
-        else f"Failed {words.where(validation)}: do not use this firmware.",
-        tone="good" if validation.passed else "bad",
-        detail=" ".join([*validation.failures, _caveats(results)]),
+        verdict=first.answer,
+        tone=first.tone,
+        detail=" ".join(first.details),
+        further=[second, *warning_verdicts(results.warnings, made.get("notice"))],
         highlights={
             "accuracy": words.percent(evaluation.accuracy),
             f"F1 of {rarest[0]}": words.percent(rarest[1].f1),
@@ -61,13 +66,6 @@ def build_page(build: Build, results: Results | None) -> Page:
             _repeating(build, results.command),
         ],
     )
-
-
-def _caveats(results: Results) -> str:
-    scored = f"Accuracy is that on {results.evaluation.n:,} windows of {words.scored_on(results)}."
-    if results.validation.cycles_source == "modelled":
-        return f"{scored} No physical board took part, and cycle counts are modelled."
-    return scored
 
 
 def _model(build: Build, results: Results | None) -> Section:

@@ -30,6 +30,7 @@ def model_facts(model: Model) -> dict[str, object]:
     step = model.front_end.window_step
     window = f"{layout.length} {step}s" + f" in {layout.channels} channels" * (layout.channels > 1)
     centers = "" if kernel.name == "linear" else f", {len(classifier.centers):,} centres"
+    extras = {"unknown": model.says_unknown, "probabilities": model.sharpness}
     return {
         "recipe": model.front_end.recipe + (f" at {rate:g} Hz" if rate else ""),
         "classes": ", ".join(model.labels),
@@ -37,6 +38,7 @@ def model_facts(model: Model) -> dict[str, object]:
         "basis": f"{basis.size} {basis.form} Hermite functions, {1 / basis.dilation:.1f} {step}s "
         f"wide, at {step} {basis.shift:.1f}",
         "kernel": f"{kernel.name} on {classifier.features}{centers}",
+        "also gives": " and ".join(extra for extra, given in extras.items() if given) or None,
     }
 
 
@@ -112,11 +114,16 @@ def agreement_facts(validation: Validation) -> dict[str, object]:
         verdict = "bit for bit the same" if identical else "DIFFERENT"
         return None if identical is None else f"{verdict} on {count:,} {things}"
 
+    def by_class(counts: dict[str, int]) -> str | None:
+        return ", ".join(f"{count:,} of class {label}" for label, count in counts.items()) or None
+
     stream, lost = validation.stream, validation.accuracy_lost
     return {
         "C and Python": f"the same label on {percent(validation.label_agreement)} of "
         f"{validation.n:,} windows, scores within {validation.max_score_error:.1e}",
         "firmware and C": sameness(validation.bit_identical, validation.n_device, "windows"),
+        "saturated": by_class(validation.saturated),
+        "mislabelled by that": by_class(validation.saturated_mislabelled),
         "lost to q15": None
         if lost is None or validation.arithmetic != "q15"
         else f"{lost:.2%} of accuracy, at most {validation.f1_lost:.4f} of a class's F1",

@@ -50,6 +50,18 @@ class Section:
     blocks: Sequence[Block | None]
 
 
+Tone = Literal["neutral", "good", "warning", "bad"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """An answer in a sentence, and what a reader must know in order to trust it."""
+
+    answer: str
+    tone: Tone = "neutral"
+    details: Sequence[str] = ()
+
+
 @dataclass(frozen=True)
 class Page:
     """All text is shown as it is: none of it is taken for markup."""
@@ -57,12 +69,14 @@ class Page:
     title: str
     verdict: str
     """The answer, in a sentence."""
-    tone: Literal["neutral", "good", "warning", "bad"] = "neutral"
+    tone: Tone = "neutral"
     detail: str = ""
     """What a reader must know in order to trust the verdict."""
     highlights: Mapping[str, object] = field(default_factory=dict)
     """A few figures shown large, by name. Those that are None are left out."""
     sections: Sequence[Section] = ()
+    further: Sequence[Verdict] = ()
+    """The answers to other questions, which must not be mistaken for the first."""
 
     def html(self) -> str:
         """Return the whole page."""

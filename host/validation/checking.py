@@ -1,7 +1,7 @@
 """Proves that a build computes what was trained: Python, then the host's C, then the device."""
 
 from contextlib import nullcontext
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,8 @@ from vpsvm.host.profiling.measuring import measure_firmware
 from vpsvm.host.targets.base import Target
 from vpsvm.host.targets.core import CoreTarget
 from vpsvm.host.targets.opening import open_target
-from vpsvm.host.validation.agreement import Agreement, compare_with_python, stream_failures
-from vpsvm.host.validation.streams import StreamComparison, compare_streams
+from vpsvm.host.validation.agreement import Agreement, compare_with_python
+from vpsvm.host.validation.streams import StreamComparison, compare_streams, stream_failures
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.evaluation.windows import cut_windows, score_windows
@@ -36,7 +36,9 @@ class Validation:
     """The outcome. What a target cannot tell is None."""
 
     target: str
+    """Where the C ran."""
     arithmetic: str
+    """`f32` or `q15`."""
     failures: tuple[str, ...]
     """A sentence for each check that did not pass."""
     n: int
@@ -44,7 +46,13 @@ class Validation:
     n_device: int | None = None
     """How many of them also ran on the device."""
     label_agreement: float
+    """The share of the windows to which the C gives Python's label."""
     max_score_error: float
+    """Between the C and Python, on the same input. The SVM's margin is 1."""
+    saturated: dict[str, int] = field(default_factory=dict)
+    """By class, the windows that q15 clips."""
+    saturated_mislabelled: dict[str, int] = field(default_factory=dict)
+    """Those of them whose label this changes."""
     bit_identical: bool | None = None
     """Whether the device's labels and scores equal those of the host's C."""
     accuracy_lost: float | None = None
@@ -56,15 +64,23 @@ class Validation:
     chip: Part = DEFAULT_BOARD.part
     """What the memory and the cycles are to be held against."""
     flash_bytes: int
+    """Of the whole firmware."""
     ram_bytes: int
+    """The same, with the reserved stack."""
     stack_bytes: int | None = None
+    """The part of the stack that was used."""
     instructions: int | None = None
+    """For one window, on average."""
     cycles: int | None = None
     """For one window, on average."""
     cycles_source: str | None = None
+    """`modelled` in an emulator, and `measured` on a board."""
     stage_cycles: dict[str, int] | None = None
+    """Where those cycles go."""
     instructions_per_sample: float | None = None
+    """Of the stream, on a core."""
     stream: StreamComparison | None = None
+    """The same comparisons for the recipe's stream, if it has one."""
 
     @property
     def passed(self) -> bool:
@@ -80,7 +96,17 @@ def validate(
 ) -> Validation:
     """Check every window on the host, and a sample of them on `target`.
 
-    With a `limit`, that many windows are checked on both. Recordings also go through the stream.
+    This proves that the C computes what was trained, and says nothing of how good the model is.
+
+    Parameters
+    ----------
+    build : Build
+    sources : Dataset, Recording, or a sequence of them
+        In the units of training; labels are optional. Recordings also go through the stream.
+    target : str
+        "host", "emulator", "qemu", a core such as "m0plus", or a serial port.
+    limit : int, optional
+        Check this many windows on both. By default all on the host, and 250 on the target.
     """
     sources = as_sources(sources)
     return validate_windows(build, cut_windows(build.model, sources), sources, target, limit)
@@ -94,7 +120,8 @@ def validate_windows(
     require(limit is None or limit > 0, "--limit must be 1 or more.")
     if limit:
         rows = rows.take(_spread(len(rows), limit))
-    inputs = build.code.interface.encode_windows(rows.windows)
+    model, interface = build.model, build.code.interface
+    inputs = interface.encode_windows(rows.windows)
 
     with (
         open_target(build, "host") as host,
@@ -102,14 +129,16 @@ def validate_windows(
     ):
         with task("Checking the C on the host"):
             on_host = host.predict(inputs)
-            agreement = compare_with_python(build, rows.windows, on_host)
+            agreement = compare_with_python(model, interface, rows, on_host)
         result = Validation(
             target=target,
-            arithmetic=build.code.interface.arithmetic,
+            arithmetic=interface.arithmetic,
             failures=agreement.failures,
             n=len(rows),
             label_agreement=float(agreement.same_label.mean()),
             max_score_error=agreement.max_score_error,
+            saturated=agreement.saturated,
+            saturated_mislabelled=agreement.saturated_mislabelled,
             chip=build.board.part,
             flash_bytes=build.flash_bytes,
             ram_bytes=build.ram_bytes,
@@ -118,7 +147,7 @@ def validate_windows(
         if device is not None:
             chosen = _sample(on_host.classes, limit or _DEVICE_WINDOWS)
             on_device = device.predict(inputs[chosen])
-            there = compare_with_python(build, rows.windows[chosen], on_device)
+            there = compare_with_python(model, interface, rows.take(chosen), on_device)
             result = _with_device(
                 result, agreement, there, chosen, _differing(on_host, chosen, on_device)
             )

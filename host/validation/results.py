@@ -1,6 +1,7 @@
 """results.json: what was found out about a build, with enough examples to draw its report."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -8,10 +9,12 @@ import msgspec
 import numpy as np
 
 from vpsvm.host.building.folder import RESULTS, Build
+from vpsvm.host.targets.opening import open_target
 from vpsvm.host.validation.checking import Validation
 from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.evaluation.folds import in_turns
 from vpsvm.trainer.evaluation.scoring import Evaluation
-from vpsvm.trainer.evaluation.windows import score_windows
+from vpsvm.trainer.evaluation.windows import answers, score_windows
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.svm.classifier import decide, leads
@@ -19,7 +22,7 @@ from vpsvm.trainer.svm.classifier import decide, leads
 ScoredOn = Literal["test data", "validation folds", "training data"]
 
 _FORMAT = "vpsvm-results"
-_VERSION = 1
+_VERSION = 2
 _EXAMPLE_ROWS = 400
 _EXAMPLE_VALUES = 100_000
 _MISTAKES = 8
@@ -45,9 +48,13 @@ class Results:
     """The scores of a model and the validation of its build."""
 
     fingerprint: int
+    """Of the model and arithmetic that these results belong to."""
     scored_on: ScoredOn
+    """Whether the model had seen the data."""
     evaluation: Evaluation
+    """How good the model is."""
     validation: Validation
+    """Whether the chip computes what Python does."""
     examples: tuple[Example, ...]
     """Drawn at random, equally from each class."""
     mistakes: tuple[Example, ...]
@@ -55,12 +62,17 @@ class Results:
     curves: dict[str, tuple[tuple[float, float], ...]]
     """Points of sensitivity and precision for each label."""
     command: str = ""
+    """The command line that made them."""
     simulated: bool = False
+    """Whether the data was simulated."""
+    warnings: tuple[str, ...] = ()
+    """Every warning of the training and of the test."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `--json` prints."""
         evaluation = {**self.evaluation.to_dict(), "scored_on": self.scored_on}
-        return {"evaluation": evaluation, "validation": self.validation.to_dict()}
+        validation = self.validation.to_dict()
+        return {"evaluation": evaluation, "validation": validation, "warnings": list(self.warnings)}
 
     def encode(self) -> bytes:
         """Return the content of results.json."""
@@ -69,10 +81,20 @@ class Results:
 
 
 def gather_results(
-    build: Build, rows: Dataset, scores: Floats, scored_on: ScoredOn, validation: Validation
+    build: Build,
+    rows: Dataset,
+    scores: Floats,
+    scored_on: ScoredOn,
+    validation: Validation,
+    warnings: Sequence[str],
 ) -> Results:
     """Summarise the `scores` of labelled windows."""
     model = build.model
+    evaluation = score_windows(model, rows, scores)
+    known = np.isin(rows.required_labels(), model.labels)
+    require(known.any(), "The data has no window of any class that the model was trained on.")
+    if not known.all():
+        rows, scores = rows.take(known), scores[known]
     truth = np.argmax(rows.required_labels()[:, None] == np.array(model.labels), axis=1)
     lead = np.column_stack([leads(scores, index) for index in range(len(model.labels))])
     margins, predicted = lead[np.arange(len(rows)), truth], decide(scores)
@@ -99,15 +121,16 @@ def gather_results(
     return Results(
         fingerprint=build.code.interface.fingerprint,
         scored_on=scored_on,
-        evaluation=score_windows(model, rows, scores),
+        evaluation=evaluation,
         validation=validation,
-        examples=examples(_in_turns(shuffled, truth)[: max(wanted, len(model.labels))]),
-        mistakes=examples(_in_turns(wrong, kinds)[:_MISTAKES]),
+        examples=examples(in_turns(shuffled, truth)[: max(wanted, len(model.labels))]),
+        mistakes=examples(in_turns(wrong, kinds)[:_MISTAKES]),
         curves={
             label: _curve(lead[:, index], truth == index)
             for index, label in enumerate(model.labels)
             if index in truth
         },
+        warnings=tuple(dict.fromkeys([*model.provenance.get("warnings", ()), *warnings])),
     )
 
 
@@ -133,7 +156,7 @@ def read_results(build: Build) -> Results | None:
 def _checked(results: Results, build: Build) -> Results:
     labels, inputs = build.model.labels, build.model.classifier.layout.inputs
     require(
-        results.evaluation.labels == labels
+        results.evaluation.labels == answers(build.model)
         and results.examples
         and set(results.curves) <= set(labels)
         and all(
@@ -146,15 +169,6 @@ def _checked(results: Results, build: Build) -> Results:
     return results
 
 
-def _in_turns(rows: Ints, kinds: np.ndarray[Any, Any]) -> Ints:
-    """Reorder rows so that the first of each kind come before the second of any."""
-    turns = np.empty(len(rows), np.int64)
-    for kind in np.unique(kinds[rows]):
-        members = kinds[rows] == kind
-        turns[members] = np.arange(members.sum())
-    return rows[np.argsort(turns, kind="stable")]
-
-
 def _place(rows: Dataset, row: int) -> str:
     if rows.samples is None or rows.groups is None:
         return f"window {row + 1}" if rows.file_rows is None else f"row {rows.file_rows[row]}"
@@ -162,14 +176,14 @@ def _place(rows: Dataset, row: int) -> str:
 
 
 def _c_errors(build: Build, windows: Floats) -> Floats:
-    from vpsvm.host.targets.opening import open_target
-
     if not len(windows):
         return np.empty(0)
     interface = build.code.interface
+    inputs = interface.encode_windows(windows)
     with open_target(build, "host") as host:
-        scores = interface.decode_scores(host.predict(interface.encode_windows(windows)).scores)
-    return np.nan_to_num(np.abs(scores - build.model.scores(windows)).max(axis=1))
+        scores = interface.decode_scores(host.predict(inputs).scores)
+    expected = build.model.scores(interface.decode_windows(inputs))
+    return np.nan_to_num(np.abs(scores - expected).max(axis=1))
 
 
 def _curve(lead: Floats, truth: np.ndarray[Any, Any]) -> tuple[tuple[float, float], ...]:

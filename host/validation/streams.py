@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from vpsvm.codegen.answers import StreamEvents
+from vpsvm.codegen.interface import UNKNOWN, Interface
 from vpsvm.codegen.interface import UNREADABLE as UNREADABLE_CLASS
-from vpsvm.codegen.interface import Interface
 from vpsvm.host.streaming import feeding
 from vpsvm.host.targets.base import Target
+from vpsvm.host.validation.agreement import TOLERANCES
 from vpsvm.trainer.data.matching import match_events
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.stored import StoredRecording
@@ -19,6 +20,9 @@ from vpsvm.trainer.recipes.base import UNREADABLE
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.progress import task, track
 from vpsvm.trainer.svm.classifier import decide
+
+_ONE_TIE = 10
+"""Among this many events or more, one may differ because it is a near tie."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,8 @@ class StreamComparison:
     """The share of them that both report at the same sample with the same label."""
     max_score_error: float
     """Between Python and the host's C, over those."""
+    scores_off: int = 0
+    """How many of those have a score beyond the tolerance."""
     device_samples: int | None = None
     device_events: int | None = None
     bit_identical: bool | None = None
@@ -60,16 +66,18 @@ def compare_streams(
     signals = [feeding.for_device(front_end, feeding.stored(each)) for each in recordings]
     if interface.arithmetic == "q15":
         model = replace(model, front_end=front_end.in_fixed_point())
-    events, same, error = 0, 0, 0.0
+    events, same, error, off = 0, 0, 0.0, 0
     for signal in track(signals, "Comparing streams"):
         recording = signal.load()
         padded = np.vstack([recording.signal, feeding.flush(front_end, signal)])
-        if interface.arithmetic == "q15":  # Both sides get the counts that a converter would give.
-            padded = np.rint(padded * interface.stream_scale) / interface.stream_scale
+        padded = interface.round_samples(padded)  # Both sides get what a converter would give.
         python = _python_events(model, replace(recording, signal=padded))
-        count, errors = _agreement(interface, python, _run(host, interface, padded), len(signal))
+        count, errors, far = _agreement(
+            interface, python, _run(host, interface, padded), len(signal)
+        )
         events, same, error = events + count, same + len(errors), errors.max(initial=error)
-    comparison = StreamComparison(events, same / events if events else 1.0, float(error))
+        off += far
+    comparison = StreamComparison(events, same / events if events else 1.0, float(error), off)
     if device is None:
         return comparison
 
@@ -94,6 +102,24 @@ def compare_streams(
     )
 
 
+def stream_failures(stream: StreamComparison, arithmetic: str) -> tuple[str, ...]:
+    """Return a sentence for each check of the stream that did not pass."""
+    failures = []
+    allowed = max((1 - TOLERANCES[arithmetic].events) * stream.events, stream.events >= _ONE_TIE)
+    if (differing := round((1 - stream.event_agreement) * stream.events)) > allowed:
+        failures.append(
+            f"Python and the C stream differ on {differing:,} of {stream.events:,} events."
+        )
+    if stream.scores_off > allowed:
+        failures.append(
+            f"The C stream's scores differ from Python's on {stream.scores_off:,} of "
+            f"{stream.events:,} events, by up to {stream.max_score_error:.3g}."
+        )
+    if stream.bit_identical is False:
+        failures.append("The firmware's stream and the host's give different events.")
+    return tuple(failures)
+
+
 def _run(target: Target, interface: Interface, samples: Floats) -> StreamEvents:
     target.start_stream()
     size = feeding.BLOCK_SAMPLES
@@ -105,16 +131,19 @@ def _python_events(model: Model, recording: Recording) -> StreamEvents:
     front_end = feeding.streaming_front_end(model)
     rows = front_end.detect(recording)
     readable = np.ones(len(rows), bool) if rows.labels is None else rows.labels != UNREADABLE
-    scores = np.zeros((len(rows), len(model.classifier.bias)))
-    scores[readable] = front_end.smooth(model.scores(rows.windows[readable]))
+    scores, unknown = np.zeros((len(rows), len(model.classifier.bias))), np.zeros(len(rows), bool)
+    scores[readable] = model.scores(rows.windows[readable])
+    unknown[readable] = model.rejects(rows.windows[readable])
+    scores[readable & ~unknown] = front_end.smooth(scores[readable & ~unknown])
+    classes = np.select([unknown, readable], [UNKNOWN, decide(scores)], UNREADABLE_CLASS)
     assert rows.samples is not None
-    return StreamEvents(rows.samples, np.where(readable, decide(scores), UNREADABLE_CLASS), scores)
+    return StreamEvents(rows.samples, classes, scores)
 
 
 def _agreement(
     interface: Interface, python: StreamEvents, c: StreamEvents, length: int
-) -> tuple[int, Floats]:
-    """Return the number of distinct events, and the score error of each that both sides share."""
+) -> tuple[int, Floats, int]:
+    """Return the number of events, the score errors of those shared, and how many are too large."""
     ours, theirs = (
         np.argsort(side.samples, kind="stable")[: np.count_nonzero(side.samples < length)]
         for side in (python, c)
@@ -122,5 +151,10 @@ def _agreement(
     rows, columns = match_events(python.samples[ours], c.samples[theirs], 0)
     count = len(ours) + len(theirs) - len(rows)
     rows, columns = ours[rows], theirs[columns]
-    errors = np.abs(python.scores[rows] - interface.decode_scores(c.scores[columns])).max(axis=1)
-    return count, errors[python.classes[rows] == c.classes[columns]]
+    shared = python.classes[rows] == c.classes[columns]
+    expected, found = (
+        python.scores[rows[shared]],
+        interface.decode_scores(c.scores[columns[shared]]),
+    )
+    off = TOLERANCES[interface.arithmetic].exceeded(found, expected)
+    return count, np.abs(found - expected).max(axis=1), int(off.sum())

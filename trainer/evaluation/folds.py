@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,8 +15,9 @@ from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.evaluation.overlap import trace_origins
 from vpsvm.trainer.support.arrays import Bools, Ints, Texts
 from vpsvm.trainer.support.errors import InputError, require
-from vpsvm.trainer.support.progress import log
+from vpsvm.trainer.support.progress import log, muted
 
+_FOLDS = 4
 # With more stretches than this, dealing them out whole is slow, and differs little from runs.
 _MOST_STRETCHES = 2000
 
@@ -28,7 +30,7 @@ class Fold:
     validation: Ints
 
 
-def split(dataset: Dataset, count: int = 4, span: int = 0, seed: int = 0) -> list[Fold]:
+def split(dataset: Dataset, count: int = _FOLDS, span: int = 0, seed: int = 0) -> list[Fold]:
     """Split by the widest groups that leave every class to train on, else by time or at random.
 
     No training window lies within `span` samples of a validation window of its own recording. A
@@ -90,6 +92,23 @@ def split(dataset: Dataset, count: int = 4, span: int = 0, seed: int = 0) -> lis
             "Add some, or leave that class out."
         )
     return folds
+
+
+def lenient_split(dataset: Dataset, span: int, seed: int) -> list[Fold]:
+    """Split quietly, and somehow, however few or alike the rows are. Classes may go missing."""
+    with muted(), suppress(InputError):
+        return split(dataset, span=span, seed=seed)
+    parts = np.arange(len(dataset)) % _FOLDS
+    return [Fold(np.flatnonzero(parts != k), np.flatnonzero(parts == k)) for k in np.unique(parts)]
+
+
+def in_turns(rows: Ints, kinds: NDArray[Any]) -> Ints:
+    """Reorder rows so that the first of each kind come before the second of any."""
+    turns = np.empty(len(rows), np.int64)
+    for kind in np.unique(kinds[rows]):
+        members = kinds[rows] == kind
+        turns[members] = np.arange(members.sum())
+    return rows[np.argsort(turns, kind="stable")]
 
 
 def _traced(table: Dataset, length: int, seed: int) -> tuple[Ints | None, Ints | None, int]:

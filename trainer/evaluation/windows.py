@@ -6,12 +6,13 @@ import numpy as np
 
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.evaluation.familiarity import warn_of_unfamiliar_windows
 from vpsvm.trainer.evaluation.protocols import Protocol, select
 from vpsvm.trainer.evaluation.scoring import Evaluation, score_labels
 from vpsvm.trainer.model.provenance import warn_of_overlap
 from vpsvm.trainer.model.sources import Data, Sources, as_sources, conformed
 from vpsvm.trainer.model.trained import Model
-from vpsvm.trainer.recipes.base import UNSCORED
+from vpsvm.trainer.recipes.base import UNKNOWN, UNSCORED
 from vpsvm.trainer.recipes.windows import checked_rows
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import InputError, require
@@ -19,7 +20,14 @@ from vpsvm.trainer.support.progress import task
 
 
 def cut_windows(model: Model, sources: Data) -> Dataset:
-    """Return every window that the model would classify, with samples at their source's rate."""
+    """Return every window that the model would classify, with samples at their source's rate.
+
+    Parameters
+    ----------
+    model : Model
+    sources : Dataset, Recording, or a sequence of them
+        In the units of training. Recordings are resampled to the model's rate.
+    """
     sources, parts = as_sources(sources), []
     with task("Cutting windows", len(sources)) as advance:
         for source, ready in zip(sources, conformed(model.front_end, sources), strict=True):
@@ -42,17 +50,40 @@ def scored_windows(
             advance(1)
     rows = select(Dataset.join(parts), ready, protocol, np.random.default_rng(seed), training=False)
     require(len(rows), f"{sources[0].name} has no labelled window to score.")
+    warn_of_unfamiliar_windows(model, rows.windows, title(sources))
     return rows
 
 
 def score_windows(model: Model, rows: Dataset, scores: Floats | None = None) -> Evaluation:
     """Score the model, or `scores` obtained elsewhere, on labelled windows."""
-    predicted = model.predict(rows.windows) if scores is None else model.label(scores)
-    return score_labels(rows.required_labels(), predicted, model.labels, rows.groups)
+    scores = model.scores(rows.windows) if scores is None else scores
+    predicted = model.label(scores, rows.windows)
+    return score_labels(rows.required_labels(), predicted, answers(model), rows.groups)
+
+
+def answers(model: Model) -> tuple[str, ...]:
+    """Return every label that the model can give."""
+    return tuple(dict.fromkeys(model.labels + (UNKNOWN,) * model.says_unknown))
+
+
+def title(sources: Sources) -> str:
+    """Return what a message calls this data."""
+    return sources[0].name if len(sources) == 1 else "the data"
 
 
 def evaluate(model: Model, sources: Data, protocol: Protocol = "veb", seed: int = 0) -> Evaluation:
-    """Score the model on tables, or on recordings at their annotated positions."""
+    """Score the model on tables, or on recordings at their annotated positions.
+
+    Parameters
+    ----------
+    model : Model
+    sources : Dataset, Recording, or a sequence of them
+        With labels or events, in the units of training.
+    protocol : "veb" or "balanced"
+        For heartbeats: every beat, or the ventricular ones and as many normal ones.
+    seed : int
+        For the draw of the balanced protocol.
+    """
     return score_windows(model, scored_windows(model, as_sources(sources), protocol, seed))
 
 
@@ -68,7 +99,7 @@ def _windows(model: Model, source: Dataset | Recording, ready: Dataset | Recordi
 def _require_known_labels(model: Model, rows: Dataset, name: str) -> None:
     rows = replace(rows, name=name)
     labels = rows.required_labels()
-    for row in np.flatnonzero(~np.isin(labels, (*model.labels, UNSCORED)))[:1]:
+    for row in np.flatnonzero(~np.isin(labels, (*answers(model), UNSCORED)))[:1]:
         raise InputError(
             f"{rows.place(row)}: the model has never seen the label {str(labels[row])!r}. "
             f"It knows {', '.join(map(repr, model.labels))}."

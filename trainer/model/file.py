@@ -1,7 +1,7 @@
 """The model file: versioned JSON, checked field by field when it is read."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import Field, fields, is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import msgspec
 import numpy as np
 
+from vpsvm.trainer.model.guard import Guard
 from vpsvm.trainer.model.provenance import Provenance
 from vpsvm.trainer.recipes import front_end_class
 from vpsvm.trainer.support.arrays import Arithmetic, Floats
@@ -57,17 +58,19 @@ class _StoredModel(msgspec.Struct):
     classifier: _StoredClassifier
     calibration: _StoredCalibration
     provenance: dict[str, Any]
+    guard: Guard | None = None
+    sharpness: float | None = None
 
 
-def encode_model(model: Mapping[str, Any]) -> str:
-    """Return the text that holds a model's fields. Every number reads back exactly."""
-    classifier, front_end = model["classifier"], model["front_end"]
+def encode_model(model: Any) -> str:
+    """Return the text that holds a `Model`. Every number reads back exactly."""
+    classifier, front_end = model.classifier, model.front_end
     document = {
         "format": _FORMAT,
-        "version": max(map(_version_needed, model.values())),
-        "labels": model["labels"],
-        "arithmetic": model["arithmetic"],
-        "provenance": dict(model["provenance"]),
+        "version": _version_needed(model),
+        "labels": model.labels,
+        "arithmetic": model.arithmetic,
+        "provenance": dict(model.provenance),
         "front_end": {"recipe": front_end.recipe, **_plain(front_end)},
         "classifier": {
             **_plain(classifier),
@@ -75,8 +78,10 @@ def encode_model(model: Mapping[str, Any]) -> str:
             "kernel": {"name": classifier.kernel.name, **_plain(classifier.kernel)},
         }
         | ({"views": classifier.views.to_dict()} if classifier.views else {}),
-        "calibration": _plain(model["calibration"]),
+        "calibration": _plain(model.calibration),
     }
+    later = (field.name for field in _written_fields(model) if version_of(field) > 1)
+    document |= {name: _plain(getattr(model, name)) for name in later}
     return _indented(document) + "\n"
 
 
@@ -144,6 +149,8 @@ def _fields(stored: _StoredModel) -> dict[str, Any]:
         "calibration": Calibration(**_with_arrays(stored.calibration)),
         "arithmetic": stored.arithmetic,
         "provenance": stored.provenance,
+        "guard": stored.guard,
+        "sharpness": stored.sharpness,
     }
 
 

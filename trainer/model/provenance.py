@@ -39,6 +39,11 @@ class _Threshold(TypedDict):
     bias_change: list[float]
 
 
+class _OneClass(TypedDict):
+    false_alarms: float
+    normal: list[str]
+
+
 class Provenance(TypedDict, total=False):
     """The keys that are read again, and so are checked when a model file is opened."""
 
@@ -52,6 +57,9 @@ class Provenance(TypedDict, total=False):
     threshold: _Threshold
     sources: list[_Source]
     versions: dict[str, str]
+    warnings: list[str]
+    notice: str
+    one_class: _OneClass
 
 
 def describe_sources(sources: Sequence[Dataset | Recording]) -> list[dict[str, Any]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.model.trained import Model
-from vpsvm.trainer.support.arrays import Bools, Floats
+from vpsvm.trainer.support.arrays import Bools, Floats, Texts
 from vpsvm.trainer.support.errors import CheckFailed, require
 from vpsvm.trainer.support.progress import log
 from vpsvm.trainer.svm.classifier import leads
@@ -19,7 +19,9 @@ class RateTarget:
     """The least sensitivity or precision that one class must reach on validation folds."""
 
     rate: Literal["sensitivity", "precision"]
+    """Of the class against the rest."""
     least: float
+    """A fraction, above 0 and at most 1."""
     label: str | None = None
     """None means the rarest class."""
 
@@ -36,13 +38,11 @@ def target_label(problem: Problem, target: RateTarget) -> str:
     return label
 
 
-def meet_target(model: Model, problem: Problem, target: RateTarget) -> Model:
-    """Return the model with the threshold that just meets the target on held-out folds."""
-    label = target_label(problem, target)
+def meet_target(model: Model, target: RateTarget, truth: Texts, scores: Floats) -> Model:
+    """Return the model with the threshold that just meets the target on held-out `scores`."""
+    label = str(target.label)
     index = model.labels.index(label)
-
-    rows, scores = problem.cross_validate(model.provenance["parameters"])
-    threshold, rates = _choose(leads(scores, index), rows.required_labels() == label, target)
+    threshold, rates = _choose(leads(scores, index), truth == label, target)
     log.info(
         f"Threshold for {label}: sensitivity {rates['sensitivity']:.2%} and precision "
         f"{rates['precision']:.2%} on validation folds"

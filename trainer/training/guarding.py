@@ -1,0 +1,92 @@
+"""Fits a model's `Guard` to its training windows."""
+
+import warnings
+
+import numpy as np
+from sklearn.cluster import KMeans
+from threadpoolctl import threadpool_limits
+
+from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.evaluation.folds import in_turns, lenient_split
+from vpsvm.trainer.model.guard import (
+    AXIS_UNIT,
+    MAX_AXIS_GAIN,
+    MAX_LIMIT,
+    POINT_UNIT,
+    STATISTICS,
+    Clusters,
+    Guard,
+    Ranges,
+)
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.svm.layout import Layout
+
+_MOST_ROWS = 3000
+_MOST_CLUSTERS = 16
+_ROWS_PER_CLUSTER = 20
+_PEAK_QUANTILE = 0.998
+_PEAK_OVER_FLOOR = 1024
+"""Some ten steps of a q15 input."""
+
+# The limit is a margin beyond what nearly all held-out windows stay within. The fewer windows
+# there are, the less they show of the rarest ones, and the wider the margin.
+_KEPT = 0.98
+_MARGIN = 1.25
+_ROWS_THAT_DOUBLE_THE_MARGIN = 25
+
+
+def fit_guard(rows: Dataset, layout: Layout, span: int, seed: int, enforced: bool) -> Guard:
+    """Learn from labelled windows, of which those within `span` samples share signal."""
+    # Every class counts alike, so that a rare one is not taken for strange.
+    shuffled = np.random.default_rng(seed).permutation(len(rows))
+    rows = rows.take(np.sort(in_turns(shuffled, rows.required_labels())[:_MOST_ROWS]))
+    signals = layout.split(rows.windows)[0].swapaxes(0, 1)
+    ranges = [_ranges(channel) for channel in signals]
+    statistics = [each.statistics(channel) for each, channel in zip(ranges, signals, strict=True)]
+
+    _, classes, sizes = np.unique(rows.required_labels(), return_inverse=True, return_counts=True)
+    weights, held_out = 1 / sizes[classes], np.full(len(rows), np.nan)
+
+    def fit(chosen: Ints | slice) -> tuple[Clusters, ...]:
+        with threadpool_limits(1):  # More would change the rounding.
+            pairs = zip(ranges, statistics, strict=True)
+            return tuple(_clusters(each, found[chosen], weights[chosen]) for each, found in pairs)
+
+    for fold in lenient_split(rows, span, seed):
+        pairs = zip(fit(fold.training), statistics, strict=True)
+        distances = [clusters.distances(found[fold.validation]) for clusters, found in pairs]
+        held_out[fold.validation] = np.mean(distances, axis=0)
+    scored = np.isfinite(held_out)
+    return Guard(fit(slice(None)), _limit(held_out[scored], weights[scored]), enforced)
+
+
+def _ranges(signals: Floats) -> Ranges:
+    signals = signals.astype(np.float64)
+    level = float(np.float32(signals.mean()))
+    peaks = np.abs(signals - level).max(axis=1)
+    # A channel that never moved is measured against its own value.
+    peak = float(np.quantile(peaks, _PEAK_QUANTILE, method="higher")) or abs(level) or 1.0
+    floor = peak / _PEAK_OVER_FLOOR
+    spread = float(np.clip(signals - level, -peak, peak).std())
+    return Ranges(level, max(spread, floor), floor)
+
+
+def _clusters(ranges: Ranges, statistics: Floats, weights: Floats) -> Clusters:
+    count = int(np.clip(len(statistics) // _ROWS_PER_CLUSTER, 1, _MOST_CLUSTERS))
+    with warnings.catch_warnings(action="ignore"):  # Equal rows give fewer distinct clusters.
+        found = KMeans(count, n_init=1, max_iter=20, random_state=0).fit(statistics, None, weights)
+    offsets = statistics - found.cluster_centers_[found.labels_]
+    variances, directions = np.linalg.eigh(offsets.T * weights @ offsets / weights.sum())
+    axes = np.rint(AXIS_UNIT * directions / np.sqrt(np.abs(variances) + MAX_AXIS_GAIN**-2.0)).T
+    centers = np.rint(POINT_UNIT / AXIS_UNIT * found.cluster_centers_ @ axes.T)
+    return Clusters(ranges, _whole(axes), _whole(centers))
+
+
+def _whole(matrix: Floats) -> tuple[tuple[int, ...], ...]:
+    return tuple(map(tuple, matrix.astype(np.int64).tolist()))
+
+
+def _limit(distances: Floats, weights: Floats) -> float:
+    usual = np.quantile(distances, _KEPT, weights=weights, method="inverted_cdf")
+    margin = _MARGIN * (1 + _ROWS_THAT_DOUBLE_THE_MARGIN / len(distances))
+    return float(np.clip(margin * usual, STATISTICS, MAX_LIMIT))
