@@ -135,7 +135,10 @@ def write_report(build: Build, sources: Data | None = None, target: str = "emula
     for failure in results.validation.failures if results else ():
         log.warning(failure)
     with staged_folder(build.folder) as staging:
-        _write_findings(staging, build, results)
+        if sources is None or results is None:
+            _write_page(staging, build, results)
+        else:
+            _write_findings(staging, build, results)
     return build.folder / REPORT
 
 
@@ -150,8 +153,11 @@ def _score(model: Model, sources: Sources, held_out: bool) -> tuple[Dataset, Flo
     return rows, model.scores(rows.windows), "test data" if held_out else "training data"
 
 
-def _write_findings(staging: Path, build: Build, results: Results | None) -> None:
+def _write_findings(staging: Path, build: Build, results: Results) -> None:
+    (staging / RESULTS).write_bytes(results.encode())
+    _write_page(staging, build, results)
+
+
+def _write_page(staging: Path, build: Build, results: Results | None) -> None:
     with task("Writing the report"):
-        if results is not None:
-            (staging / RESULTS).write_bytes(results.encode())
         (staging / REPORT).write_bytes(build_page(build, results).html().encode())

@@ -89,8 +89,11 @@ def test_a_rare_class_is_not_taken_for_strange():
         rows = bump_table(rows=8000, seed=seed)
         return rows.take((rows.labels == "narrow") | (np.arange(8000) < 120))
 
-    found = evaluate(train(table(0), unknown=True, **QUICK), table(1))
-    assert found.classes["wide"].sensitivity > 0.95
+    model, wide = (
+        train(table(0), unknown=True, **QUICK),
+        bump_table(rows=1000, seed=1).windows[1::2],
+    )
+    assert model.rejects(wide).mean() < 0.05
 
 
 def test_without_the_option_commands_warn(vpsvm, tmp_path):

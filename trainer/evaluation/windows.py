@@ -13,7 +13,7 @@ from vpsvm.trainer.model.provenance import warn_of_overlap
 from vpsvm.trainer.model.sources import Data, Sources, as_sources, conformed
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.recipes.base import UNKNOWN, UNSCORED
-from vpsvm.trainer.recipes.windows import checked_rows
+from vpsvm.trainer.recipes.windows import Windows, checked_rows
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.support.progress import task
@@ -89,6 +89,8 @@ def evaluate(model: Model, sources: Data, protocol: Protocol = "veb", seed: int 
 
 def _windows(model: Model, source: Dataset | Recording, ready: Dataset | Recording) -> Dataset:
     if isinstance(ready, Dataset):
+        if isinstance(model.front_end, Windows):
+            return model.front_end.windows(ready)
         return checked_rows(ready, model.front_end.layout)
     rows = model.front_end.windows(ready)
     assert isinstance(source, Recording)

@@ -102,8 +102,16 @@ class StreamingFrontEnd(RecordingFrontEnd):
 
     @property
     @abstractmethod
-    def stream_scale(self) -> float:
-        """Counts per unit of the samples that a fixed-point stream takes."""
+    def stream_scale(self) -> float | tuple[float, ...] | None:
+        """Counts per unit of a fixed-point stream's samples: for all channels, or for each.
+
+        None stands for the units of the window's own channels.
+        """
+
+    @property
+    def stream_offsets(self) -> tuple[float, ...] | None:
+        """What is taken off each channel before it is scaled, if anything."""
+        return None
 
     @property
     @abstractmethod

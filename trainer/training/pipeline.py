@@ -80,6 +80,8 @@ def train(
         require(isinstance(random_state, Integral), "random_state must be an integer here.")
         seed = int(random_state)
     require(arithmetic in get_args(Arithmetic), f"unknown arithmetic {arithmetic!r}")
+    if recipe == "clips" and isinstance(sources[0], Dataset):
+        recipe = "windows"  # A table's rows are already cut, whatever their lengths.
     probabilities = bool(parameters.pop("probability", probabilities))
 
     with noting_warnings() as warnings:

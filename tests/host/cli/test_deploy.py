@@ -60,7 +60,9 @@ def test_the_report_stands_alone_and_shows_labels_as_text(deployed, tmp_path, wi
     seen = view(deployed / "report.html", tmp_path, width)
     assert (seen["overflow"], seen["requests"]) == (0, 0)
     assert seen["pictures"] == [True] * 9
-    assert "Passed on the emulated chip" in seen["text"][:100]
+    assert "Passed on the emulated chip" in seen["text"][:500]
+    assert seen["text"].index("The model is right on 7") < seen["text"].index("Passed")
+    assert 'class="verdict good"' not in (deployed / "report.html").read_text(encoding="utf-8")
     for words in (*HOSTILE, "validation folds", "By record", "vpsvm deploy"):
         assert words in seen["text"]
 
@@ -82,7 +84,7 @@ def test_a_new_build_is_untested_until_it_gets_data(vpsvm, deployed, copy):
 
 
 @pytest.mark.parametrize(
-    ("change", "cause"), [({"version": 2}, "newer"), ({"examples": [7]}, "damaged")]
+    ("change", "cause"), [({"version": 99}, "newer"), ({"examples": [7]}, "damaged")]
 )
 def test_unusable_results_are_named(vpsvm, copy, change, cause):
     path = copy / "results.json"
