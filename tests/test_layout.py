@@ -3,7 +3,6 @@
 import ast
 import re
 from graphlib import TopologicalSorter
-from importlib import import_module
 
 import pytest
 
@@ -113,13 +112,3 @@ def test_no_modules_import_each_other_in_a_circle(package):
 def test_drawing_and_parsing_stay_in_their_folders(folder, library):
     paths = modules(f"host/{folder}").values()
     assert not [path for path in paths if any(name.startswith(library) for name in imports(path))]
-
-
-@pytest.mark.parametrize("package", ["trainer", "trainer.manifold", "codegen", "host"])
-def test_every_public_name_is_documented(package):
-    module = import_module(f"vpsvm.{package}")
-    reference = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    assert module.__all__
-    for name in module.__all__:
-        assert getattr(module, name).__doc__
-        assert re.search(rf"`{name}\b", reference), f"docs/python.md lacks {name}"

@@ -34,7 +34,12 @@ class GeneratorOptions:
         require(self.lag is None or self.lag >= 1, "--lag must be at least 1.")
 
     def check_for(self, method: str) -> None:
-        """Refuse an unknown method, and choices that belong to the other one."""
+        """Refuse an unknown method, and choices that belong to the other one.
+
+        Parameters
+        ----------
+        method : "bernstein" or "nlpca"
+        """
         foreign = {"bernstein": ("embedding", "lag"), "nlpca": ("order",)}
         require(method in foreign, f"there is no method {method!r}; use bernstein or nlpca.")
         for name in foreign[method]:

@@ -43,7 +43,9 @@ class Evaluation:
     """A confusion matrix, with true classes in rows, and the rates that follow from it."""
 
     labels: tuple[str, ...]
+    """The classes, and last "unknown" for a model that can say so."""
     confusion: Ints
+    """Counts of windows, in shape (labels, labels)."""
     records: Mapping[str, "Evaluation"] = field(default_factory=dict)
     """The same for each record or group."""
 
@@ -89,7 +91,13 @@ class Evaluation:
 
     @staticmethod
     def from_dict(stored: Mapping[str, Any]) -> "Evaluation":
-        """Undo `to_dict`."""
+        """Undo `to_dict`.
+
+        Parameters
+        ----------
+        stored : mapping
+            As `evaluate --json` prints it.
+        """
         records = {name: Evaluation.from_dict(r) for name, r in stored.get("records", {}).items()}
         labels = tuple(stored["classes"])
         confusion = np.array(stored["confusion"], np.int64).reshape(len(labels), len(labels))
