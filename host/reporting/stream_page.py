@@ -1,15 +1,19 @@
 """The page of `vpsvm stream`: what was found, when, and what the signal looked like there."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vpsvm.host.reporting import stream_summary as summary
 from vpsvm.host.reporting.descriptions import percent
+from vpsvm.host.reporting.holter_page import holter_page
 from vpsvm.host.reporting.look import GREY, INK, colour, plot
 from vpsvm.host.reporting.page import Block, Page, Section, Table
-from vpsvm.host.streaming.replay import Replay, Replays
+from vpsvm.host.streaming.results import Replay, Replays
 from vpsvm.trainer.data.recording import Events
+from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.recipes.base import UNREADABLE
 
 _MOST_RECORDS = 6
@@ -21,21 +25,38 @@ _PLACES = {"host": "this computer", "emulator": "the emulated chip", "qemu": "QE
 
 
 def stream_page(replays: Replays, target: str = "host") -> Page:
-    """Return the page for replays through the target of this name."""
+    """Return the page for replays through the target of this name: for an ECG, a Holter summary."""
     score, scores = replays.score, summary.class_table(replays)
-    # The usual class comes first, and so gets the calm colour.
-    labels = sorted(replays.counts, key=lambda label: (label == UNREADABLE, -replays.counts[label]))
     place = _PLACES.get(target, f"the device at {target}")
-    # Recordings with the most errors are the ones worth a look.
-    shown = sorted((r for r in replays.records if len(r.recording)), key=_errors, reverse=True)
     counted: list[Block | None] = [
+        *(f"{name} is left out: {reason}" for name, reason in replays.failures.items()),
         scores and Table(*scores, "Against the annotations"),
         summary.left_out(replays),
         Table(*summary.record_table(replays), "By recording"),
-        f"The {_MOST_RECORDS} recordings with the most errors follow."
-        if len(shown) > _MOST_RECORDS and score
-        else None,
     ]
+    page = Page(
+        title="Events in the stream",
+        verdict=summary.headline(replays),
+        tone="warning" if replays.failures else "neutral",
+        detail=f"Could not be read: {listed(list(replays.failures))}. " * bool(replays.failures)
+        + f"The generated C took the raw samples one at a time, on {place}. "
+        + ("Missed events and false detections count as errors. " if score else "")
+        + (summary.cost(replays) or ""),
+        sections=[Section("Counts", counted)],
+    )
+    return holter_page(page, replays) if replays.holters else _with_pictures(page, replays)
+
+
+def _with_pictures(page: Page, replays: Replays) -> Page:
+    score = replays.score
+    # The usual class comes first, and so gets the calm colour.
+    labels = sorted(replays.counts, key=lambda label: (label == UNREADABLE, -replays.counts[label]))
+    # Recordings with the most errors are the ones worth a look.
+    shown = sorted((r for r in replays.records if len(r.recording)), key=_errors, reverse=True)
+    (counts,) = page.sections
+    if len(shown) > _MOST_RECORDS and score:
+        note = f"The {_MOST_RECORDS} recordings with the most errors follow."
+        counts = replace(counts, blocks=[*counts.blocks, note])
     highlights = {
         f"F1 of {label}": percent(each.f1)
         for label, each in (score.classes.items() if score else ())
@@ -45,14 +66,8 @@ def stream_page(replays: Replays, target: str = "host") -> Page:
         Section(replay.recording.name, [_timeline(replay, labels), _excerpt(replay, labels)])
         for replay in shown[:_MOST_RECORDS]
     ]
-    return Page(
-        title="Events in the stream",
-        verdict=summary.headline(replays),
-        detail=f"The generated C took the raw samples one at a time, on {place}. "
-        + ("Missed events and false detections count as errors. " if score else "")
-        + (summary.cost(replays) or ""),
-        highlights=dict(list(highlights.items())[:6]),
-        sections=[Section("Counts", counted), *pictures],
+    return replace(
+        page, highlights=dict(list(highlights.items())[:6]), sections=[counts, *pictures]
     )
 
 

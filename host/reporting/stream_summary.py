@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from vpsvm.host.reporting.descriptions import Table, percent
-from vpsvm.host.streaming.replay import Replays
+from vpsvm.host.streaming.results import Replays
 from vpsvm.trainer.data.wording import counted
 
 
@@ -17,11 +17,16 @@ def clock(seconds: float) -> str:
     return f"{hours}:{milliseconds / 1000:06.3f}"
 
 
+def duration(seconds: float) -> str:
+    """Format a length of time in the unit that suits it."""
+    unit, size = ("h", 3600) if seconds >= 7200 else ("min", 60) if seconds >= 120 else ("s", 1)
+    return f"{seconds / size:.1f} {unit}"
+
+
 def headline(replays: Replays) -> str:
     """Say in a sentence how many events of each kind were found."""
-    counts, seconds = replays.counts, replays.seconds
-    unit, size = ("h", 3600) if seconds >= 7200 else ("min", 60) if seconds >= 120 else ("s", 1)
-    length, total = f"{seconds / size:.1f} {unit} of signal", sum(counts.values())
+    counts = replays.counts
+    length, total = f"{duration(replays.seconds)} of signal", sum(counts.values())
     if not total:
         return f"No events in {length}."
     kinds = ", ".join(f"{count:,} {label}" for label, count in counts.items() if count)

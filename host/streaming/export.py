@@ -4,8 +4,11 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
-from vpsvm.host.streaming.replay import Replay, Replays
+import numpy as np
+
+from vpsvm.host.streaming.results import Replay, Replays
 from vpsvm.trainer.data.writing import write_csv
 from vpsvm.trainer.recipes.base import UNREADABLE
 from vpsvm.trainer.recipes.beats import AAMI_CLASSES
@@ -13,9 +16,19 @@ from vpsvm.trainer.recipes.beats import AAMI_CLASSES
 ANNOTATOR = "vpsvm"
 """The extension of the WFDB annotation files."""
 
-_NOISE, _COMMENT = "~", '"'
+_NOISE, _COMMENT, _RHYTHM, _UNCLASSIFIED = "~", '"', "+", "Q"
+_RHYTHM_NOTES = {"AF": "(AFIB", "VT": "(VT", "VF": "(VF", "pause": "(ASYS"}
+_NO_EPISODE = "(N"
+_NO_SIGNAL_READABLE = -1
 _LONGEST_NOTE = 254
 _END_OF_ANNOTATIONS = bytes(2)
+
+
+class _Mark(NamedTuple):
+    sample: int
+    symbol: str
+    note: str = ""
+    subtype: int = 0
 
 
 def write_events_csv(replays: Replays, path: Path) -> None:
@@ -27,6 +40,12 @@ def write_events_csv(replays: Replays, path: Path) -> None:
     write_csv(path, ["record", "sample", "time", "label", *scores], rows)
 
 
+def write_episodes_csv(replays: Replays, path: Path) -> None:
+    """Write a row for each rhythm episode, with its start and end in seconds."""
+    rows = (episode.values() for episode in replays.episodes())
+    write_csv(path, ["record", "label", "start", "end"], rows)
+
+
 def json_pieces(replays: Replays) -> Iterator[str]:
     """Yield the text of `Replays.to_dict`, without ever holding a day of events as objects."""
     yield '{"events": ['
@@ -35,25 +54,59 @@ def json_pieces(replays: Replays) -> Iterator[str]:
     yield "], " + json.dumps(replays.totals()).removeprefix("{") + "\n"
 
 
-def encode_annotations(replay: Replay) -> bytes:
+def encode_annotations(replay: Replay, *, are_heartbeats: bool) -> bytes:
     """Return a WFDB annotation file: beats by their symbols, other labels as comments."""
-    if not len(replay.events):
+    marks = [*_rhythm_marks(replay), *_event_marks(replay, are_heartbeats)]
+    if not marks:
         return _END_OF_ANNOTATIONS  # wfdb refuses to write an empty list.
     import wfdb
 
-    symbols = {label: label for label in AAMI_CLASSES} | {UNREADABLE: _NOISE}
-    labels = replay.events.labels.tolist()
+    samples, symbols, notes, subtypes = zip(*sorted(marks, key=lambda m: m.sample), strict=True)
     with TemporaryDirectory(prefix="vpsvm-") as scratch:  # wfdb takes only plain record names.
         wfdb.wrann(
             "events",
             ANNOTATOR,
-            replay.events.samples,
-            symbol=[symbols.get(label, _COMMENT) for label in labels],
-            aux_note=["" if label in AAMI_CLASSES else _note(label) for label in labels],
+            np.array(samples),
+            symbol=list(symbols),
+            subtype=np.array(subtypes),
+            aux_note=list(notes),
             fs=replay.recording.rate,
             write_dir=scratch,
         )
         return Path(scratch, f"events.{ANNOTATOR}").read_bytes()
+
+
+def _event_marks(replay: Replay, are_heartbeats: bool) -> Iterator[_Mark]:
+    # With rhythms comes PhysioNet's whole convention: noise lasts until a clean mark ends it.
+    shuts_down, before = replay.episodes is not None, ""
+    events = replay.events
+    for sample, label in zip(events.samples.tolist(), events.labels.tolist(), strict=True):
+        if shuts_down and before == UNREADABLE != label:
+            yield _Mark(sample, _NOISE)
+        if label == UNREADABLE:
+            yield _Mark(sample, _NOISE, label, _NO_SIGNAL_READABLE if shuts_down else 0)
+        elif label in AAMI_CLASSES:
+            yield _Mark(sample, label)
+        else:
+            yield _Mark(sample, _UNCLASSIFIED if are_heartbeats else _COMMENT, _note(label))
+        before = label
+
+
+def _rhythm_marks(replay: Replay) -> Iterator[_Mark]:
+    """Mark each change of rhythm, and bracket fibrillation, in which `bxb` compares no beats."""
+    episodes, last = replay.episodes, len(replay.recording) - 1
+    if episodes is None:
+        return
+    assert episodes.ends is not None
+    starts = set(episodes.samples.tolist())
+    if 0 not in starts:
+        yield _Mark(0, _RHYTHM, _NO_EPISODE)
+    for label, start, end in zip(episodes.labels, episodes.samples, episodes.ends, strict=True):
+        yield _Mark(start, _RHYTHM, _RHYTHM_NOTES[label])
+        if label == "VF":
+            yield from (_Mark(start, "["), _Mark(min(end, last), "]"))
+        if end <= last and end not in starts:
+            yield _Mark(end, _RHYTHM, _NO_EPISODE)
 
 
 def _note(label: str) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from vpsvm.codegen.answers import StreamEvents
 from vpsvm.codegen.interface import Interface
 from vpsvm.host.targets.base import Target
-from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.resampling import resample_stored
 from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.model.trained import Model
@@ -52,9 +52,9 @@ def shortened(recording: StoredRecording, length: int) -> StoredRecording:
     """Return at most the first `length` samples, with their events."""
     events = recording.events
     if events is not None:
-        kept = events.samples < length
-        ends = None if events.ends is None else np.minimum(events.ends[kept], length)
-        events = Events(events.samples[kept], events.labels[kept], ends)
+        events = events.take(events.samples < length)
+        if events.ends is not None:
+            events = replace(events, ends=np.minimum(events.ends, length))
     return replace(recording, length=min(length, len(recording)), events=events)
 
 

@@ -1,102 +1,39 @@
 """Replays recordings through a target, and scores the events against their annotations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from vpsvm.codegen import interface as codes
 from vpsvm.codegen.answers import StreamEvents
 from vpsvm.codegen.interface import Interface
-from vpsvm.host.streaming import feeding
+from vpsvm.host.streaming import feeding, rhythms
+from vpsvm.host.streaming.results import Replay as Replay
+from vpsvm.host.streaming.results import Replays as Replays
 from vpsvm.host.targets.base import Target
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.data.wording import listed
+from vpsvm.trainer.evaluation.episodes import reported_episodes
 from vpsvm.trainer.evaluation.events import StreamScore, score_events
 from vpsvm.trainer.model.sources import note_resampling
 from vpsvm.trainer.model.trained import Model
-from vpsvm.trainer.recipes.base import UNREADABLE, UNSCORED, StreamingFrontEnd
-from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.recipes.base import UNKNOWN, UNREADABLE, UNSCORED, StreamingFrontEnd
+from vpsvm.trainer.recipes.ecg import Ecg
+from vpsvm.trainer.support.arrays import Ints
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.progress import Advance, log, task
 
 
 @dataclass(frozen=True, eq=False)
-class Replay:
-    """What a target reported for one recording. Samples count at the recording's own rate."""
+class Run:
+    """What a target answered to one recording, at the stream's own rate."""
 
-    recording: StoredRecording
-    events: Events
-    scores: Floats
-    """Shape (events, scores), in the units of `Model.scores`."""
-    reference: Events | None
-    """The events that the annotations call for."""
-    score: StreamScore | None
-
-
-@dataclass(frozen=True, eq=False)
-class Replays:
-    """The replays of several recordings through one target."""
-
-    labels: tuple[str, ...]
-    records: tuple[Replay, ...]
-    cycles_per_sample: float | None = None
-    worst_cycles: int | None = None
-    cycles_source: str | None = None
-
-    @cached_property
-    def score(self) -> StreamScore | None:
-        """The counts of all annotated recordings together."""
-        scores = [replay.score for replay in self.records if replay.score]
-        return StreamScore.pool(scores) if scores else None
-
-    @property
-    def seconds(self) -> float:
-        """The length of all recordings together."""
-        return sum(len(replay.recording) / replay.recording.rate for replay in self.records)
-
-    @property
-    def counts(self) -> dict[str, int]:
-        """The number of events of each class, and of unreadable stretches if there are any."""
-        counts = {
-            label: sum(int((replay.events.labels == label).sum()) for replay in self.records)
-            for label in (*self.labels, UNREADABLE)
-        }
-        return {label: n for label, n in counts.items() if n or label in self.labels}
-
-    def rows(self) -> Iterator[tuple[str, int, float, str, list[float] | None]]:
-        """Yield each event's record, sample, time in seconds, label and scores, if it has any."""
-        for replay in self.records:
-            name, rate, events = replay.recording.name, replay.recording.rate, replay.events
-            for sample, label, scores in zip(
-                map(int, events.samples), map(str, events.labels), replay.scores, strict=True
-            ):
-                known = scores.tolist() if label in self.labels else None
-                yield name, sample, round(sample / rate, 6), label, known
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the object that `--json` prints."""
-        return {"events": list(self.event_dicts()), **self.totals()}
-
-    def event_dicts(self) -> Iterator[dict[str, Any]]:
-        """Yield the `events` of `to_dict` one by one."""
-        keys = ("record", "sample", "time", "label", "scores")
-        return (dict(zip(keys, row, strict=True)) for row in self.rows())
-
-    def totals(self) -> dict[str, Any]:
-        """Return the rest of `to_dict`."""
-        result: dict[str, Any] = {
-            "counts": self.counts,
-            "cycles_per_sample": self.cycles_per_sample,
-            "worst_cycles": self.worst_cycles,
-            "cycles_source": self.cycles_source,
-        }
-        if self.score:
-            records = {r.recording.name: r.score.to_dict() for r in self.records if r.score}
-            result |= self.score.to_dict() | {"records": records}
-        return result
+    found: StreamEvents
+    pushed: int
+    """Samples, with those that flush the stream."""
+    cycles_source: str | None
 
 
 def stream_recording(
@@ -119,53 +56,119 @@ def stream_recordings(
     The signal is read block by block, so only the events take memory that grows with its length.
     """
     front_end = feeding.streaming_front_end(model)
-    originals = [feeding.stored(recording) for recording in recordings]
-    if seconds is not None:
-        require(0 < seconds < np.inf, "--seconds must be a positive number.")
-        originals = [feeding.shortened(each, round(seconds * each.rate)) for each in originals]
-    signals = [feeding.for_device(front_end, original) for original in originals]
-    note_resampling(front_end, [original.rate for original in originals])
-    if others := [s for s in signals if not np.isclose(s.rate, front_end.rate, rtol=0.01)]:
+    chosen = prepared(front_end, recordings, seconds)
+    with task("Streaming", sum(map(len, chosen))) as advance:
+        runs = {each: run(front_end, interface, target, each, advance) for each in chosen}
+    return gathered(model, interface, runs, {})
+
+
+def prepared(
+    front_end: StreamingFrontEnd,
+    recordings: Sequence[Recording | StoredRecording],
+    seconds: float | None,
+) -> list[StoredRecording]:
+    """Cut the recordings to `seconds`, and say what becomes of those at another rate."""
+    require(seconds is None or 0 < seconds < np.inf, "--seconds must be a positive number.")
+    chosen = [
+        feeding.shortened(each, len(each) if seconds is None else round(seconds * each.rate))
+        for each in map(feeding.stored, recordings)
+    ]
+    note_resampling(front_end, [each.rate for each in chosen])
+    others = [each for each in chosen if not np.isclose(each.rate, front_end.rate, rtol=0.01)]
+    if others and not front_end.resamples:
         log.info(
             f"Taking {others[0].name} at its own {others[0].rate:g} Hz, not the model's "
             f"{front_end.rate:g} Hz: the recipe {front_end.recipe} counts in samples"
         )
-    references = [_reference(model, front_end, signal) for signal in signals]
-
-    total = sum(len(signal) + front_end.flush_length for signal in signals)
-    with task("Streaming", total) as advance:
-        found = [_run(front_end, interface, target, signal, advance) for signal in signals]
-    records = tuple(
-        _replay(model, interface, *parts)
-        for parts in zip(originals, signals, references, found, strict=True)
-    )
-    costs = feeding.joined(interface, found)
-    if costs.cycles is None:
-        return Replays(model.labels, records)
-    return Replays(
-        model.labels, records, costs.cycles / total, costs.worst_cycles, target.cycles_source
-    )
+    return chosen
 
 
-def _run(
+def run(
     front_end: StreamingFrontEnd,
     interface: Interface,
     target: Target,
-    signal: StoredRecording,
+    recording: StoredRecording,
     advance: Advance,
-) -> StreamEvents:
+) -> Run:
+    """Push one recording through a fresh stream. `advance` counts the recording's own samples."""
+    signal, parts = feeding.for_device(front_end, recording), []
     target.start_stream()
-    parts = []
     for length, events in feeding.pushed(target, interface, feeding.blocks(interface, signal)):
         parts.append(events)
-        advance(length)
-    for length, events in feeding.pushed(target, interface, [feeding.flush(front_end, signal)]):
+        advance(round(length * recording.rate / signal.rate))
+    for _, events in feeding.pushed(target, interface, [feeding.flush(front_end, signal)]):
         # The held sample is no part of the recording: nor is its flatness, or anything in it.
-        real = (events.samples < len(signal)) & (events.classes >= 0)
-        samples, classes, scores = events.samples[real], events.classes[real], events.scores[real]
-        parts.append(replace(events, samples=samples, classes=classes, scores=scores))
-        advance(length)
-    return feeding.joined(interface, parts)
+        real = (events.samples < len(signal)) & (events.classes != codes.UNREADABLE)
+        parts.append(rhythms.taken(events, real))
+    pushed = len(signal) + front_end.flush_length
+    return Run(feeding.joined(interface, parts), pushed, target.cycles_source)
+
+
+def gathered(
+    model: Model,
+    interface: Interface,
+    runs: Mapping[StoredRecording, Run],
+    failures: Mapping[str, str],
+) -> Replays:
+    """Name and score the events of each recording's run."""
+    records = tuple(_replay(model, interface, each, run.found) for each, run in runs.items())
+    is_ecg = isinstance(model.front_end, Ecg)
+    replays = Replays(model.labels, records, are_heartbeats=is_ecg, failures=failures)
+    costs = feeding.joined(interface, [run.found for run in runs.values()])
+    if costs.cycles is None:
+        return replays
+    return replace(
+        replays,
+        cycles_per_sample=costs.cycles / sum(run.pushed for run in runs.values()),
+        worst_cycles=costs.worst_cycles,
+        cycles_source=next(iter(runs.values())).cycles_source,
+    )
+
+
+def _replay(
+    model: Model, interface: Interface, original: StoredRecording, found: StreamEvents
+) -> Replay:
+    def at_own_rate(samples: Ints, last: int = len(original) - 1) -> Ints:
+        return np.minimum(np.rint(samples * (original.rate / signal.rate)).astype(np.int64), last)
+
+    front_end = feeding.streaming_front_end(model)
+    signal = feeding.for_device(front_end, original)
+    found, changes = rhythms.split_changes(found)
+    changes = replace(changes, samples=at_own_rate(changes.samples, len(original)))
+    episodes = reported_episodes(changes, len(original), original.rate)
+
+    order = np.argsort(found.samples, kind="stable")
+    classes = np.where(found.classes == codes.UNKNOWN, len(model.labels), found.classes)[order]
+    events = Events(found.samples[order], np.array([*model.labels, UNKNOWN, UNREADABLE])[classes])
+    replay = Replay(
+        original,
+        Events(at_own_rate(events.samples), events.labels),
+        interface.decode_scores(found.scores[order]),
+        reference=None,
+        score=None,
+        episodes=episodes if rhythms.follows_rhythms(model) else None,
+    )
+    if (reference := _reference(model, front_end, signal)) is None:
+        return replay
+    score = _score(model, signal, reference, events)
+    return replace(
+        replay,
+        reference=Events(at_own_rate(reference.samples), reference.labels),
+        score=replace(score, mistakes=at_own_rate(score.mistakes)),
+    )
+
+
+def _score(model: Model, signal: StoredRecording, reference: Events, events: Events) -> StreamScore:
+    front_end = feeding.streaming_front_end(model)
+    claims = events.take(events.labels != front_end.background)
+    is_classless = ~np.isin(claims.labels, (*model.labels, UNREADABLE))
+    return score_events(
+        reference,
+        replace(claims, labels=np.where(is_classless, UNSCORED, claims.labels)),
+        [label for label in model.labels if label != front_end.background],
+        front_end.tolerance * max(front_end.rate, signal.rate),
+        signal.events,
+    )
 
 
 def _reference(
@@ -193,37 +196,3 @@ def _reference(
             f"which is not scored: the model knows only {listed(model.labels)}."
         )
     return replace(reference, labels=np.where(known, reference.labels, UNSCORED))
-
-
-def _replay(
-    model: Model,
-    interface: Interface,
-    original: StoredRecording,
-    signal: StoredRecording,
-    reference: Events | None,
-    found: StreamEvents,
-) -> Replay:
-    def at_own_rate(samples: Ints) -> Ints:
-        moved = np.rint(samples * (original.rate / signal.rate)).astype(np.int64)
-        return np.minimum(moved, len(original) - 1)
-
-    front_end = feeding.streaming_front_end(model)
-    order = np.argsort(found.samples, kind="stable")
-    events = Events(
-        found.samples[order], np.array([*model.labels, UNREADABLE])[found.classes[order]]
-    )
-    scores = interface.decode_scores(found.scores[order])
-    reported = Events(at_own_rate(events.samples), events.labels)
-    if reference is None:
-        return Replay(original, reported, scores, None, None)
-    claims = events.labels != front_end.background
-    score = score_events(
-        reference,
-        Events(events.samples[claims], events.labels[claims]),
-        [label for label in model.labels if label != front_end.background],
-        front_end.tolerance * max(front_end.rate, signal.rate),
-        signal.events,
-    )
-    expected = Events(at_own_rate(reference.samples), reference.labels)
-    score = replace(score, mistakes=at_own_rate(score.mistakes))
-    return Replay(original, reported, scores, expected, score)
