@@ -23,8 +23,8 @@ class Atrial(Constants):
     USUAL_CYCLE = constant(96 * SUBTICKS, "0.8 s, the middle of the scale of intervals")
     FEWEST_CYCLES = constant(6, "usable intervals; fewer say nothing of their pattern")
     NO_PATTERN_SCORE = constant(-128, "stands for a score there, so that an episode fades")
-    ATRIAL_EVIDENCE = constant(3072, "the sum of scores that begins or ends an episode")
-    EARLY_EVIDENCE = constant(1024, "the same at the start, since a spot check is soon over")
+    ATRIAL_EVIDENCE = constant(4096, "the sum of scores that begins or ends an episode")
+    EARLY_EVIDENCE = constant(384, "the same at the start, since a spot check is soon over")
     EARLY_GROUPS = constant(16, "the length of that start")
 
 

@@ -1,6 +1,6 @@
 """From cases to rows, and from rows to the two classifiers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,20 +10,43 @@ from vpsvm.trainer.evaluation.episodes import VENTRICULAR, covered
 from vpsvm.trainer.recipes.ecg_arithmetic import ONE, SUBTICKS
 from vpsvm.trainer.recipes.rhythms import Rhythms, atrial, waves
 from vpsvm.trainer.recipes.rhythms.machine import Machine
-from vpsvm.trainer.support.arrays import Bools, Floats, Ints
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.svm.estimator import VPSVC
 from vpsvm.trainer.svm.layout import Layout
 from vpsvm.trainer.training.rhythms.cases import Case
 
-_VENTRICULAR_SVM = {"n_basis": 6, "n_centers": 16, "C": 0.3, "gamma": 0.5, "class_weight": {1: 1.0}}
-_ATRIAL_SVM = {"n_basis": 4, "n_centers": 12, "C": 0.3, "gamma": 0.4, "class_weight": {1: 2.0}}
 
-_NOT_CLEARLY_OTHER = ("NOISE", "ASYS", "VER", "HGEA")
-"""In vfdb these hide flutter, fine fibrillation or runs of ventricular beats."""
-_NOT_CLEARLY_SINUS = (*VENTRICULAR, "NOISE", "ASYS", "AFL")
-_MOST_SWEEPS = 150
-_MOST_SPANS = 30
-"""Of one class in one case, so that a long recording does not outweigh many short ones."""
+@dataclass(frozen=True)
+class _Task:
+    """What one classifier is to tell from all else."""
+
+    layout: Layout
+    parameters: Mapping[str, Any]
+    rhythms: tuple[str, ...]
+    unclear: tuple[str, ...]
+    """Rhythms that may hide it, and so are no examples of its absence."""
+    most_rows: int
+    """Of one class in one case."""
+    most_weight: int
+    """Of those rows together, so that a long recording does not outweigh many short ones."""
+
+
+_VENTRICULAR = _Task(
+    waves.LAYOUT,
+    {"n_basis": 6, "n_centers": 16, "C": 0.3, "gamma": 0.5},
+    VENTRICULAR,
+    unclear=("ASYS", "VER", "HGEA"),
+    most_rows=150,
+    most_weight=150,
+)
+_ATRIAL = _Task(
+    atrial.LAYOUT,
+    {"n_basis": 4, "n_centers": 12, "C": 0.6, "gamma": 0.4, "class_weight": {1: 2.0}},
+    ("AFIB",),
+    unclear=(*VENTRICULAR, "NOISE", "ASYS", "AFL"),
+    most_rows=30,
+    most_weight=10,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +54,7 @@ class Rows:
     """What one classifier learns from a case."""
 
     values: Ints
-    positive: Bools
+    classes: Ints
     weights: Floats
 
 
@@ -47,51 +70,39 @@ def examples_of(case: Case) -> Examples:
     """Return the sweeps and spans that lie wholly in a rhythm, or wholly outside it."""
     sweeps = waves.describe_sweeps(case.seen.level[: case.ticks], case.seen.envelope)
     starts = np.flatnonzero(sweeps.suspect) * waves.SWEEP_TICKS - waves.Waves.DRIFT_TICKS // 2
-    bounds = np.array([starts, starts + waves.SWEEP_TICKS])
-    ventricular = _labelled(
-        case, sweeps.rows, bounds, VENTRICULAR, _NOT_CLEARLY_OTHER, _MOST_SWEEPS
-    )
-
     spans = atrial.describe_spans(case.seen)
     bounds = np.array([spans.starts, spans.ends])[:, spans.usable] // SUBTICKS
-    rows = spans.rows[spans.usable]
     return Examples(
-        ventricular, _labelled(case, rows, bounds, ("AFIB",), _NOT_CLEARLY_SINUS, _MOST_SPANS)
+        _labelled(_VENTRICULAR, case, sweeps.rows, np.array([starts, starts + waves.SWEEP_TICKS])),
+        _labelled(_ATRIAL, case, spans.rows[spans.usable], bounds),
     )
 
 
 def fit_rhythms(examples: Sequence[Examples]) -> Rhythms:
     """Fit both classifiers, and round them to whole numbers."""
     return Rhythms(
-        ventricular=_fit([each.sweeps for each in examples], waves.LAYOUT, _VENTRICULAR_SVM),
-        atrial=_fit([each.spans for each in examples], atrial.LAYOUT, _ATRIAL_SVM),
+        ventricular=_fit(_VENTRICULAR, [each.sweeps for each in examples]),
+        atrial=_fit(_ATRIAL, [each.spans for each in examples]),
     )
 
 
-def _labelled(
-    case: Case,
-    values: Ints,
-    bounds: Ints,
-    rhythms: tuple[str, ...],
-    unclear: tuple[str, ...],
-    most: int,
-) -> Rows:
+def _labelled(task: _Task, case: Case, values: Ints, bounds: Ints) -> Rows:
     def shares(labels: tuple[str, ...]) -> Floats:
         totals = np.append(0, np.cumsum(covered(case.rhythms, labels, case.ticks)))
         starts, ends = np.clip(bounds, 0, case.ticks)
         return (totals[ends] - totals[starts]) / np.maximum(ends - starts, 1)
 
-    classes = [
-        np.flatnonzero(shares((*rhythms, *unclear)) == 0),
-        np.flatnonzero(shares(rhythms) > 0.9),
-    ]
-    kept = np.concatenate([rows[:: len(rows) // most + 1] for rows in classes])
-    return Rows(values[kept], np.isin(kept, classes[1]), np.ones(len(kept)))
+    classes = (shares((*task.rhythms, *task.unclear)) == 0, shares(task.rhythms) > 0.9)
+    kept = [rows[:: len(rows) // task.most_rows + 1] for rows in map(np.flatnonzero, classes)]
+    counts = np.array([len(rows) for rows in kept])
+    weights = task.most_weight / np.maximum(counts, task.most_weight)
+    return Rows(values[np.concatenate(kept)], np.repeat([0, 1], counts), weights.repeat(counts))
 
 
-def _fit(parts: Sequence[Rows], layout: Layout, parameters: dict[str, Any]) -> Machine:
-    values = np.vstack([part.values for part in parts]) / ONE
-    classes = np.concatenate([part.positive for part in parts]).astype(int)
-    weights = np.concatenate([part.weights for part in parts])
-    estimator = VPSVC(n_extras=layout.extras, random_state=0, **parameters)
-    return Machine.of(estimator.fit(values, classes, weights).classifier_)
+def _fit(task: _Task, parts: Sequence[Rows]) -> Machine:
+    estimator = VPSVC(n_extras=task.layout.extras, random_state=0, **task.parameters).fit(
+        np.vstack([part.values for part in parts]) / ONE,
+        np.concatenate([part.classes for part in parts]),
+        np.concatenate([part.weights for part in parts]),
+    )
+    return Machine.of(estimator.classifier_)
