@@ -10,6 +10,7 @@ from vpsvm.codegen.answers import StreamEvents
 from vpsvm.codegen.interface import UNKNOWN, Interface
 from vpsvm.codegen.interface import UNREADABLE as UNREADABLE_CLASS
 from vpsvm.host.streaming import feeding
+from vpsvm.host.streaming.rhythms import with_python_changes
 from vpsvm.host.targets.base import Target
 from vpsvm.host.validation.agreement import TOLERANCES
 from vpsvm.trainer.data.matching import match_events
@@ -137,7 +138,7 @@ def _python_events(model: Model, recording: Recording) -> StreamEvents:
     scores[readable & ~unknown] = front_end.smooth(scores[readable & ~unknown])
     classes = np.select([unknown, readable], [UNKNOWN, decide(scores)], UNREADABLE_CLASS)
     assert rows.samples is not None
-    return StreamEvents(rows.samples, classes, scores)
+    return with_python_changes(model, recording, StreamEvents(rows.samples, classes, scores))
 
 
 def _agreement(
