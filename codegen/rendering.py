@@ -62,10 +62,14 @@ class Helpers:
         return iter(self._texts.values())
 
 
+def render(template: str, context: Mapping[str, object]) -> str:
+    """Render a template by its path in `templates/`."""
+    return templates().get_template(template).render(context)
+
+
 def render_c(template: str, context: Mapping[str, object]) -> str:
     """Render a template of C, breaking the lists of arguments that a name has made too long."""
-    lines = templates().get_template(template).render(context).split("\n")
-    return "\n".join(map(_broken, lines))
+    return "\n".join(map(_broken, render(template, context).split("\n")))
 
 
 def _broken(line: str) -> str:

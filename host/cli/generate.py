@@ -49,6 +49,8 @@ def generate(
         show_json({**vars(interface), "fingerprint": fingerprint, "files": files})
         return
     unit = f"int16_t, {interface.input_scale:g} counts per unit"
+    if interface.input_scales:
+        unit = f"int16_t, in each channel's own units: see {name.upper()}_INPUT_SCALES"
     show_facts(
         f"Wrote {output}",
         {
