@@ -1,14 +1,33 @@
 """Models of any shape without training, and windows to try them on."""
 
+from functools import cache
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from tests.support import RELEASED
 from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.recipes.base import StreamingFrontEnd
 from vpsvm.trainer.recipes.windows import Windows
 from vpsvm.trainer.svm.bases import BASES
 from vpsvm.trainer.svm.calibration import calibrate
 from vpsvm.trainer.svm.classifier import Classifier
 from vpsvm.trainer.svm.kernels import LinearKernel, PolyKernel, RbfKernel
+
+RELEASED_MODELS = {
+    f"{path.parent.name}/{path.name.partition('.')[0]}": path
+    for path in sorted(RELEASED.glob("models-*/*.model.json"))
+}
+
+
+@cache
+def released(name):
+    return Model.load(RELEASED_MODELS[name])
+
+
+RELEASED_STREAMS = [
+    name for name in RELEASED_MODELS if isinstance(released(name).front_end, StreamingFrontEnd)
+]
 
 
 def random_windows(model, rows=64, seed=1):

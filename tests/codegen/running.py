@@ -17,6 +17,7 @@ WARNINGS = (
     *("-Wcast-qual", "-pedantic", "-Werror"),
 )
 CORTEX_M0 = ("-mcpu=cortex-m0", "-mthumb", "-mfloat-abi=soft")
+SELF_TEST_MAIN = '#include "beats_selftest.h"\n\nint main(void) { return beats_selftest(); }\n'
 
 # Between them these take every branch of the templates.
 SHAPES = {

@@ -9,6 +9,7 @@ from tests.codegen.models import random_model, random_windows
 from tests.codegen.running import SHAPES, extremes, on_host
 from vpsvm.codegen import generate
 from vpsvm.codegen.interface import ERROR_NOT_FINITE, ERROR_OVERFLOW
+from vpsvm.codegen.saturation import saturated
 from vpsvm.trainer import InputError
 from vpsvm.trainer.recipes.windows import Windows
 
@@ -67,6 +68,37 @@ def test_encoding_saturates_and_marks_missing_samples():
     interface = replace(generate(random_model(length=4), "m", "q15").interface, input_scale=2.0)
     assert interface.encode_windows([1e300, -1e300, 1.3]).tolist() == [32767, -32768, 3]
     assert interface.encode_samples([np.nan, -1e300, np.inf]).tolist() == [-32768, -32767, -32768]
+
+
+def test_each_channel_is_encoded_in_its_own_units():
+    model = random_model(length=2, channels=2, level=np.array([1e5, 0]), spread=np.array([5, 1e-3]))
+    interface = generate(model, arithmetic="q15").interface
+    (pressure, strain), scales = interface.input_offsets, interface.input_scales
+    assert scales == (128, 2**19)
+    window = np.array([[pressure + 1, pressure - 1e4, strain, strain + 2**-10]])
+    assert interface.encode_windows(window).tolist() == [[128, -32768, 0, 512]]
+    assert interface.decode_windows([[128, 0, 0, 512]])[0, [0, 3]].tolist() == [*window[0, [0, 3]]]
+
+    stream = replace(interface, stream_channels=2, stream_scales=(4, 2), stream_offsets=(100, 0))
+    samples = np.array([[101.1, np.nan], [-1e9, 0.3]])
+    assert stream.encode_samples(samples).tolist() == [[4, -32768], [-32767, 1]]
+    np.testing.assert_equal(stream.round_samples(samples), [[101, np.nan], [-8091.75, 0.5]])
+
+
+@pytest.mark.parametrize("kernel", ["rbf", "poly"])
+def test_just_the_windows_with_a_clipped_input_or_score_are_called_saturated(kernel):
+    model = random_model(kernel=kernel, degree=7)
+    code = generate(model, arithmetic="q15")
+    interface, windows = code.interface, random_windows(model) * np.geomspace(1, 8, 64)[:, None]
+    found = on_host(code, interface.encode_windows(windows)).scores
+    too_large = np.abs(windows).max(axis=1) * interface.input_scale > 32768
+    clipped = too_large | (np.abs(found[:, 0]) == 2**31 - 1)
+    assert 5 < clipped.sum() < 60
+    assert saturated(model, interface, windows).tolist() == clipped.tolist()
+    assert interface.decode_scores(found[~clipped]) == pytest.approx(
+        model.scores(windows[~clipped]), abs=0.05, rel=0.01
+    )
+    assert not saturated(model, generate(model).interface, windows).any()
 
 
 def test_q15_leaves_headroom_above_the_training_data():

@@ -1,8 +1,6 @@
 """`vpsvm generate`, and each build system that can take its output in."""
 
-import re
 import shutil
-import subprocess
 import sys
 from importlib.resources import files
 from pathlib import Path
@@ -11,16 +9,14 @@ import pytest
 from platformio.package.manifest.parser import ManifestParserFactory
 from platformio.package.manifest.schema import ManifestSchema
 
-from tests.codegen.models import random_model
-from tests.codegen.running import SHAPES, WARNINGS, arm_gcc, run
+from tests.codegen.models import random_model, released
+from tests.codegen.running import SELF_TEST_MAIN, WARNINGS, arm_gcc, run
 from tests.support import program
 from vpsvm.host import write_code
 from vpsvm.host.building.platformio import offline_variables
 from vpsvm.host.emulator.core.image import Image
 from vpsvm.host.profiling.profiler import Profiler
-from vpsvm.trainer import simulate_ecg, train
 
-MAIN = '#include "beats_selftest.h"\n\nint main(void)\n{\n    return beats_selftest();\n}\n'
 PLATFORMIO_INI = """
 [env:gcc]
 platform = symlink://platform
@@ -37,12 +33,6 @@ custom_libraries = -nostdlib -lgcc
 def model_file(tmp_path):
     random_model(length=20, labels=["calm", "wild"]).save(tmp_path / "model.json")
     return tmp_path / "model.json"
-
-
-def self_test_status(folder):
-    (folder / "main.c").write_text(MAIN)
-    run(program("gcc"), "-std=c99", *WARNINGS, *folder.glob("*.c"), "-o", folder / "main")
-    return subprocess.run([folder / "main"]).returncode
 
 
 def test_generate_writes_just_the_header_and_the_source(vpsvm, model_file, tmp_path):
@@ -66,28 +56,6 @@ def test_generate_refuses_a_bad_name_and_spares_an_edited_file(vpsvm, model_file
     assert [(folder / f"model.{x}").read_text() for x in "hc"] == [header, "mine"]
 
 
-@pytest.mark.parametrize("arithmetic", ["f32", "q15"])
-@pytest.mark.parametrize("shape", SHAPES)
-def test_the_self_test_passes(shape, arithmetic, tmp_path):
-    write_code(random_model(**SHAPES[shape]), tmp_path, "beats", arithmetic, self_test=True)
-    assert self_test_status(tmp_path) == 0
-
-
-@pytest.mark.parametrize("arithmetic", ["f32", "q15"])
-def test_the_self_test_finds_a_corrupted_constant(arithmetic, tmp_path):
-    write_code(random_model(), tmp_path, "beats", arithmetic, self_test=True)
-    source = tmp_path / "beats.c"
-    source.write_text(re.sub(r"(_score_bias\[\w+\] = \{).*\}", r"\g<1>500000}", source.read_text()))
-    assert self_test_status(tmp_path) == 1
-
-
-def test_a_self_test_left_from_another_model_does_not_compile(tmp_path):
-    write_code(random_model(length=8), tmp_path, "beats", self_test=True)
-    write_code(random_model(length=8, seed=1), tmp_path, "beats")
-    with pytest.raises(AssertionError, match="is for another model"):
-        self_test_status(tmp_path)
-
-
 @pytest.mark.parametrize("option", ["--cmake", "--library"])
 def test_a_second_model_does_not_take_over_the_build_files(option, vpsvm, model_file, tmp_path):
     def generate(name, *options):
@@ -100,9 +68,16 @@ def test_a_second_model_does_not_take_over_the_build_files(option, vpsvm, model_
     assert generate("beat").status == 0
 
 
+def test_a_namesake_is_spared_where_file_names_ignore_case(vpsvm, model_file, tmp_path):
+    vpsvm("generate", model_file, "-o", tmp_path / "lib", "--name", "beats")
+    (tmp_path / "lib" / "beats.h").rename(tmp_path / "lib" / "Beats.h")  # As that system sees it.
+    refused = vpsvm("generate", model_file, "-o", tmp_path / "lib", "--name", "Beats")
+    assert (refused.status, "holds the model beats," in refused.err) == (2, True)
+
+
 def test_the_cmake_target(tmp_path):
     write_code(random_model(length=20), tmp_path / "beats", "beats", cmake=True, self_test=True)
-    (tmp_path / "main.c").write_text(MAIN)
+    (tmp_path / "main.c").write_text(SELF_TEST_MAIN)
     (tmp_path / "CMakeLists.txt").write_text(
         "cmake_minimum_required(VERSION 3.13)\nproject(user C)\nadd_subdirectory(beats)\n"
         "add_executable(user main.c)\ntarget_link_libraries(user vpsvm::beats)\n"
@@ -126,7 +101,7 @@ def test_platformio_finds_the_library_and_the_self_test_passes_on_the_m4(tmp_pat
     settings = PLATFORMIO_INI.format(target=" ".join(gcc.target_flags), script=script)
     (project / "platformio.ini").write_text(settings)
     (project / "src").mkdir()
-    (project / "src" / "main.c").write_text(MAIN.replace("main", "Reset_Handler"))
+    (project / "src" / "main.c").write_text(SELF_TEST_MAIN.replace("main", "Reset_Handler"))
     variables = offline_variables(tmp_path / "core", gcc)
     run(sys.executable, "-m", "platformio", "run", cwd=project, env=variables)
     image = Image.read(project / ".pio" / "build" / "gcc" / "firmware.elf")
@@ -134,9 +109,10 @@ def test_platformio_finds_the_library_and_the_self_test_passes_on_the_m4(tmp_pat
 
 
 @pytest.mark.parametrize("arithmetic", ["f32", "q15"])
-@pytest.mark.parametrize("streams", [False, True])
-def test_the_arduino_example_runs_on_a_stand_in_for_the_core(streams, arithmetic, tmp_path):
-    model = sliding_model() if streams else random_model(length=20)
+@pytest.mark.parametrize("kind", ["windows", "own units", "stream"])
+def test_the_arduino_example_runs_on_a_stand_in_for_the_core(kind, arithmetic, tmp_path):
+    shape = {"level": 1e5, "extras": 1} if kind == "own units" else {}
+    model = released("models-1/sliding") if kind == "stream" else random_model(length=20, **shape)
     write_code(model, tmp_path, "beats", arithmetic, library=True)
     sketch, core = tmp_path / "examples/Classify/Classify.ino", Path(__file__).with_name("arduino")
     sources = ("-x", "c++", sketch, "-x", "c", *tmp_path.glob("*.c"))
@@ -145,7 +121,3 @@ def test_the_arduino_example_runs_on_a_stand_in_for_the_core(streams, arithmetic
     assert verdict == "self-test passed"
     assert labels
     assert set(labels) <= set(model.labels)
-
-
-def sliding_model():
-    return train([simulate_ecg(30, seed=seed) for seed in range(2)], "sliding", max_iter=2)

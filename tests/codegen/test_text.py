@@ -55,6 +55,25 @@ def test_labels_stay_text(tmp_path):
     assert (code.header + code.source).isascii()
 
 
+def test_each_label_has_an_enumerator_of_its_own(tmp_path):
+    labels = ["walk", "-1", "1", "a b", "A_b", "a b 3", "心房", "7", "?"]
+    endings = ["WALK", "MINUS_1", "1", "A_B_3_3", "A_B_4", "A_B_3_5", "6", "7", "8"]
+    source = write(generate(random_model(length=8, labels=labels)), tmp_path)
+    lines = "".join(f"puts(model_labels[MODEL_LABEL_{ending}]);" for ending in endings)
+    assert printed(tmp_path, '#include "model.h"', lines, source).decode().splitlines() == labels
+
+
+def test_names_that_differ_only_in_case_share_a_program(tmp_path):
+    lengths, sources = {"beats": 5, "Beats": 6, "BEATS": 7, "Gait": 8}, []
+    for name, length in lengths.items():
+        (folder := tmp_path / str(length)).mkdir()
+        sources.append(write(generate(random_model(length=length), name), folder))
+    includes = "".join(f'#include "{source}"\n' for source in sources)
+    prefixes = ("BEATS", "Beats", "beats", "Gait", "GAIT")
+    lines = "".join(f'printf("%d", {prefix}_INPUT_LENGTH);' for prefix in prefixes)
+    assert printed(tmp_path, includes, lines) == b"56788"
+
+
 def test_the_header_gives_the_order_of_a_streams_channels_as_text(tmp_path):
     model = motor_model()
     front_end = replace(model.front_end, channels=("x */ é??/", "y\\"))
