@@ -10,6 +10,7 @@ from vpsvm.host import write_code
 OPTIONS = (
     *("--std=c99", "--enable=warning,style,performance,portability"),
     *("--error-exitcode=1", "--inline-suppr", "--quiet"),
+    *("-DINT32_C(n)=n##L", "-DUINT32_C(n)=n##UL"),  # Or it knows the value of no constant.
 )
 # The tuned path, and the narrow one with an int of 16 bits.
 M4 = ("--platform=unix32", "-D__GNUC__=12", "-D__thumb2__", "-D__ARM_FEATURE_DSP", "-D__ARM_FP")

@@ -62,7 +62,7 @@ def test_c_reports_pythons_events(recipe, arithmetic):
 
     assert found.events > 800
     assert found.event_agreement >= (0.999 if arithmetic == "f32" else 0.99)
-    assert arithmetic == "q15" or found.max_score_error < 1e-3
+    assert found.max_score_error < (0.02 if arithmetic == "q15" else 1e-3)
 
 
 def test_q15_spikes_and_python_pass_over_the_same_flicker():
