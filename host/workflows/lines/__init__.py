@@ -1,0 +1,1 @@
+"""Records any board that prints its samples as lines of numbers."""
