@@ -5,7 +5,7 @@ import hashlib
 import io
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -13,11 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vpsvm.trainer.data.annotations import Annotations, Timeline
-from vpsvm.trainer.data.event_files import find_events
-from vpsvm.trainer.data.finding import Found
-from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.recording import Events
+from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.data.tables.cells import as_label, defuse, is_missing, quoted
 from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.support.limits import MAX_CLASSES, MAX_LABEL_CHARACTERS
@@ -81,29 +78,28 @@ class Edit:
 class LabelFile:
     """The labels of one recording. Until they are edited, they are whatever `train` would find."""
 
-    def __init__(
-        self, found: Found, timeline: Timeline, built_in: Annotations | None, options: ReadOptions
-    ) -> None:
-        self.path = events_path(found.path)
-        self._found, self._timeline, self._options = found, timeline, options
-        self._built_in = built_in
-        self._written: tuple[str | None, list[Label]] | None = None
+    def __init__(self, path: Path, opener: Callable[[], StoredRecording]) -> None:
+        self.path = path
+        self._opener = opener
+        self._version = _version(path)
+        self.recording = opener()
+        self._labels = sorted(Label.all_of(self.recording.events))
+        self._is_ours = False
 
     def read(self) -> tuple[str | None, list[Label]]:
         """Return the file's version, which is None if there is no file, and the labels in order."""
-        version = _version(self.path)
-        if self._written and self._written[0] == version:
-            return self._written
-        found = find_events([self._found], self._options)[0] or self._built_in
-        return version, sorted(Label.all_of(found.placed(self._timeline) if found else None))
+        if (version := _version(self.path)) != self._version:
+            self._labels = sorted(Label.all_of(self._opener().events))
+            self._version, self._is_ours = version, False
+        return version, self._labels
 
     def edit(self, seen: str | None, remove: Sequence[Label], add: Sequence[Label]) -> Edit:
         """Change the file as it is now, which need not be the version that was `seen`."""
         for name in {label.name for label in add}:
             check_label(name)
         require(
-            all(0 <= label.start < label.end <= self._timeline.length for label in add),
-            f"A label lies outside {self._timeline.name}.",
+            all(0 <= label.start < label.end <= len(self.recording) for label in add),
+            f"A label lies outside {self.recording.name}.",
         )
         version, before = self.read()
         held, doomed = Counter(before), Counter(remove)
@@ -114,18 +110,17 @@ class LabelFile:
             len({label.name for label in labels}) <= MAX_CLASSES,
             f"A recording can have {MAX_CLASSES} different labels.",
         )
-        is_known = version is None or (self._written and self._written[0] == version)
-        backup = None if is_known else self._backup(before)
-        self._written = _replace(self.path, self._content(labels), version), labels
-        return Edit(self._written[0], version != seen, backup)
+        backup = None if version is None or self._is_ours else self._backup(before)
+        self._version = _replace(self.path, self._content(labels), version)
+        self._labels, self._is_ours = labels, True
+        return Edit(self._version, version != seen, backup)
 
     def _content(self, labels: Sequence[Label]) -> bytes:
         """Use seconds, unless they would be taken for readings of the recording's own clock."""
-        timeline = self._timeline
-        marks = np.linspace(0, timeline.length / timeline.rate, 65)
-        elapsed = timeline.elapsed(marks) if timeline.elapsed else marks
-        is_plain = np.abs(elapsed - marks).max() * timeline.rate < 0.1
-        return _table(labels, timeline.rate if is_plain else None)
+        rate, elapsed = self.recording.rate, getattr(self.recording, "elapsed", None)
+        marks = np.linspace(0, len(self.recording) / rate, 65)
+        is_plain = elapsed is None or np.abs(elapsed(marks) - marks).max() * rate < 0.1
+        return _table(labels, rate if is_plain else None)
 
     def _backup(self, labels: Sequence[Label]) -> Path | None:
         content = self.path.read_bytes()
