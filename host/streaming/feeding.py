@@ -60,16 +60,16 @@ def shortened(recording: StoredRecording, length: int) -> StoredRecording:
 
 def blocks(interface: Interface, recording: StoredRecording) -> Iterator[Floats]:
     """Yield the signal piece by piece, and then warn if 16 bits could not hold it."""
-    limit = np.iinfo(np.int16).max / interface.stream_scale
     beyond = 0
     for block in recording.blocks(BLOCK_SAMPLES):
         if interface.arithmetic == "q15":
-            beyond += int(np.count_nonzero((np.abs(block) > limit).any(axis=1)))
+            sizes = np.abs(interface.stream_units.counts(block))
+            beyond += int(np.count_nonzero((sizes > np.iinfo(np.int16).max).any(axis=1)))
         yield block
     if beyond > _TOLERATED_SATURATION * len(recording):
         log.warning(
-            f"{beyond / len(recording):.0%} of {recording.name} is beyond the {limit:.4g} that the "
-            "q15 stream can take. Check the unit, train on such signals too, or use f32."
+            f"{beyond / len(recording):.0%} of {recording.name} is beyond what the q15 stream can "
+            "take. Check the unit, train on such signals too, or use f32."
         )
 
 
