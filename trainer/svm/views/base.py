@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.svm.layout import Layout
 
 Counts = NDArray[np.int16]
@@ -50,6 +51,10 @@ class View(ABC):
     @abstractmethod
     def general(self) -> Sequence[int]:
         """Return, in rising order, a few features that describe any signal without its labels."""
+
+    def weights(self) -> Floats:
+        """Return how far to trust each feature beside the others, before any label is seen."""
+        return np.ones(self.width)
 
     @abstractmethod
     def work(self, layout: Layout) -> Sequence[Work]:

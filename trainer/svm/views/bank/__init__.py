@@ -1,0 +1,1 @@
+"""The view `bank`: short Hermite functions that slide along the window, at several dilations."""
