@@ -1,25 +1,30 @@
 """The scikit-learn face of the VP-SVM."""
 
+from collections.abc import Iterator
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.model_selection import StratifiedKFold
 from sklearn.utils import check_random_state
 from sklearn.utils.class_weight import compute_class_weight
+from sklearn.utils.metaestimators import available_if
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 from threadpoolctl import threadpool_limits
 
-from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.svm.bases import Features
-from vpsvm.trainer.svm.classifier import decide
+from vpsvm.trainer.svm.classifier import Classifier, decide
 from vpsvm.trainer.svm.fitting import fit_classifier
+from vpsvm.trainer.svm.probabilities import fit_sharpness, probabilities
+from vpsvm.trainer.svm.selection.fitting import Guidance, fit_views
 from vpsvm.trainer.svm.settings import Settings, check_parameters
-from vpsvm.trainer.svm.view_fitting import Guidance, fit_views
 
 _PRECISIONS = [np.float64, np.float32]
+_CALIBRATION_FOLDS = 5
 
 
 class VPSVC(ClassifierMixin, BaseEstimator):
@@ -38,7 +43,8 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         more rows than the budget, every training window is a centre.
     basis : "sampled" or "discrete"
         Least squares on every sample, or Gauss-Hermite quadrature on a few: faster on a chip.
-    kernel : "rbf", "linear" or "poly"
+    kernel : "rbf", "linear", "poly" or "auto"
+        With views, "auto" is linear unless cross-validation finds an RBF better. Else it is "rbf".
     features : "coefficients", "lowpass" or "highpass"
         What the kernel sees: the expansion, the smoothed window, or what the basis leaves out.
     solver : "lbfgs" or "sgd"
@@ -64,6 +70,12 @@ class VPSVC(ClassifierMixin, BaseEstimator):
     view : "auto", "aligned", "bank", "spectrum" or None
         What turns a window into features. Names may be joined by "+", and "auto" chooses by
         cross-validation. None is "aligned", to which `n_basis`, `basis` and `features` belong.
+    n_features : int or None
+        The most features to take from the views. None means 128, or more for many classes.
+    max_cycles : int or None
+        Roughly the most Cortex-M4 cycles for those features. None means 280 for each input.
+    probability : bool
+        Whether to calibrate `predict_proba`, which takes five more fits.
 
     Attributes
     ----------
@@ -72,9 +84,15 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         The basis, scaling, centres and weights.
     n_iter_ : int
         The most steps that the solver was allowed.
+    view_scores_ : dict
+        The cross-validated accuracy of each view and pair of views that was tried.
     """
 
-    view: str | None = None  # For estimators that were pickled before it was a parameter.
+    # For estimators that were pickled before these were parameters.
+    view: str | None = None
+    n_features: int | None = None
+    max_cycles: int | None = None
+    probability: bool = False
 
     def __init__(
         self,
@@ -97,6 +115,9 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         max_iter: int | None = None,
         random_state: int | np.random.RandomState | None = None,
         view: str | None = None,
+        n_features: int | None = None,
+        max_cycles: int | None = None,
+        probability: bool = False,
     ) -> None:
         self.n_basis = n_basis
         self.n_centers = n_centers
@@ -116,9 +137,22 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         self.max_iter = max_iter
         self.random_state = random_state
         self.view = view
+        self.n_features = n_features
+        self.max_cycles = max_cycles
+        self.probability = probability
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        """Learn from windows `X`, of shape (rows, inputs), and their labels `y`."""
+        """Learn from windows and their labels.
+
+        Parameters
+        ----------
+        X : array, shape (rows, inputs), in any unit
+            Each channel's samples in turn, then the scalar features.
+        y : array, shape (rows,)
+            Labels.
+        sample_weight : array, shape (rows,), or None
+            Multiplies `C` for each row.
+        """
         return self._fit(X, y, sample_weight, Guidance())
 
     def _fit(
@@ -149,24 +183,60 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         settings = Settings.of(self.get_params(), windows.shape[1])
         self.n_iter_ = settings.iterations
         rng = np.random.default_rng(check_random_state(self.random_state).randint(2**31 - 1))
+
+        def fit(rows: Ints | slice, guidance: Guidance) -> tuple[Classifier, dict[str, float]]:
+            data = windows[rows], classes[rows], weights[rows]
+            if settings.view in (None, "aligned"):
+                return fit_classifier(*data, settings, rng), {}
+            return fit_views(*data, settings, guidance, rng)
+
         # The matrices are small: more threads would be slower, and would change the rounding.
         with threadpool_limits(1):
-            if settings.view in (None, "aligned"):
-                self.classifier_ = fit_classifier(windows, classes, weights, settings, rng)
-            else:
-                self.classifier_ = fit_views(windows, classes, weights, settings, guidance, rng)
+            self.classifier_, self.view_scores_ = fit(slice(None), guidance)
+            if self.probability:
+                scores = np.empty((len(classes), len(self.classifier_.bias)))
+                for training, held_out in _calibration_folds(classes):
+                    scores[held_out] = fit(training, Guidance())[0].scores(windows[held_out])
+                self.sharpness_ = fit_sharpness(scores, classes)
         return self
 
     def decision_function(self, X: ArrayLike) -> Floats:
-        """Return scores: shape (rows,), positive for `classes_[1]`, or (rows, classes)."""
+        """Return scores: shape (rows,), positive for `classes_[1]`, or (rows, classes).
+
+        Parameters
+        ----------
+        X : array, shape (rows, inputs), in the unit of training
+        """
         scores = self._scores(X)
         return scores[:, 0] if scores.shape[1] == 1 else scores
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
-        """Return the label of each window."""
+        """Return the label of each window.
+
+        Parameters
+        ----------
+        X : array, shape (rows, inputs), in the unit of training
+        """
         chosen = decide(self._scores(X))
         return self.classes_[chosen]
+
+    @available_if(lambda self: self.probability)
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        """Return the probability of each class, in shape (rows, classes). It needs `probability`.
+
+        Parameters
+        ----------
+        X : array, shape (rows, inputs), in the unit of training
+        """
+        check_is_fitted(self, "sharpness_")
+        return probabilities(self._scores(X), self.sharpness_)
 
     def _scores(self, X: ArrayLike) -> Floats:
         check_is_fitted(self)
         return self.classifier_.scores(validate_data(self, X, dtype=_PRECISIONS, reset=False))
+
+
+def _calibration_folds(classes: Ints) -> Iterator[tuple[Ints, Ints]]:
+    rarest = int(np.bincount(classes).min())
+    require(rarest > 1, "probability needs two or more examples of every class")
+    yield from StratifiedKFold(min(rarest, _CALIBRATION_FOLDS)).split(classes, classes)

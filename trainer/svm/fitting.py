@@ -8,8 +8,9 @@ from sklearn.svm import SVC
 
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.progress import task
+from vpsvm.trainer.svm.adaptive import AdaptiveBasis
 from vpsvm.trainer.svm.classifier import Classifier, blocks
-from vpsvm.trainer.svm.kernels import Kernel, LinearKernel
+from vpsvm.trainer.svm.kernels import Kernel
 from vpsvm.trainer.svm.objective import Geometry, Objective, Rows
 from vpsvm.trainer.svm.settings import SOLVERS, Settings
 from vpsvm.trainer.svm.start import choose_start, per_column
@@ -23,8 +24,7 @@ def fit_classifier(
 ) -> Classifier:
     """Fit windows of class indices `classes`, each with a positive factor on `C`."""
     layout, count = settings.layout, len(windows)
-    targets = np.where(classes[:, None] == np.arange(classes.max() + 1), 1.0, -1.0)
-    survey = rows = Rows(windows, targets[:, 1:] if targets.shape[1] == 2 else targets, importance)
+    survey = rows = Rows(windows, targets_of(classes), importance)
     if count > _SURVEY_ROWS:
         survey = rows.take(rng.choice(count, _SURVEY_ROWS, p=importance / importance.sum()))
     mean = survey.windows.mean(axis=0, dtype=np.float64)
@@ -33,19 +33,15 @@ def fit_classifier(
     standardised = _standardise(windows, mean, per_column(start.gains, layout, layout.length))
     rows = Rows(standardised, rows.targets, importance * start.cost)
     objective = Objective(
-        layout=layout,
-        placement=start.placement,
-        features=settings.features,
-        kernel=start.kernel,
-        shapes=start.shapes,
+        AdaptiveBasis(layout, start.placement, settings.features, start.shapes, settings.alpha),
+        start.kernel,
         total_cost=float(rows.costs.sum()),
-        alpha=settings.alpha,
         relevance=settings.relevance,
     )
     per_channel = start.placement.basis(start.pose).feature_count(settings.features)
     gains = per_column(start.gains, layout, per_channel)
     geometry = Geometry(start.pose, np.zeros(len(gains)), np.empty((0, len(gains))))
-    geometry, centers, weights = _solve(objective, rows, classes, geometry, settings, rng)
+    geometry, centers, weights = solve(objective, rows, classes, geometry, settings, rng)
 
     basis = start.placement.basis(geometry.pose)
     return Classifier(
@@ -61,7 +57,13 @@ def fit_classifier(
     )
 
 
-def _solve(
+def targets_of(classes: Ints) -> Floats:
+    """Return -1 or 1 for each score: one for two classes, and else one for each."""
+    targets = np.where(classes[:, None] == np.arange(classes.max() + 1), 1.0, -1.0)
+    return targets[:, 1:] if targets.shape[1] == 2 else targets
+
+
+def solve(
     objective: Objective,
     rows: Rows,
     classes: Ints,
@@ -79,7 +81,7 @@ def _solve(
         return geometry, objective.at(geometry).centers, weights
 
     count = len(classes)
-    if isinstance(objective.kernel, LinearKernel):
+    if not objective.kernel.has_centers:
         geometry, axes, weights = run(objective, rows, start)
         return geometry, weights[:-1].T @ axes, np.vstack([np.eye(weights.shape[1]), weights[-1]])
 

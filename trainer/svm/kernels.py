@@ -16,6 +16,8 @@ class Kernel(ABC):
     """A similarity k(z, c). Subclasses are frozen dataclasses, stored in the model by `name`."""
 
     name: ClassVar[str]
+    has_centers: ClassVar[bool] = True
+    """False where any number of centres add up to one for each score."""
 
     @abstractmethod
     def __call__(self, points: Floats, centers: Floats) -> Floats:
@@ -93,6 +95,7 @@ class LinearKernel(Kernel):
     """z.c"""
 
     name = "linear"
+    has_centers = False
 
     def __call__(self, points: Floats, centers: Floats) -> Floats:
         return points @ centers.T

@@ -12,10 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from vpsvm.trainer.support.arrays import Floats, Ints
-from vpsvm.trainer.svm.bases import Features, jet_product
+from vpsvm.trainer.svm.adaptive import AdaptiveBasis
 from vpsvm.trainer.svm.kernels import Kernel
-from vpsvm.trainer.svm.layout import Layout
-from vpsvm.trainer.svm.placement import Placement
 
 # Discourages large weights that cancel, which fixed-point arithmetic could not reproduce.
 RIDGE = 0.01
@@ -52,7 +50,9 @@ class Geometry:
 
     def like(self, flat: Floats) -> "Geometry":
         """Undo `flat`, for a vector of this geometry's shape."""
-        pose, log_scales, centers = np.split(flat, [2, 2 + len(self.log_scales)])
+        pose, log_scales, centers = np.split(
+            flat, np.cumsum([len(self.pose), len(self.log_scales)])
+        )
         return Geometry(pose, log_scales, centers.reshape(self.centers.shape))
 
 
@@ -60,14 +60,10 @@ class Geometry:
 class Objective:
     """What stays fixed during a fit."""
 
-    layout: Layout
-    placement: Placement
-    features: Features
+    basis: AdaptiveBasis | None
+    """None where the rows already are features, and the pose is empty."""
     kernel: Kernel
-    shapes: Floats
-    """Rows whose second moment is that of the training channels, each scaled to unit length."""
     total_cost: float
-    alpha: float
     relevance: float
     """The standard deviation of the prior on log scales; at 0 the scales stay put."""
     anchors: Floats | None = None
@@ -81,7 +77,7 @@ class Objective:
         """Return the lower and upper limit of each number in `geometry.flat()`."""
         scales = [(-_MAX_LOG_SCALE, _MAX_LOG_SCALE)] * len(geometry.log_scales)
         centers = [(-np.inf, np.inf)] * geometry.centers.size
-        return np.array(self.placement.bounds + scales + centers)
+        return np.array((self.basis.placement.bounds if self.basis else []) + scales + centers)
 
 
 class Evaluation:
@@ -90,20 +86,18 @@ class Evaluation:
     def __init__(self, objective: Objective, geometry: Geometry) -> None:
         self._objective = objective
         self._geometry = geometry
-        self.basis = objective.placement.basis(geometry.pose)
-        self._transform = self.basis.transform_jet(objective.features)
+        self._posed = objective.basis.at(geometry.pose) if objective.basis else None
         self.scales = np.exp(geometry.log_scales)
         if objective.anchors is not None:
             self.centers = self.embed(objective.anchors)
         elif len(geometry.centers):
             self.centers = geometry.centers * self.scales
-        else:  # The linear kernel weighs the features themselves.
+        else:  # A kernel without centres weighs the features themselves.
             self.centers = np.diag(self.scales)
 
     def embed(self, windows: Floats) -> Floats:
         """Return the features that the kernel sees."""
-        transform = self._transform[0].astype(windows.dtype, copy=False)
-        return self._objective.layout.project(windows, transform) * self.scales
+        return (self._posed.project(windows) if self._posed else windows) * self.scales
 
     def similarities(self, points: Floats) -> Floats:
         """Return the kernel between features and the centres."""
@@ -143,49 +137,31 @@ class Evaluation:
         value += 0.5 * np.vdot(beta, restoring)
         by_weights = np.vstack([similarities.T @ by_scores + restoring, by_scores.sum(axis=0)])
 
-        by_basis = self._by_basis(rows.windows[active], by_points)
-        if objective.anchors is not None:
-            by_basis += self._by_basis(objective.anchors, by_centers)
-
         by_log_scales = np.zeros_like(self.scales)
         if objective.relevance:
             pull = self._geometry.log_scales / objective.relevance**2
             value += 0.5 * pull @ self._geometry.log_scales
             by_log_scales = pull + (by_points * points).sum(0) + (by_centers * self.centers).sum(0)
 
-        error, by_basis_error = self._projection_error()
-        by_basis = by_basis / objective.total_cost + objective.alpha * by_basis_error
+        value /= objective.total_cost
+        by_pose = np.zeros(0)
+        if posed := self._posed:
+            by_basis = posed.carry_back(rows.windows[active], by_points * self.scales)
+            if objective.anchors is not None:
+                by_basis += posed.carry_back(objective.anchors, by_centers * self.scales)
+            error, by_error = posed.weighted_error()
+            value += error
+            by_pose = (by_basis / objective.total_cost + by_error) @ posed.jacobian
+
         gradient = Geometry(
-            pose=by_basis @ objective.placement.jacobian(self._geometry.pose),
+            pose=by_pose,
             log_scales=by_log_scales / objective.total_cost,
             centers=(by_centers * self.scales / objective.total_cost)[
                 : len(self._geometry.centers)
             ],
         )
-        value = value / objective.total_cost + objective.alpha * error
         return float(value), gradient, by_weights / objective.total_cost
 
     @cached_property
     def _gram(self) -> Floats:
         return self.similarities(self.centers)
-
-    def _by_basis(self, windows: Floats, by_points: Floats) -> Floats:
-        """Carry a gradient by the features of `windows` back to log(dilation) and shift."""
-        layout, count = self._objective.layout, self._transform.shape[1]
-        signals, _ = layout.split(windows)
-        by_features = (by_points * self.scales).astype(windows.dtype)
-        by_transform = sum(
-            by_features[:, channel * count : (channel + 1) * count].T @ signals[:, channel]
-            for channel in range(layout.channels)
-        )
-        return (self._transform[1:] * by_transform).sum(axis=(1, 2))
-
-    def _projection_error(self) -> tuple[float, Floats]:
-        """Return the regulariser, and its gradient by log(dilation) and shift."""
-        shapes = self._objective.shapes.T
-        analysis = self._transform
-        if self._objective.features != "coefficients":
-            analysis = self.basis.transform_jet("coefficients")
-        rebuilt = jet_product(self.basis.functions_jet(), analysis @ shapes)
-        residual = rebuilt[0] - shapes
-        return float(np.vdot(residual, residual)), 2 * (rebuilt[1:] * residual).sum(axis=(1, 2))

@@ -74,7 +74,7 @@ def _descend(
     advance: Advance,
 ) -> tuple[Geometry, Floats]:
     steps = Geometry(
-        np.full(2, _POSE_STEP),
+        np.full_like(start.pose, _POSE_STEP),
         np.full_like(start.log_scales, _SCALE_STEP),
         np.ones_like(start.centers),
     ).flat()
@@ -90,7 +90,7 @@ def _descend(
         )
         return value, gradient.flat() * steps
 
-    if iterations:
+    if iterations and (objective.basis or objective.relevance or start.centers.size):
         result = minimize(
             value_and_gradient,
             start.flat() / steps,

@@ -15,6 +15,7 @@ from vpsvm.trainer.svm.objective import MAX_COUPLED_CENTERS
 from vpsvm.trainer.svm.views import VIEWS
 
 SOLVERS = {"lbfgs": quasi_newton, "sgd": subgradient}
+MAX_FEATURES = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +24,8 @@ class Settings:
 
     layout: Layout
     view: str | None
+    n_features: int | None
+    max_cycles: int | None
     n_basis: int | None
     n_centers: int | Literal["all"]
     basis: str
@@ -55,7 +58,7 @@ class Settings:
             "degree": int(self.degree),
             "coef0": float(self.coef0),
         }
-        kernel = KERNELS[self.kernel]
+        kernel = KERNELS["rbf" if self.kernel == "auto" else self.kernel]
         return kernel(**{field.name: offered[field.name] for field in fields(kernel)})
 
 
@@ -90,10 +93,13 @@ _VIEW = _Rule(
 
 _RULES = {
     "view": _VIEW | _NONE,
+    "n_features": _whole(1, MAX_FEATURES) | _NONE,
+    "max_cycles": _whole(1) | _NONE,
+    "probability": _Rule("True or False", lambda value: value in (True, False)),
     "n_basis": _whole(1, MAX_BASIS_SIZE) | _NONE,
     "n_centers": _whole(1, MAX_COUPLED_CENTERS) | _one_of(["all"]),
     "basis": _one_of(BASES),
-    "kernel": _one_of(KERNELS),
+    "kernel": _one_of([*KERNELS, "auto"]),
     "features": _one_of(get_args(Features)),
     "solver": _one_of(SOLVERS),
     "C": _POSITIVE | _NONE,

@@ -22,7 +22,7 @@ from vpsvm.trainer.support.limits import MAX_CLASSES, MAX_WINDOW_LENGTH, require
 from vpsvm.trainer.support.progress import listening, log, muted, track
 from vpsvm.trainer.svm.calibration import calibrate
 from vpsvm.trainer.svm.estimator import VPSVC
-from vpsvm.trainer.svm.view_fitting import Guidance
+from vpsvm.trainer.svm.selection.fitting import Guidance
 from vpsvm.trainer.svm.views.quantiser import Quantiser
 
 Parameters = Mapping[str, Any]

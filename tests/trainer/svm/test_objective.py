@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
+from vpsvm.trainer.svm.adaptive import AdaptiveBasis
 from vpsvm.trainer.svm.bases import DiscreteBasis, SampledBasis
 from vpsvm.trainer.svm.kernels import LinearKernel, PolyKernel, RbfKernel
 from vpsvm.trainer.svm.layout import Layout
@@ -20,13 +21,9 @@ def random_problem(form, features, kernel, anchored):
     placement, pose = Placement(form, LAYOUT.length, 3), np.array([-0.3, 0.2])
     width = 2 * placement.basis(pose).feature_count(features) + 2
     objective = Objective(
-        LAYOUT,
-        placement,
-        features,
+        AdaptiveBasis(LAYOUT, placement, features, rng.normal(0, 0.2, (4, LAYOUT.length)), 0.7),
         kernel,
-        shapes=rng.normal(0, 0.2, (4, LAYOUT.length)),
         total_cost=rows.costs.sum(),
-        alpha=0.7,
         relevance=0.8,
         anchors=rows.windows[:4] if anchored else None,
     )

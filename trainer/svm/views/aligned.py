@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.svm.bases import SampledBasis
 from vpsvm.trainer.svm.layout import Layout
@@ -71,6 +72,9 @@ class Aligned(View):
 
     def general(self) -> Sequence[int]:
         return [i for i, (_, row) in enumerate(self.features) if self.orders[row] < _GENERAL_ORDERS]
+
+    def emphases(self) -> dict[str, Floats]:
+        return {"": (1.0 + np.array([self.orders[row] for _, row in self.features])) ** -0.25}
 
     def work(self, layout: Layout) -> Sequence[Work]:
         return [{feature: _CYCLES_PER_SAMPLE * layout.length} for feature in self.features]

@@ -52,9 +52,9 @@ class View(ABC):
     def general(self) -> Sequence[int]:
         """Return, in rising order, a few features that describe any signal without its labels."""
 
-    def weights(self) -> Floats:
-        """Return how far to trust each feature beside the others, before any label is seen."""
-        return np.ones(self.width)
+    def emphases(self) -> dict[str, Floats]:
+        """Return ways to weigh the standardised features, by name. The usual one is named ""."""
+        return {"": np.ones(self.width)}
 
     @abstractmethod
     def work(self, layout: Layout) -> Sequence[Work]:

@@ -10,6 +10,7 @@ import numpy as np
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Ints
 from vpsvm.trainer.support.progress import listening, muted, track
+from vpsvm.trainer.svm.kernels import KERNELS
 from vpsvm.trainer.svm.start import default_cost
 from vpsvm.trainer.training.problem import Parameters, Problem
 from vpsvm.trainer.training.search.budget import Budget, Cost, CostFunction, Pricer
@@ -81,7 +82,7 @@ def kernel_grid(problem: Problem, given: Parameters) -> list[Parameters]:
     defaults = problem.front_end.estimator_defaults
     gamma, cost = defaults.get("gamma") or 1.0, defaults.get("C") or default_cost(len(problem.rows))
     axes = {"gamma": (gamma, gamma / 3, gamma * 3), "C": (cost, cost / 8, cost * 8)}
-    if given.get("kernel") == "linear":
+    if not KERNELS[given.get("kernel", "rbf")].has_centers:
         del axes["gamma"]
     return _grid(axes, given)
 
@@ -107,14 +108,15 @@ def _ladders(
 
     counts = {min(count, rows) for count in (*_CENTER_COUNTS, len(default.classifier.centers))}
     rungs = _grid({"n_centers": sorted(counts)}, given)
-    if default.classifier.kernel.name == "linear":
+    if not default.classifier.kernel.has_centers:
         rungs = [{}]
     ladders: list[list[Parameters]] = [
         [{**given, **point, **rung} for rung in rungs] for point in _grid(axes, given)
     ]
     if budgeted and not {"kernel", "n_centers"} & set(given):
-        linear = {**axes, "kernel": ["linear"], "n_basis": sorted({axes["n_basis"][0], basis.size})}
-        ladders += [[{**given, **point}] for point in _grid(linear, given)]
+        plain = [name for name, kernel in KERNELS.items() if not kernel.has_centers]
+        cheap = {**axes, "kernel": plain, "n_basis": sorted({axes["n_basis"][0], basis.size})}
+        ladders += [[{**given, **point}] for point in _grid(cheap, given)]
     return ladders
 
 

@@ -13,7 +13,7 @@ from vpsvm.trainer.svm.views.bank.signals import Source, padded
 
 Bytes = NDArray[np.uint8]
 
-TAPS = 8
+TAPS = 6
 LEAD = TAPS // 2 - 1
 """The taps that lie before the sample of an output."""
 TOP = 255

@@ -110,7 +110,7 @@ class Pooling:
         keys = (np.array(filters) - first) << 16 | np.array(feet) << 8 | heads
         keys, self._measures = np.unique(keys, return_inverse=True)
         self._filters = keys >> 16
-        self._feet, self._heads = (np.uint8(keys >> s & TOP)[:, None, None] for s in (8, 0))
+        self._feet, self._heads = np.array([keys >> 8, keys]).astype(np.uint8)[..., None, None]
 
     def __call__(self, outputs: Bytes) -> Counts:
         """Return the features, in shape (pools, rows), of outputs in (filters, samples, rows)."""

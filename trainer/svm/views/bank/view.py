@@ -25,11 +25,9 @@ _MOST_FILTERS = 300
 _FILTER_SHARES = {"channel": 1.0, "envelope": 0.3, "sum": 0.25, "difference": 0.25}
 # Until it is smoothed twice, an envelope is as rough as the signal.
 _FIRST_ENVELOPE_LEVEL = 2
-_MAX_ORDER = 5.5
-_WIDTHS = (0.75, 1.25)
+_MAX_ORDER = 4.5
+_NARROWEST, _WIDEST = 0.7, 1.15
 _DESIGN_SAMPLES = 4000
-# A coarse level has fewer samples, so its features are less sure.
-_LEVEL_WEIGHT = 2**-0.25
 
 # Cycles to begin each step, and for each of its samples.
 _MIX_CYCLES = (30, 4.0)
@@ -100,9 +98,17 @@ class Bank(View):
                 nearest.setdefault((own.source, own.level), column)
         return sorted(nearest.values())
 
-    def weights(self) -> Floats:
-        levels = np.array([self.filters[pool.filter].level for pool in self.pools])
-        return _LEVEL_WEIGHT**levels * np.sqrt([self._share(pool) for pool in self.pools])
+    def emphases(self) -> dict[str, Floats]:
+        coarseness = 2.0 ** np.array([self.filters[pool.filter].level for pool in self.pools])
+        shares = np.array([self._share(pool) for pool in self.pools])
+        # A coarse level or a short stretch has fewer samples, so its features are less sure.
+        usual = np.sqrt(shares) / coarseness**0.25
+        return {
+            "": usual,
+            "anywhere": usual * (shares == 1),
+            "in place": usual * (shares < 1),
+            "fine": np.sqrt(shares) / coarseness,
+        }
 
     def work(self, layout: Layout) -> Sequence[Work]:
         def cycles(step: tuple[int, float], samples: int) -> float:
@@ -209,4 +215,4 @@ def _shapes(count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     orders = (np.arange(count) + rng.random()) / count * _MAX_ORDER
     orders[orders < _MAX_ORDER / _FILTERS_PER_LEVEL] = 0
     directions = (-1) ** (np.arange(count) + rng.integers(2))
-    return orders * directions, np.exp(rng.uniform(*np.log(_WIDTHS), count))
+    return orders * directions, _NARROWEST * (_WIDEST / _NARROWEST) ** rng.random(count)

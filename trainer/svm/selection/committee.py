@@ -1,0 +1,149 @@
+"""A committee of kernel ridge fits to all the features on offer, each through other views.
+
+It would not fit on a chip. But its cross-validation has a closed form, so it can tell which views
+matter, and its scores are what the few chosen features have to reproduce.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy.linalg import lapack, solve
+
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.svm.classifier import decide
+from vpsvm.trainer.svm.objective import Rows
+from vpsvm.trainer.svm.views.combined import Views
+
+Folds = Sequence[tuple[Ints, Ints]]
+"""Row numbers to fit, and row numbers to score."""
+Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+"""Like `map`, but perhaps in other processes."""
+
+RIDGE = 0.04
+GAMMA = 0.3
+
+# A scalar feature's share of the variance, where that of the views is 1.
+_EXTRA_VARIANCE = 0.1
+# How sharply votes follow the loss: as a likelihood would, had there been a fifth of the rows.
+_SHARPNESS = 0.2
+_MOST_SHARPNESS = 30
+_LEAST_VOTE = 0.1
+# Below this loss, members tie.
+_SMALL_LOSS = 0.005
+# An RBF kernel has to earn its centres by lowering the loss to this share.
+_WORTH_CURVING = 0.9
+
+
+@dataclass(frozen=True)
+class Member:
+    """Sees the features through one or two lenses, each a view and one of its emphases."""
+
+    lenses: tuple[tuple[str, str], ...]
+    curved: bool
+    """Whether its kernel is an RBF, or else linear."""
+
+    @property
+    def view(self) -> str:
+        return "+".join(view for view, _ in self.lenses)
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """What the committee found."""
+
+    scores: Floats
+    """Of every row, labelled or not."""
+    weights: Floats
+    """How much the members made of each feature."""
+    curved: bool
+    """Whether an RBF kernel is worth its cost."""
+    accuracies: dict[str, float]
+    """Under cross-validation, of the best member with each view or pair of views."""
+
+
+def consult(
+    views: Views, features: Floats, labelled: Rows, real: int, folds: Folds, spread: Spread
+) -> Verdict:
+    """Judge standardised `features`, whose first rows are `labelled`, and first of those `real`."""
+    lenses = dict(_lenses(views, features[:real]))
+    usual = [lens for lens in lenses if not lens[1]]
+    groups = [*((lens,) for lens in lenses), *combinations(usual, 2)]
+    grams = {lens: _gram(features[:real], weights) for lens, weights in lenses.items()}
+    rows = labelled.take(np.arange(real))
+    judge = partial(_judge, targets=rows.targets, costs=rows.costs, folds=folds)
+    results = list(spread(judge, (sum(grams[one] for one in own) / len(own) for own in groups)))
+    losses, accuracies = np.concatenate(results).T
+    members = [Member(own, curved) for own in groups for curved in (False, True)]
+
+    votes = (losses + _SMALL_LOSS) / (losses.min() + _SMALL_LOSS)
+    votes **= -min(_SHARPNESS * real, _MOST_SHARPNESS)
+    votes = np.where(votes < _LEAST_VOTE, 0, votes)
+    votes /= votes.sum()
+    voters = [(member, vote) for member, vote in zip(members, votes, strict=True) if vote]
+    grams = {
+        lens: _gram(features, lenses[lens]) for lens in {x for m, _ in voters for x in m.lenses}
+    }
+    scores = np.zeros((len(features), labelled.targets.shape[1]))
+    variances = np.zeros(views.width)
+    for member, vote in voters:
+        gram = sum(grams[lens] for lens in member.lenses) / np.float64(len(member.lenses))
+        kernel = _kernel(gram, member.curved)[:, : len(labelled.costs)]
+        system = kernel[: kernel.shape[1]] + np.diag(RIDGE / labelled.costs)
+        scores += vote * kernel @ solve(system, labelled.targets, assume_a="pos")
+        variances += vote * np.mean([lenses[lens] ** 2 for lens in member.lenses], axis=0)
+
+    best: dict[str, float] = {}
+    for place in np.argsort(losses, kind="stable"):
+        best.setdefault(members[place].view, float(accuracies[place]))
+    linear, curved = (losses + _SMALL_LOSS).reshape(-1, 2).min(axis=0)
+    return Verdict(scores, np.sqrt(variances), bool(curved < _WORTH_CURVING * linear), best)
+
+
+def _lenses(views: Views, features: Floats) -> Iterator[tuple[tuple[str, str], Floats]]:
+    """Yield the weight of every feature under each lens, with which the variances add up to 1."""
+    variances, starts = features.var(axis=0), views.starts
+    for part, start in zip(views.parts, starts, strict=False):
+        own = slice(start, start + part.width)
+        for emphasis, factors in part.emphases().items():
+            weights = np.zeros(views.width)
+            weights[own] = factors / np.sqrt(variances[own] @ factors**2 or 1)
+            weights[starts[-1] :] = np.sqrt(_EXTRA_VARIANCE)
+            yield (part.name, emphasis), weights / np.sqrt(variances @ weights**2 or 1)
+
+
+def _gram(features: Floats, weights: Floats) -> Floats:
+    seen = np.flatnonzero(weights)
+    points = features[:, seen] * weights[seen].astype(np.float32)
+    return points @ points.T
+
+
+def _kernel(gram: Floats, curved: bool) -> Floats:
+    """A constant is added, which stands in for the bias."""
+    gram = gram.astype(np.float64)
+    if not curved:
+        return gram + 1
+    norms = np.diag(gram)
+    return np.exp(GAMMA * (2 * gram - norms - norms[:, None])) / (2 * GAMMA) + 1
+
+
+def _judge(gram: Floats, targets: Floats, costs: Floats, folds: Folds) -> Floats:
+    """Return the held-out squared hinge loss and accuracy, for the linear and the RBF kernel."""
+    results = []
+    for curved in (False, True):
+        factor, _ = lapack.dpotrf(_kernel(gram, curved) + np.diag(RIDGE / costs))
+        upper, _ = lapack.dpotri(factor)
+        inverse = upper + np.triu(upper, 1).T
+        duals = inverse @ targets
+        scores = targets - duals / np.diag(inverse)[:, None]  # Each row left out alone.
+        for training, validation in folds:
+            out = np.setdiff1d(np.arange(len(costs)), training)
+            errors = np.linalg.solve(inverse[np.ix_(out, out)], duals[out])
+            scores[validation] = targets[validation] - errors[np.searchsorted(out, validation)]
+        losses = np.square(np.maximum(1 - targets * scores, 0)).mean(axis=1)
+        right = decide(scores) == decide(targets)
+        results.append(np.average([losses, right], axis=1, weights=costs))
+    return np.array(results)

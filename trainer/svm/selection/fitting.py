@@ -1,0 +1,146 @@
+"""From windows to a `Classifier` with views: offer features, judge the views, select, and fit."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.progress import task
+from vpsvm.trainer.svm.classifier import Classifier
+from vpsvm.trainer.svm.fitting import targets_of
+from vpsvm.trainer.svm.kernels import LinearKernel, RbfKernel
+from vpsvm.trainer.svm.objective import Rows
+from vpsvm.trainer.svm.selection.committee import Folds, Spread, Verdict, consult
+from vpsvm.trainer.svm.selection.forward import Allowance, select
+from vpsvm.trainer.svm.selection.head import fit_head
+from vpsvm.trainer.svm.selection.variants import with_variants
+from vpsvm.trainer.svm.settings import Settings
+from vpsvm.trainer.svm.views import VIEWS
+from vpsvm.trainer.svm.views.base import Counts
+from vpsvm.trainer.svm.views.combined import Views
+from vpsvm.trainer.svm.views.quantiser import Quantiser
+
+# The committee's work grows with the cube of its rows, so it sees no more than these.
+_SURVEY_ROWS = 1200
+# Few rows are made up to this many with shifted copies, each of which counts for less.
+_ENOUGH_ROWS = 400
+_MOST_COPIES = 3
+_COPY_WEIGHT = 1 / 3
+_BLENDS = 150
+_PIECE_VALUES = 1 << 18
+
+_FEATURES = 128
+_FEATURES_PER_CLASS = 12
+_MOST_WEIGHTS = 8000
+_CYCLES_PER_INPUT = 280
+_LEAST_CYCLES = 4000
+# Beside its work, a feature is charged these cycles, and these for each sample of a channel.
+_OVERHEAD = (60, 0.3)
+# Features in this top share of the committee's weights are all trusted in full.
+_TRUSTED = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Guidance:
+    """What a caller knows of its windows, beyond their numbers."""
+
+    quantiser: Quantiser | None = None
+    """The counts that a recipe itself makes."""
+    views: Collection[str] | None = None
+    """Those that "auto" may choose from. None allows all."""
+    folds: Callable[[], Folds] = tuple
+    """Rows that no fold validates are left out one at a time."""
+    spread: Spread = map
+
+
+def fit_views(
+    windows: Floats,
+    classes: Ints,
+    importance: Floats,
+    settings: Settings,
+    guidance: Guidance,
+    rng: np.random.Generator,
+) -> tuple[Classifier, dict[str, float]]:
+    """Fit as `fit_classifier` does. Also return the cross-validated accuracy of each view."""
+    names = guidance.views or VIEWS if settings.view == "auto" else str(settings.view).split("+")
+    survey, chances = _survey(classes, rng)
+    copies = min(_ENOUGH_ROWS // len(survey), _MOST_COPIES)
+    labelled = np.tile(survey, 1 + copies)
+    shares = np.repeat([1.0, _COPY_WEIGHT], [len(survey), len(survey) * copies])
+    costs = importance[labelled] / np.tile(chances, 1 + copies)
+    costs *= shares / costs.mean()
+
+    with task("Choosing views", 3) as advance:
+        offered = Views.design(windows, settings.layout, names, guidance.quantiser)
+        seen = with_variants(windows[survey], settings.layout, copies, _BLENDS, rng)
+        counts = _features(offered, seen, guidance.spread)
+        features, deviations = _standardised(counts, len(labelled))
+        advance(1)
+        rows = Rows(features[: len(labelled)], targets_of(classes[labelled]), costs)
+        folds = _within(guidance.folds(), survey)
+        verdict = consult(offered, features, rows, len(survey), folds, guidance.spread)
+        advance(1)
+        trust = _trust(verdict)
+        features = (features - features.mean(axis=0)) * trust.astype(np.float32)
+        scalars = range(offered.starts[-1], offered.width)
+        allowance = _allowance(settings, classes.max() + 1)
+        columns = np.sort(select(features, verdict.scores, offered.work(), allowance, scalars))
+        advance(1)
+
+    views, gains = offered.keep(columns), trust[columns] / deviations[columns]
+    if len(survey) < len(windows):
+        counts = _features(views, windows, guidance.spread)
+    else:
+        counts, classes = counts[: len(labelled), columns], classes[labelled]
+        importance = importance[labelled] * shares
+    if settings.kernel == "auto":
+        settings = replace(settings, kernel=(RbfKernel if verdict.curved else LinearKernel).name)
+    return fit_head(views, counts, gains, classes, importance, settings, rng), verdict.accuracies
+
+
+def _survey(classes: Ints, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """Return rows in rising order, as evenly from each class as can be, and the chance of each."""
+    sizes = np.bincount(classes)
+    by_class = np.lexsort((rng.random(len(classes)), classes))
+    turns = np.concatenate([np.arange(size) for size in sizes])
+    rows = np.sort(by_class[np.argsort(turns, kind="stable")[:_SURVEY_ROWS]])
+    return rows, (np.bincount(classes[rows]) / sizes)[classes[rows]]
+
+
+def _within(folds: Folds, survey: Ints) -> Folds:
+    """Return the folds with the surveyed rows alone, numbered as they are there."""
+    return [
+        (np.flatnonzero(np.isin(survey, training)), np.flatnonzero(np.isin(survey, validation)))
+        for training, validation in folds
+    ]
+
+
+def _features(views: Views, windows: Floats, spread: Spread) -> Counts:
+    pieces = min(-(-windows.size // _PIECE_VALUES), len(windows), 16)
+    return np.vstack(list(spread(views, np.array_split(windows, pieces))))
+
+
+def _standardised(counts: Counts, labelled: int) -> tuple[Floats, Floats]:
+    """Return the features, and what they were divided by: infinity for those that never vary."""
+    features = counts.astype(np.float32)
+    features -= features[:labelled].mean(axis=0)
+    deviations = features[:labelled].std(axis=0)
+    deviations = np.where(deviations > 0, deviations + 0.5, np.inf)  # Half a count is rounding.
+    features /= deviations
+    return features, deviations
+
+
+def _trust(verdict: Verdict) -> Floats:
+    weights = verdict.weights
+    return np.minimum(weights / np.quantile(weights[weights > 0], 1 - _TRUSTED), 1)
+
+
+def _allowance(settings: Settings, classes: int) -> Allowance:
+    layout = settings.layout
+    count = min(max(_FEATURES, _FEATURES_PER_CLASS * classes), _MOST_WEIGHTS // classes)
+    return Allowance(
+        features=settings.n_features or max(count, 1),
+        cycles=settings.max_cycles or max(_CYCLES_PER_INPUT * layout.inputs, _LEAST_CYCLES),
+        overhead=_OVERHEAD[0] + _OVERHEAD[1] * layout.length,
+    )
