@@ -220,7 +220,7 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         chosen = decide(self._scores(X))
         return self.classes_[chosen]
 
-    @available_if(lambda self: self.probability)
+    @available_if(lambda self: self.probability)  # type: ignore[untyped-decorator]
     def predict_proba(self, X: ArrayLike) -> Floats:
         """Return the probability of each class, in shape (rows, classes). It needs `probability`.
 

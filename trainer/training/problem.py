@@ -1,6 +1,5 @@
 """A front end with its training windows: all that a fit needs but the parameters."""
 
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -17,16 +16,26 @@ from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.recipes import front_end_class
 from vpsvm.trainer.recipes.base import FrontEnd, RecipeOptions, RecordingFrontEnd
 from vpsvm.trainer.support.arrays import Arithmetic, Floats
-from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.support.limits import MAX_CLASSES, MAX_WINDOW_LENGTH, require_within
 from vpsvm.trainer.support.progress import listening, log, muted, track
 from vpsvm.trainer.svm.calibration import calibrate
 from vpsvm.trainer.svm.estimator import VPSVC
+from vpsvm.trainer.svm.selection.committee import Folds
 from vpsvm.trainer.svm.selection.fitting import Guidance
 from vpsvm.trainer.svm.views.quantiser import Quantiser
+from vpsvm.trainer.training.view_choice import Parameters as Parameters
+from vpsvm.trainer.training.view_choice import (
+    check_rows,
+    completed,
+    describe_choice,
+    spreading,
+    uses_views,
+    wanted_view,
+)
 
-Parameters = Mapping[str, Any]
-"""Arguments of `VPSVC`."""
+# The choice of view has a closed form for held-out rows, so more folds cost it nothing.
+_VIEW_FOLDS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +48,9 @@ class Problem:
     seed: int = 0
     augment: str | None = None
     arithmetic: Arithmetic = "f32"
+    jobs: int = 1
+    scheduler: str | None = None
+    """Where the choice of view runs: in `jobs` threads, or on this Dask cluster."""
 
     @staticmethod
     def of(front_end: FrontEnd[Any], sources: Sources, protocol: Protocol, seed: int) -> "Problem":
@@ -53,7 +65,8 @@ class Problem:
         require(
             len(labels) > 1,
             f"{place} has {f'only one class, {labels[0]!r}' if labels else 'no labelled window'}. "
-            "Training needs examples of two or more classes.",
+            "Training needs examples of two or more classes. "
+            "To learn from healthy data alone, add --one-class.",
         )
         remedy = "Is the right column taken as the label?"
         require_within(len(labels), MAX_CLASSES, f"{place} has {{}} classes", remedy)
@@ -64,9 +77,7 @@ class Problem:
     def fit(self, parameters: Parameters) -> Model:
         """Train on all rows. The recipe's own defaults fill in for missing parameters."""
         layout, rows = self.front_end.layout, self._augmented_rows()
-        chosen = {**self.front_end.estimator_defaults, **parameters}
-        if "view" not in parameters and asks_for_basis(parameters):
-            chosen.pop("view", None)
+        chosen = completed(self.front_end.estimator_defaults, parameters)
         index_of = {label: index for index, label in enumerate(self.labels)}
         estimator = VPSVC(
             **chosen, n_channels=layout.channels, n_extras=layout.extras, random_state=self.seed
@@ -78,26 +89,39 @@ class Problem:
 
         found, positions = np.unique(rows.required_labels(), return_inverse=True)
         classes = np.array([index_of[label] for label in found])[positions]
-        guidance = Guidance(
-            quantiser=self._quantiser(), views=getattr(self.front_end, "views", None)
-        )
-        classifier = estimator._fit(rows.windows, classes, rows.weights, guidance).classifier_
+        with spreading(self.jobs, self.scheduler if uses_views(chosen) else None) as spread:
+            guidance = Guidance(
+                quantiser=self._quantiser(),
+                views=self.front_end.views,
+                folds=self._view_folds,
+                spread=spread,
+            )
+            classifier = estimator._fit(rows.windows, classes, rows.weights, guidance).classifier_
+        provenance = {
+            "parameters": msgspec.to_builtins(chosen, enc_hook=np.generic.item),
+            "rows": len(rows),
+        }
+        if accuracies := estimator.view_scores_:
+            log.info(describe_choice(classifier, accuracies))
+            provenance["view_scores"] = {
+                name: round(value, 4) for name, value in accuracies.items()
+            }
         return Model(
             front_end=self.front_end,
             classifier=classifier,
             labels=self.labels,
             calibration=calibrate(classifier, rows.windows),
             arithmetic=self.arithmetic,
-            provenance={
-                "parameters": msgspec.to_builtins(chosen, enc_hook=np.generic.item),
-                "rows": len(rows),
-            },
+            provenance=provenance,
         )
 
-    def folds(self) -> list[Fold]:
+    def folds(self, count: int = 4) -> list[Fold]:
         """Split the rows so that no record, group or stretch of signal is on both sides."""
-        span = self.front_end.span if isinstance(self.front_end, RecordingFrontEnd) else 0
-        return split(self.rows, span=span, seed=self.seed)
+        front_end = self.front_end
+        span = (
+            front_end.span if isinstance(front_end, RecordingFrontEnd) else front_end.layout.length
+        )
+        return split(self.rows, count, span, self.seed)
 
     def held_out_scores(self, parameters: Parameters, fold: Fold) -> Floats:
         """Train on one side of the fold, augmenting from it alone, and score the other."""
@@ -113,6 +137,16 @@ class Problem:
         order = np.argsort(held_out)
         return self.rows.take(held_out[order]), np.concatenate(scores)[order]
 
+    def _view_folds(self) -> Folds:
+        """Where no split leaves every class to train on, rows are left out one at a time."""
+        try:
+            return [(fold.training, fold.validation) for fold in self.folds(_VIEW_FOLDS)]
+        except InputError:
+            log.warning(
+                "Too few groups hold each class to validate by them, which flatters a view."
+            )
+            return []
+
     def _quantiser(self) -> Quantiser | None:
         """Return the counts that the front end itself makes, if it does."""
         layout, scale = self.front_end.layout, self.front_end.input_scale
@@ -125,15 +159,29 @@ class Problem:
         return Dataset.join([self.rows, made])
 
 
-def asks_for_basis(parameters: Parameters) -> bool:
-    """Tell whether parameters belong to the aligned basis, which then replaces a default view."""
-    return not {"n_basis", "basis", "features"}.isdisjoint(parameters)
-
-
 def pose_problem(
-    sources: Sources, recipe: str | None, options: RecipeOptions, protocol: Protocol, seed: int
+    sources: Sources,
+    recipe: str | None,
+    options: RecipeOptions,
+    protocol: Protocol,
+    seed: int,
+    parameters: Parameters | None = None,
 ) -> Problem:
-    """Design the front end for this data, and cut its training windows."""
+    """Design the front end for this data and these parameters, and cut its training windows."""
+    if parameters is None:
+        parameters = {"view": None}
+    problem = Problem.of(
+        design_front_end(sources, recipe, options, parameters), sources, protocol, seed
+    )
+    if uses_views(completed(problem.front_end.estimator_defaults, parameters)):
+        check_rows(problem.front_end, problem.rows)
+    return problem
+
+
+def design_front_end(
+    sources: Sources, recipe: str | None, options: RecipeOptions, parameters: Parameters
+) -> FrontEnd[Any]:
+    """Return the recipe's front end for this data, if it takes such data and these options."""
     kind = front_end_class(recipe or default_recipe(sources))
     for name, value in asdict(options).items():
         flag = "--" + name.replace("_", "-")
@@ -146,10 +194,10 @@ def pose_problem(
             f"and {source.name} is none. Choose another --recipe.",
         )
 
-    front_end = kind.design(sources, options)
+    front_end = kind.design(sources, replace(options, view=wanted_view(parameters)))
     inputs = front_end.layout.inputs
     require_within(inputs, MAX_WINDOW_LENGTH, "A window has {} values", "Use shorter windows.")
-    return Problem.of(front_end, sources, protocol, seed)
+    return front_end
 
 
 def _ordered(labels: list[str]) -> tuple[str, ...]:

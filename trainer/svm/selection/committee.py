@@ -90,7 +90,7 @@ def consult(
     scores = np.zeros((len(features), labelled.targets.shape[1]))
     variances = np.zeros(views.width)
     for member, vote in voters:
-        gram = sum(grams[lens] for lens in member.lenses) / np.float64(len(member.lenses))
+        gram = np.mean([grams[lens] for lens in member.lenses], axis=0)
         kernel = _kernel(gram, member.curved)[:, : len(labelled.costs)]
         system = kernel[: kernel.shape[1]] + np.diag(RIDGE / labelled.costs)
         scores += vote * kernel @ solve(system, labelled.targets, assume_a="pos")

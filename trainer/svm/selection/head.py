@@ -1,5 +1,7 @@
 """Fits the VP-SVM to the chosen features."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from vpsvm.trainer.support.arrays import Floats, Ints
@@ -11,6 +13,9 @@ from vpsvm.trainer.svm.selection.committee import GAMMA
 from vpsvm.trainer.svm.settings import Settings
 from vpsvm.trainer.svm.views.base import Counts
 from vpsvm.trainer.svm.views.combined import Views
+
+# With no pose to find, more steps only fit the centres to noise.
+_ITERATIONS = {"lbfgs": 25}
 
 
 def view_cost(rows: int) -> float:
@@ -32,6 +37,7 @@ def fit_head(
     points = (counts - offset) * gains
     size = np.sqrt(np.vdot(points, points) / len(points)) or 1.0
     points /= size
+    settings = replace(settings, max_iter=settings.max_iter or _ITERATIONS.get(settings.solver))
     cost = settings.C or view_cost(len(points))
     rows = Rows(points, targets_of(classes), importance * cost)
     kernel = settings.kernel_with(settings.gamma or GAMMA)

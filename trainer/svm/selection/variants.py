@@ -23,7 +23,7 @@ def with_variants(
 def _shifted(windows: Floats, layout: Layout, rng: np.random.Generator) -> Floats:
     """Return each window moved by a few samples, which leaves its class as it is."""
     moves = np.rint(rng.normal(0, _SHIFT * layout.length, (len(windows), 1)))
-    return _resampled(windows, layout, np.arange(layout.length) + moves)
+    return _resampled(windows, layout, moves + np.arange(layout.length, dtype=float))
 
 
 def _blends(windows: Floats, layout: Layout, count: int, rng: np.random.Generator) -> Floats:

@@ -7,14 +7,17 @@ from typing import Protocol
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import InputError
+from vpsvm.trainer.training.view_choice import Parameters
 
 
 @dataclass(frozen=True)
 class Cost:
-    """Modelled cycles for the dearest window, and bytes of flash for the whole firmware."""
+    """What a model takes of a chip."""
 
     cycles: int
+    """Modelled, for the dearest window. On a core without a cycle model, instructions."""
     flash_bytes: int
+    """Of the whole firmware; or of the model alone, for a core rather than a board."""
 
     def __str__(self) -> str:
         return f"{self.cycles:,} modelled cycles and {self.flash_bytes:,} bytes of flash"
@@ -34,15 +37,30 @@ class Budget:
     """Limits on a `Cost`. None is no limit."""
 
     max_cycles: int | None = None
+    """For one window."""
     max_flash: int | None = None
+    """In bytes."""
 
     def __bool__(self) -> bool:
         return self.max_cycles is not None or self.max_flash is not None
 
     def load(self, cost: Cost) -> float:
-        """Return the larger share of a limit that `cost` uses: it fits up to 1."""
+        """Return the larger share of a limit that `cost` uses: it fits up to 1.
+
+        Parameters
+        ----------
+        cost : Cost
+        """
         pairs = (cost.cycles, self.max_cycles), (cost.flash_bytes, self.max_flash)
         return max((used / max(limit, 1) for used, limit in pairs if limit is not None), default=0)
+
+
+@dataclass(frozen=True)
+class Size:
+    """The parameters that decide a model's cost, and that cost where it is known."""
+
+    parameters: Parameters
+    cost: Cost | None = None
 
 
 class Pricer:

@@ -1,8 +1,9 @@
 """Which parameters a search tries: sizes that the budget allows, and kernels."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -10,28 +11,46 @@ import numpy as np
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Ints
 from vpsvm.trainer.support.progress import listening, muted, track
-from vpsvm.trainer.svm.kernels import KERNELS
+from vpsvm.trainer.svm.kernels import KERNELS, Kernel
+from vpsvm.trainer.svm.selection.committee import GAMMA
+from vpsvm.trainer.svm.selection.head import view_cost
 from vpsvm.trainer.svm.start import default_cost
 from vpsvm.trainer.training.problem import Parameters, Problem
-from vpsvm.trainer.training.search.budget import Budget, Cost, CostFunction, Pricer
+from vpsvm.trainer.training.search.budget import Budget, CostFunction, Pricer, Size
+from vpsvm.trainer.training.search.view_sizes import view_ladders
+from vpsvm.trainer.training.view_choice import completed, uses_views
 
 _CENTER_COUNTS = (4, 8, 16, 32, 64)
 _PROBE_ROWS = 600
 _COSTED_WINDOWS = 32
+_FEW_FEATURES = 24
 # A finished model's cycles differ a little from those of the hasty fit that was priced.
 _SAFE_LOAD = 0.98
 
 
-@dataclass(frozen=True)
-class Size:
-    """The parameters that decide a model's cost, and that cost where it is known."""
-
-    parameters: Parameters
-    cost: Cost | None = None
-
-
 def affordable_sizes(
-    problem: Problem, given: Parameters, budget: Budget, price: CostFunction | None
+    problem: Problem, given: Parameters, budget: Budget, price: CostFunction | None, every: bool
+) -> list[Size]:
+    """Return sizes within the budget. Unless `every`, those far below it are left out."""
+    pricer = Pricer(price, budget) if price else None
+    chosen = completed(problem.front_end.estimator_defaults, given)
+    ladders: list[list[Size]] = []
+    if uses_views(chosen):
+        windows = problem.rows.windows[probe_rows(problem)]
+        ladders += view_ladders(problem, given, pricer, windows, every)
+        features = (ladder[-1].parameters.get("n_features", inf) for ladder in ladders)
+        # Where few features fit, the learned basis may do more with the same budget.
+        if chosen["view"] == "auto" and budget and max(features, default=0) < _FEW_FEATURES:
+            ladders += _basis_ladders(problem, {**given, "view": "aligned"}, budget, pricer)
+    else:
+        ladders += _basis_ladders(problem, given, budget, pricer)
+    if pricer and not ladders:
+        raise pricer.refusal()
+    return [size for ladder in ladders for size in ladder[0 if every else -2 :]]
+
+
+def _basis_ladders(
+    problem: Problem, given: Parameters, budget: Budget, pricer: Pricer | None
 ) -> list[list[Size]]:
     """Return a ladder for each basis and kernel: its sizes within the budget, by rising centres."""
     probe = replace(problem, rows=problem.rows.take(probe_rows(problem)), augment=None)
@@ -42,10 +61,8 @@ def affordable_sizes(
             return fitted.fit({**parameters, "max_iter": 1})
 
     ladders = _ladders(hasty_fit(given), len(problem.rows), given, bool(budget))
-    if price is None:
+    if pricer is None:
         return [[Size(rung) for rung in ladder] for ladder in ladders]
-
-    pricer = Pricer(price, budget)
 
     def priced(parameters: Parameters) -> tuple[Size, float]:
         cost, load = pricer(
@@ -71,18 +88,16 @@ def affordable_sizes(
             break
         return sizes
 
-    climbed = [sizes for ladder in track(ladders, "Pricing") if (sizes := climb(ladder))]
-    if not climbed:
-        raise pricer.refusal()
-    return climbed
+    return [sizes for ladder in track(ladders, "Pricing") if (sizes := climb(ladder))]
 
 
 def kernel_grid(problem: Problem, given: Parameters) -> list[Parameters]:
     """Return values of `gamma` and `C` round the defaults, which come first and so win a tie."""
-    defaults = problem.front_end.estimator_defaults
-    gamma, cost = defaults.get("gamma") or 1.0, defaults.get("C") or default_cost(len(problem.rows))
+    chosen, rows = completed(problem.front_end.estimator_defaults, given), len(problem.rows)
+    gamma, cost = (GAMMA, view_cost(rows)) if uses_views(chosen) else (1.0, default_cost(rows))
+    gamma, cost = chosen.get("gamma") or gamma, chosen.get("C") or cost
     axes = {"gamma": (gamma, gamma / 3, gamma * 3), "C": (cost, cost / 8, cost * 8)}
-    if not KERNELS[given.get("kernel", "rbf")].has_centers:
+    if not KERNELS.get(chosen.get("kernel", ""), Kernel).has_centers:
         del axes["gamma"]
     return _grid(axes, given)
 

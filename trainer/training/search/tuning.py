@@ -25,12 +25,15 @@ class Search:
     """How to search. Parameters that the caller gives to `train` stay as given."""
 
     budget: Budget = Budget()  # noqa: RUF009
+    """The limits that the model must keep."""
     cost: CostFunction | None = None
     """Needed for a budget, and for the front of accuracy against cycles."""
     tune_kernel: bool = True
     """Whether to try other values of `gamma` and `C`, or only the sizes that fill a budget."""
     jobs: int = -1
+    """Fits at a time; -1 is one for each core."""
     scheduler: str | None = None
+    """The address of a Dask cluster to run the fits on."""
     journal: Path | None = None
     """Where finished fits are kept until the search ends."""
 
@@ -56,16 +59,17 @@ def tune(problem: Problem, given: Parameters, search: Search) -> Model:
     journal = Journal(search.journal)
     if journal.results:
         log.info(f"Resuming from {search.journal}, which holds {len(journal.results)} fits")
-    ladders = affordable_sizes(problem, given, search.budget, search.cost)
+    problem = replace(problem, jobs=search.jobs, scheduler=search.scheduler)
     # Where only a budget is asked for, sizes far below it are not worth their fits.
-    lowest = -2 if search.budget and not search.tune_kernel else 0
-    sizes = [size for ladder in ladders for size in ladder[lowest:]]
-    with workers(problem, search.jobs, search.scheduler) as runner:
-        validator = _Validator(problem, runner, journal)
+    every = search.tune_kernel or not search.budget
+    sizes = affordable_sizes(problem, given, search.budget, search.cost, every)
+    alone = replace(problem, jobs=1, scheduler=None)
+    with workers(alone, search.jobs, search.scheduler) as runner:
+        validator = _Validator(alone, runner, journal)
         kernel: Parameters = {}
         if search.tune_kernel:
             middle = sizes[len(sizes) * 2 // 3].parameters
-            kernels = kernel_grid(problem, given)
+            kernels = kernel_grid(problem, middle)
             results = validator.run([{**middle, **kernel} for kernel in kernels], "Tuning")
             kernel = kernels[int(np.argmax([result.macro_f1 for result in results]))]
         candidates = [{**size.parameters, **kernel} for size in sizes]

@@ -8,7 +8,7 @@ from joblib import Parallel, delayed
 
 from vpsvm.trainer.evaluation.folds import Fold
 from vpsvm.trainer.evaluation.scoring import score_labels
-from vpsvm.trainer.support.errors import InputError
+from vpsvm.trainer.support.cluster import as_finished, connect
 from vpsvm.trainer.svm.classifier import decide
 from vpsvm.trainer.training.problem import Parameters, Problem
 
@@ -16,9 +16,6 @@ Confusion = list[list[int]]
 Fits = Mapping[str, tuple[Parameters, Fold]]
 Runner = Callable[[Fits], Iterator[tuple[str, Confusion]]]
 """Yields the key and the validation result of each fit as it finishes."""
-
-_CONNECT_SECONDS = 10
-_WORKER_SECONDS = 60
 
 
 @contextmanager
@@ -34,39 +31,14 @@ def workers(problem: Problem, jobs: int, scheduler: str | None) -> Iterator[Runn
 
 @contextmanager
 def _cluster(problem: Problem, scheduler: str) -> Iterator[Runner]:
-    try:
-        from distributed import Client, wait
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install vpsvm with its extra, dask.") from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from None
-
-    def run(fits: Fits) -> Iterator[tuple[str, Confusion]]:
-        pending = {client.submit(_fit, shared, key, *fit) for key, fit in fits.items()}
-        while pending:
-            try:
-                with client.as_current():
-                    done, pending = wait(pending, _CONNECT_SECONDS, "FIRST_COMPLETED")
-            except TimeoutError:
-                require_worker()
-            else:
-                yield from (future.result() for future in done)
-
-    def require_worker() -> None:
-        try:
-            client.wait_for_workers(1, _WORKER_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                f"The cluster at {scheduler} has no worker. Start one and run this again: "
-                "finished fits are kept."
-            ) from None
-
-    with client:
+    with connect(scheduler) as client:
         # Unlike scattered data, a task's result is rebuilt when the worker that held it is lost.
         shared = client.submit(_same, problem, pure=False)
-        yield run
+        yield lambda fits: as_finished(
+            client,
+            [client.submit(_fit, shared, key, *fit) for key, fit in fits.items()],
+            "Start one and run this again: finished fits are kept.",
+        )
 
 
 def _same(problem: Problem) -> Problem:

@@ -30,10 +30,10 @@ _NARROWEST, _WIDEST = 0.7, 1.15
 _DESIGN_SAMPLES = 4000
 
 # Cycles to begin each step, and for each of its samples.
-_MIX_CYCLES = (30, 4.0)
-_HALVE_CYCLES = (40, 7.0)
-_FILTER_CYCLES = (50, 9.0)
-_POOL_CYCLES = (50, 1.0)
+_MIX_CYCLES = (60, 3.0)
+_HALVE_CYCLES = (60, 10.0)
+_FILTER_CYCLES = (80, 8.5)
+_POOL_CYCLES = (70, 1.1)
 
 
 @dataclass(frozen=True)
