@@ -7,6 +7,7 @@ import pytest
 from tests.firmware.builds import ecg_build, motor_build, reference_build
 from tests.host.link.faults import FaultyPort
 from tests.support import program
+from vpsvm.host.boards.boards import BOARDS, DEFAULT_BOARD
 from vpsvm.host.building.folder import Build
 from vpsvm.host.link.client import Client
 from vpsvm.host.targets.device import SerialTarget
@@ -19,7 +20,8 @@ _BUILDS = {**_STREAMING, "windows-f32": reference_build}
 
 def pytest_addoption(parser):
     group = parser.getgroup("hil")
-    group.addoption("--port", help="the serial port of a Nucleo-F401RE, which will be flashed")
+    group.addoption("--port", help="the serial port of a board, which will be flashed")
+    group.addoption("--board", default=DEFAULT_BOARD.name, choices=BOARDS, help="its kind")
     group.addoption("--build", metavar="DIR", help="test this folder; a board must run it already")
 
 
@@ -52,7 +54,7 @@ def build(request, build_name, device, flashed):
         if request.node.get_closest_marker("streaming") and not build.code.interface.stream_rate:
             pytest.skip("this build takes cut windows")
         return build
-    build = _BUILDS[build_name]()
+    build = _BUILDS[build_name](board=request.config.getoption("board", DEFAULT_BOARD.name))
     if request.config.getoption("port", None) and flashed.get(device) != build_name:
         flash_firmware(build, device)
         flashed[device] = build_name

@@ -30,9 +30,9 @@ def test_scores_equal_the_hosts_bit_for_bit_within_the_stack(build, target):
 
 
 @pytest.mark.peripherals
-def test_the_clock_is_84_mhz_and_cycles_are_counted(build, target):
+def test_the_clock_is_the_boards_and_cycles_are_counted(build, target):
     cycles = target.predict(np.repeat(some_windows(build, 1), 3, axis=0)).cycles
 
-    assert target.client.greeting.clock_hz == 84_000_000
+    assert target.client.greeting.clock_hz == build.board.part.clock_hz
     assert cycles.min() > build.code.interface.input_length / 2
     assert cycles.max() < 1.2 * cycles.min()

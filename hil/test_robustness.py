@@ -25,7 +25,7 @@ def test_senseless_requests_are_refused(build, client):
         (Command.PREDICT, WORD.pack(2**32 - 1) + bytes(8)),
         (Command.STREAM_PUSH, WORD.pack(0) + bytes(8)),
         (Command.CAPTURE_START, WORD.pack(360_000) + bytes([2])),
-        (Command.CAPTURE_START, WORD.pack(19) + bytes([0])),
+        (Command.CAPTURE_START, WORD.pack(3) + bytes([0])),
         (Command.CAPTURE_START, WORD.pack(2**32 - 1) + bytes([0])),
         (Command.CAPTURE_READ, b""),
         (Command.RESTART, b""),

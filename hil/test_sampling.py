@@ -1,5 +1,7 @@
 """These need nothing wired to the pins."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -19,11 +21,13 @@ def test_capture_loses_no_sample(client):
     assert np.isin(recording.signal, np.arange(FULL_SCALE)).all()
 
 
-def test_the_sample_period_is_the_nearest_that_the_clock_gives(client):
-    for millihertz in (20, 333, 360_000, 44_100_000, 210_000_000):
+def test_the_sample_period_is_the_nearest_that_the_timer_gives(build, client):
+    clock_hz, timer_hz = build.board.part.clock_hz, 2 * build.board.uart_hz
+    slowest = math.ceil(1000 * clock_hz / 2**32)
+    for millihertz in (slowest, 333, 360_000, 44_100_000, 210_000_000):
         reply = client.request(Command.CAPTURE_START, WORD.pack(millihertz) + bytes([0]))
 
-        assert reply == WORD.pack(round(84e9 / millihertz))
+        assert reply == WORD.pack(round(1000 * timer_hz / millihertz) * clock_hz // timer_hz)
 
 
 @pytest.mark.streaming

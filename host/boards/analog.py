@@ -16,7 +16,6 @@ FULL_SCALE = 4096
 _PINS = {"PA0": "A0", "PA1": "A1", "PA4": "A2", "PA6": "D12", "PA7": "D11"}
 _CHIP_NAMES = {header: chip for chip, header in _PINS.items()}
 
-_SLOWEST_HZ = 0.02
 _CONVERSIONS_PER_SECOND = 210_000
 
 
@@ -30,7 +29,9 @@ class AnalogInput:
     pins: tuple[str, ...] = ()
     """One for each channel, such as `PA0` or `A0`. None at all means the first free ones."""
     gain: float = 3.3 / FULL_SCALE
+    """Units of the signal per count."""
     offset: float = FULL_SCALE / 2
+    """The count at which the signal is zero."""
 
     def __post_init__(self) -> None:
         pins = tuple(_CHIP_NAMES.get(pin.upper(), pin.upper()) for pin in self.pins)
@@ -53,8 +54,18 @@ class AnalogInput:
         """Within port A."""
         return tuple(int(pin.removeprefix("PA")) for pin in self.pins)
 
-    def sampling(self, channels: int, rate: float) -> Self:
-        """Return this input with a pin for each channel, if the ADC can sample them at `rate`."""
+    def sampling(self, channels: int, rate: float, clock_hz: int = 84_000_000) -> Self:
+        """Return this input with a pin for each channel, if the ADC can sample them.
+
+        Parameters
+        ----------
+        channels : int
+            How many pins are sampled.
+        rate : float, Hz
+            Of each.
+        clock_hz : int, Hz
+            The processor's. A period must fit 32 bits of its cycles.
+        """
         require(
             channels <= len(_PINS),
             f"The model has {channels} channels, but only {len(_PINS)} analog pins are free.",
@@ -63,17 +74,30 @@ class AnalogInput:
             len(self.pins) in (0, channels),
             f"--adc-pins names {len(self.pins)} pins, but there are {channels} channels.",
         )
+        slowest = math.ceil(1000 * clock_hz / 2**32) / 1000
         fastest = _CONVERSIONS_PER_SECOND / channels
         require(
-            _SLOWEST_HZ <= rate <= fastest,
-            f"The ADC cannot sample at {rate:g} Hz: its range is {_SLOWEST_HZ} to {fastest:g} Hz.",
+            slowest <= rate <= fastest,
+            f"The ADC cannot sample at {rate:g} Hz: its range is {slowest} to {fastest:g} Hz.",
         )
         return replace(self, pins=self.pins or tuple(_PINS)[:channels])
 
     def to_signal(self, counts: "Ints") -> "Floats":
-        """Return ADC counts in the signal's units."""
+        """Return ADC counts in the signal's units.
+
+        Parameters
+        ----------
+        counts : int array of any shape, from 0 to 4095
+            What the ADC read.
+        """
         return (counts.astype(float) - self.offset) * self.gain
 
     def to_counts(self, signal: "Floats") -> "Ints":
-        """Return what the ADC would read for a signal, which clips at the rails."""
+        """Return what the ADC would read for a signal, which clips at the rails.
+
+        Parameters
+        ----------
+        signal : float array of any shape, in the signal's units
+            What is on the pins.
+        """
         return (signal / self.gain + self.offset).round().clip(0, FULL_SCALE - 1).astype("uint16")

@@ -25,6 +25,8 @@ class Core:
     """A pattern for the instructions that Unicorn runs although the core does not have them."""
     part: Part
     """A large and fast chip with this core. What does not fit that one is refused."""
+    tried: str = "Unicorn"
+    """Where the tests run its code."""
 
     @property
     def flags(self) -> dict[str, tuple[str, ...]]:
@@ -47,6 +49,7 @@ _ROWS = (
         emulated_as="ARM_CORTEX_M0",  # The same instruction set.
         lacks=r"cbn?z|it[te]*",
         part=Part("RP2040", 2 * MB, 264 * KB, 133 * MHZ),
+        tried="Unicorn, QEMU",
     ),
     Core(
         name="m3",
@@ -66,6 +69,7 @@ _ROWS = (
         zig="-target thumb-freestanding-eabihf -mcpu=cortex_m4+vfp4d16sp",
         emulated_as="ARM_CORTEX_M4",
         part=Part("STM32F429ZI", 2 * MB, 256 * KB, 180 * MHZ),
+        tried="Unicorn, QEMU",
     ),
     Core(
         name="m7",
@@ -94,6 +98,7 @@ _ROWS = (
         emulated_as="RISCV32_SIFIVE_E31",
         lacks=r"(amo\w+|lr|sc)\.w.*",
         part=Part("ESP32-C3", 4 * MB, 400 * KB, 160 * MHZ),
+        tried="Unicorn, QEMU",
     ),
     Core(
         name="avr",
@@ -102,6 +107,7 @@ _ROWS = (
         gcc="-mmcu=atmega1284p",
         emulated_as="atmega1284p",
         part=Part("ATmega1284P", 128 * KB, 16 * KB, 20 * MHZ),
+        tried="simavr",
     ),
 )
 CORES = {core.name: core for core in _ROWS}

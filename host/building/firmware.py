@@ -11,14 +11,16 @@ from elftools.elf.constants import E_FLAGS
 from elftools.elf.elffile import ELFFile
 
 from vpsvm.codegen.generation import generate
+from vpsvm.host.boards.boards import BOARDS, DEFAULT_BOARD
 from vpsvm.host.building import folder as layout
 from vpsvm.host.building.folder import Build
 from vpsvm.host.building.memory import plan_memory
 from vpsvm.host.building.options import DEFAULT_BAUD, BuildOptions, Standalone
+from vpsvm.host.building.pace import require_pace
 from vpsvm.host.building.platformio import compile_project
 from vpsvm.host.building.project import project_files, project_names, write_files
 from vpsvm.host.emulator.core.image import Image
-from vpsvm.host.toolchain.compilers import arm_toolchain
+from vpsvm.host.toolchain.compilers import cross_toolchain
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Arithmetic
 from vpsvm.trainer.support.errors import CheckFailed
@@ -26,7 +28,7 @@ from vpsvm.trainer.support.outputs import check_folder, staged_folder
 from vpsvm.trainer.support.progress import task
 
 # What an earlier build left would mislead, or be compiled with this one.
-_OBSOLETE = (layout.REPORT, layout.RESULTS, "src/*", "platform/*")
+_OBSOLETE = (layout.REPORT, layout.RESULTS, "src/*", "platform/*", "*.ld")
 
 
 def build_firmware(
@@ -34,19 +36,39 @@ def build_firmware(
     folder: str | PathLike[str],
     *,
     arithmetic: Arithmetic | None = None,
+    board: str = DEFAULT_BOARD.name,
     toolchain: str = "auto",
     baud: int = DEFAULT_BAUD,
     tables_in_ram: bool = False,
     standalone: Standalone | None = None,
 ) -> Build:
-    """Write a PlatformIO project for the Nucleo-F401RE, with its firmware, into `folder`.
+    """Write a PlatformIO project, with its firmware, into `folder`.
 
-    The folder changes whole or not at all, and only files that vpsvm wrote are replaced.
-    `toolchain` is `gcc`, `zig`, `auto` for the first of those found, or `platformio` for the stock
-    platform, which alone needs the network. A model too large for the chip raises `InputError`.
+    A model that is too large for the board, or too slow for stand-alone mode, raises `InputError`.
+
+    Parameters
+    ----------
+    model : Model
+        What the firmware runs.
+    folder : path
+        It changes whole or not at all, and only files that vpsvm wrote are replaced.
+    arithmetic : str, optional
+        `f32` or `q15`. By default the model's own.
+    board : str
+        `nucleo_f401re`, `nucleo_f411re` or `nucleo_f446re`.
+    toolchain : str
+        `gcc`, `zig`, `auto` for the first of those found, or `platformio` for the stock platform,
+        which alone needs the network.
+    baud : int, bits a second
+        Of the serial port.
+    tables_in_ram : bool
+        Spares the model the flash's wait states.
+    standalone : Standalone, optional
+        Has the firmware classify its analog pins while no host is attached.
     """
     options = BuildOptions(
         arithmetic=arithmetic,
+        board=board,
         toolchain=toolchain,
         baud=baud,
         tables_in_ram=tables_in_ram,
@@ -70,10 +92,11 @@ def staged_build(folder: Path) -> AbstractContextManager[Path]:
 
 def write_build(model: Model, staging: Path, options: BuildOptions) -> Build:
     """Like `build_firmware`, but straight into an empty folder, such as a staged one."""
-    stock = options.toolchain == "platformio"
-    local = arm_toolchain("auto" if stock else options.toolchain)
+    board, stock = BOARDS[options.board], options.toolchain == "platformio"
+    local = cross_toolchain(board.core, "auto" if stock else options.toolchain)
     code = generate(model, arithmetic=options.arithmetic, tables_in_ram=options.tables_in_ram)
-    standalone = options.standalone and options.standalone.completed(code.interface, model.labels)
+    standalone = options.standalone
+    standalone = standalone and standalone.completed(code.interface, model.labels, board)
     options = replace(
         options,
         arithmetic=code.interface.arithmetic,
@@ -81,9 +104,9 @@ def write_build(model: Model, staging: Path, options: BuildOptions) -> Build:
         standalone=standalone,
     )
     with task("Building the firmware"):
-        plan = plan_memory(code, local, standalone is not None)
+        plan = plan_memory(code, board.part, local, standalone is not None)
         project, build_id = project_files(code, model.labels, options, plan)
-        elf = compile_project(project, None if stock else local)
+        elf = compile_project(project, board.part, None if stock else local)
     _check_float_abi(elf)
     write_files(staging, project | {layout.ELF: elf})
     # The very bytes that the emulators run; each objcopy fills the gaps in its own way.
@@ -92,6 +115,7 @@ def write_build(model: Model, staging: Path, options: BuildOptions) -> Build:
     model_file = model.to_json().encode()
     record = layout.Record(
         vpsvm=version("vpsvm"),
+        board=board.name,
         toolchain=options.toolchain,
         compiler="the stock platform's gcc" if stock else str(local),
         baud=options.baud,
@@ -105,7 +129,10 @@ def write_build(model: Model, staging: Path, options: BuildOptions) -> Build:
     write_files(
         staging, {layout.BINARY: binary, layout.MODEL: model_file, layout.RECORD: record.encode()}
     )
-    return Build.open(staging)
+    build = Build.open(staging)
+    if standalone:
+        require_pace(build, plan.queue_length)
+    return build
 
 
 def _check_float_abi(elf: bytes) -> None:

@@ -13,7 +13,7 @@ import msgspec
 
 from vpsvm.codegen.generation import GeneratedCode
 from vpsvm.codegen.interface import Interface
-from vpsvm.host.boards.boards import DEFAULT_BOARD, Board
+from vpsvm.host.boards.boards import BOARDS, DEFAULT_BOARD, Board
 from vpsvm.host.building.options import Standalone
 from vpsvm.host.building.project import HEADER, SOURCE
 from vpsvm.host.emulator.core.image import Image
@@ -29,7 +29,7 @@ REPORT = "report.html"
 RESULTS = "results.json"
 
 _FORMAT = "vpsvm-build"
-_VERSION = 1
+_VERSION = 2
 _REMEDY = "Build it again with `vpsvm build`."
 _IDENTITY = struct.Struct("<8sQI")
 _HEADER_FINGERPRINT = re.compile(r"#define\s+MODEL_FINGERPRINT\s+0x([0-9a-fA-F]+)")
@@ -42,6 +42,8 @@ class Record(msgspec.Struct, frozen=True, kw_only=True):
     format: str = _FORMAT
     version: int = _VERSION
     vpsvm: str
+    board: str = DEFAULT_BOARD.name
+    """Version 1 knew no other."""
     toolchain: str
     compiler: str
     baud: Annotated[int, msgspec.Meta(gt=0)]
@@ -61,7 +63,11 @@ class Build:
     """A folder made by `build_firmware`."""
 
     folder: Path
+    """Where it lies."""
     model: Model
+    """What it was built from."""
+    board: Board
+    """What it was built for. `board.part` has the chip's memory and clock."""
     code: GeneratedCode
     """The folder's own C, as it is now."""
     image: Image
@@ -71,10 +77,13 @@ class Build:
     compiler: str
     """Its name and release."""
     baud: int
+    """Of the serial port, in bits a second."""
     tables_in_ram: bool
+    """Whether the model's tables are copied to RAM."""
     standalone: Standalone | None
+    """The settings of stand-alone mode, if it has that."""
     build_id: int
-    board: Board = DEFAULT_BOARD
+    """Tells builds of one model apart."""
 
     @property
     def elf(self) -> Path:
@@ -98,6 +107,11 @@ class Build:
         """Read a build folder. Raises `CheckFailed` if its files come from different builds.
 
         A changed constant in the C or in firmware.elf is not seen here: validation finds it.
+
+        Parameters
+        ----------
+        folder : path
+            Made by `build_firmware`, of this release or an earlier one.
         """
         folder = Path(folder)
         record = _read_record(folder)
@@ -110,6 +124,7 @@ class Build:
         build = Build(
             folder=folder,
             model=Model.load(folder / MODEL),
+            board=BOARDS[record.board],
             code=GeneratedCode(record.interface, header, source),
             image=Image.read(folder / ELF),
             toolchain=record.toolchain,
@@ -147,7 +162,10 @@ def _read_record(folder: Path) -> Record:
         if type(version) is not int or version < 1:
             raise ValueError("it has no valid format version")
         if version <= _VERSION:
-            return msgspec.convert(document, Record)
+            record = msgspec.convert(document, Record)
+            if record.board not in BOARDS:
+                raise ValueError(f"this release knows no board {record.board!r}")
+            return record
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {str(error).rstrip('.')}. {_REMEDY}") from None
     raise InputError(

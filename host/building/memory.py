@@ -10,10 +10,10 @@ from elftools.elf.constants import SH_FLAGS
 from elftools.elf.elffile import ELFFile
 
 from vpsvm.codegen.generation import GeneratedCode
-from vpsvm.host.emulator.core.image import FLASH, RAM
+from vpsvm.host.boards.parts import Part
 from vpsvm.host.link.protocol import CHUNK_BYTES
 from vpsvm.host.toolchain.compilers import Toolchain
-from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.errors import require
 
 # The firmware around the model takes at least this much; the linker has the last word.
 _OWN_FLASH = 3500
@@ -24,12 +24,6 @@ _OWN_STACK = 512
 _QUEUE_SECONDS = 0.25
 _QUEUE_LENGTHS = (512, 1024, 2048, 4096, 8192)
 
-_REMEDIES = {
-    "flash": "Train with fewer --centers or a smaller --n-basis, or build with --arithmetic q15.",
-    "RAM": "Use a shorter window or --arithmetic q15, and leave the tables in flash.",
-}
-_CAPACITIES = {"flash": len(FLASH), "RAM": len(RAM)}
-
 
 @dataclass(frozen=True)
 class MemoryPlan:
@@ -38,7 +32,9 @@ class MemoryPlan:
     """ADC counts that may wait to be read."""
 
 
-def plan_memory(code: GeneratedCode, toolchain: Toolchain, standalone: bool) -> MemoryPlan:
+def plan_memory(
+    code: GeneratedCode, part: Part, toolchain: Toolchain, standalone: bool
+) -> MemoryPlan:
     """Compile the model alone to learn its needs. Raises `InputError` if they exceed the chip."""
     interface = code.interface
     value_bytes = interface.input_dtype().itemsize
@@ -55,20 +51,8 @@ def plan_memory(code: GeneratedCode, toolchain: Toolchain, standalone: bool) -> 
         queue_length=next((n for n in _QUEUE_LENGTHS if n >= waiting), _QUEUE_LENGTHS[-1]),
     )
     buffers = interface.input_length * value_bytes + 2 * plan.queue_length
-    needs = {"flash": _OWN_FLASH + flash, "RAM": _OWN_RAM + ram + buffers + plan.stack_bytes}
-    for memory, needed in needs.items():
-        if needed > _CAPACITIES[memory]:
-            raise too_large(memory, needed - _CAPACITIES[memory])
+    part.require_room(_OWN_FLASH + flash, _OWN_RAM + ram + buffers + plan.stack_bytes)
     return plan
-
-
-def too_large(memory: str, excess: int) -> InputError:
-    """Return the refusal of a firmware that overflows `flash` or `RAM` by `excess` bytes."""
-    capacity = _CAPACITIES[memory]
-    return InputError(
-        f"The firmware needs at least {capacity + excess:,} bytes of {memory}, but the STM32F401RE "
-        f"has {capacity:,}. {_REMEDIES[memory]}"
-    )
 
 
 def _compiled_sizes(code: GeneratedCode, toolchain: Toolchain) -> tuple[int, int, int]:
@@ -79,7 +63,7 @@ def _compiled_sizes(code: GeneratedCode, toolchain: Toolchain) -> tuple[int, int
         source = Path(scratch, f"{name}.c")
         source.write_text(code.source + state, encoding="utf-8")
         source.with_suffix(".h").write_text(code.header, encoding="utf-8")
-        flags = ("-c", "-g", "-fomit-frame-pointer")
+        flags = ("-c", "-g")
         with toolchain.compile([source], source.with_suffix(".o"), *flags).open("rb") as file:
             elf = ELFFile(file)
             loaded = [s for s in elf.iter_sections() if s["sh_flags"] & SH_FLAGS.SHF_ALLOC]

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from vpsvm.host.building.memory import too_large
+from vpsvm.host.boards.parts import Part
 from vpsvm.host.building.project import ENVIRONMENTS, write_files
 from vpsvm.host.toolchain.compilers import Toolchain
 from vpsvm.trainer.support.errors import CheckFailed, VpsvmError
@@ -37,7 +37,7 @@ _OVERFLOW = re.compile(r"region .(FLASH|RAM).:? overflowed by (\d+) bytes")
 _CAUSE = re.compile(r"error|undefined|not found|No such file|^\*\*\* ", re.IGNORECASE)
 
 
-def compile_project(project: Mapping[str, bytes], toolchain: Toolchain | None) -> bytes:
+def compile_project(project: Mapping[str, bytes], part: Part, toolchain: Toolchain | None) -> bytes:
     """Return the firmware's ELF file.
 
     With a `toolchain` the build is offline. Without, it uses the stock platform in the user's own
@@ -49,7 +49,11 @@ def compile_project(project: Mapping[str, bytes], toolchain: Toolchain | None) -
         write_files(folder, project)
         variables = offline_variables(Path(scratch, "core"), toolchain) if toolchain else os.environ
         variables = {**variables, **_QUIET, "PLATFORMIO_BUILD_DIR": str(products)}
-        _run(folder, section, ["--target", "elf"] if toolchain else [], variables)
+        done = _run(folder, section, ["--target", "elf"] if toolchain else [], variables)
+        if done.returncode:
+            failure = _explain(done.stdout, section, part)
+            failure.add_note(done.stdout)
+            raise failure
         return (products / section / "firmware.elf").read_bytes()
 
 
@@ -63,9 +67,11 @@ def offline_variables(core: Path, toolchain: Toolchain) -> dict[str, str]:
     return {**kept, **toolchain.variables, **_QUIET, **private}
 
 
-def _run(folder: Path, section: str, options: list[str], variables: Mapping[str, str]) -> None:
+def _run(
+    folder: Path, section: str, options: list[str], variables: Mapping[str, str]
+) -> subprocess.CompletedProcess[str]:
     try:
-        done = subprocess.run(
+        return subprocess.run(
             [sys.executable, "-P", "-m", "platformio", "run", "--silent", "-e", section, *options],
             cwd=folder,
             env=variables,
@@ -78,16 +84,13 @@ def _run(folder: Path, section: str, options: list[str], variables: Mapping[str,
         )
     except subprocess.TimeoutExpired:
         raise CheckFailed(f"PlatformIO did not finish in {_TIMEOUT_SECONDS} s.") from None
-    if done.returncode:
-        failure = _explain(done.stdout, section)
-        failure.add_note(done.stdout)
-        raise failure
 
 
-def _explain(output: str, section: str) -> VpsvmError:
+def _explain(output: str, section: str, part: Part) -> VpsvmError:
     if overflows := _OVERFLOW.findall(output):
         region, excess = max(overflows, key=lambda overflow: int(overflow[1]))
-        return too_large("flash" if region == "FLASH" else "RAM", int(excess))
+        memory = "flash" if region == "FLASH" else "RAM"
+        return part.too_large(memory, part.capacity(memory) + int(excess))
     lines = output.strip().splitlines() or ["it gave no reason"]
     cause = next(filter(_CAUSE.search, lines), lines[-1]).strip("* ").rstrip(".:")
     remedy = (

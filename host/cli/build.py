@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from vpsvm.host.boards.analog import AnalogInput
+from vpsvm.host.boards.boards import BOARDS, DEFAULT_BOARD
 from vpsvm.host.building.options import DEFAULT_BAUD, BuildOptions, Standalone
 from vpsvm.host.cli.console import show_facts, show_json
 from vpsvm.host.cli.options import ArithmeticChoice, Json, ModelPath, OutputFolder
@@ -40,6 +41,9 @@ def analog_input(
 
 @dataclass(frozen=True)
 class FirmwareOptions:
+    board: Annotated[
+        str, typer.Option(metavar="|".join(BOARDS), help="The board to build for.")
+    ] = DEFAULT_BOARD.name
     toolchain: Annotated[
         Literal["auto", "gcc", "zig", "platformio"],
         typer.Option(help="auto is GCC if on PATH, else Zig. platformio downloads its own GCC."),
@@ -68,6 +72,7 @@ class FirmwareOptions:
         standalone = Standalone(analog=analog_input(AnalogInput(), *adc), normal=self.normal)
         return BuildOptions(
             arithmetic=arithmetic,
+            board=self.board,
             toolchain=self.toolchain,
             baud=self.baud,
             tables_in_ram=self.tables_in_ram,
@@ -83,12 +88,11 @@ def build(
     firmware: FirmwareOptions,
     json: Json = False,
 ) -> None:
-    """Build firmware for the Nucleo-F401RE, in a folder that is a PlatformIO project.
+    """Build firmware for a Nucleo board, in a folder that is a PlatformIO project.
 
     Example: vpsvm build model.json -o out --arithmetic q15
     """
     from vpsvm.host.building.firmware import build_firmware
-    from vpsvm.host.emulator.core.image import FLASH, RAM
     from vpsvm.trainer.model.trained import Model
 
     options = firmware.build_options(arithmetic)
@@ -98,6 +102,7 @@ def build(
         show_json(
             {
                 "folder": str(built.folder),
+                "board": built.board.name,
                 "arithmetic": interface.arithmetic,
                 "toolchain": built.toolchain,
                 "fingerprint": f"{interface.fingerprint:016x}",
@@ -106,14 +111,15 @@ def build(
             }
         )
         return
-    mode = built.standalone
+    mode, part = built.standalone, built.board.part
     show_facts(
         f"Built {built.binary}",
         {
+            "board": f"{built.board.title} at {part.clock_hz / 1e6:g} MHz",
             "arithmetic": interface.arithmetic,
             "compiler": built.compiler,
-            "flash": f"{built.flash_bytes:,} of {len(FLASH):,} bytes",
-            "RAM": f"{built.ram_bytes:,} of {len(RAM):,} bytes, stack included",
+            "flash": f"{built.flash_bytes:,} of {part.flash_bytes:,} bytes",
+            "RAM": f"{built.ram_bytes:,} of {part.ram_bytes:,} bytes, stack included",
             "serial port": f"{built.baud} baud",
             "stand-alone": mode
             and f"{', '.join(mode.analog.pins)} at {interface.stream_rate:g} Hz; "

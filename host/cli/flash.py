@@ -29,7 +29,7 @@ def flash(
     ] = None,
     json: Json = False,
 ) -> None:
-    """Upload a build to a Nucleo-F401RE, and confirm by handshake that it runs.
+    """Upload a build to the board that it is for, and confirm by handshake that it runs.
 
     Example: vpsvm flash out
     """

@@ -1,1 +1,1 @@
-"""Stand-ins for a board: a strict emulator of the STM32F401RE, and QEMU."""
+"""Stand-ins for hardware: bare cores, a strict emulator of the STM32F4, and QEMU."""

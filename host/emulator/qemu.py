@@ -30,20 +30,26 @@ def qemu_port(elf: str | PathLike[str]) -> Iterator[str]:
         raise InputError(f"{QEMU} is not on PATH. Install QEMU, or use --target emulator.")
     image = Image.read(elf)
     with tempfile.TemporaryDirectory(prefix="vpsvm-") as scratch:
-        log, binary = Path(scratch, "qemu.log"), Path(scratch, "flash.bin")
         # Given the ELF file, QEMU would clear the variables in RAM at every reset.
+        binary = Path(scratch, "flash.bin")
         binary.write_bytes(image.flash)
-        command = [
-            program,
-            # This board's STM32F405 has the same core, and USART2 at the same address.
-            *("-machine", "netduinoplus2", "-nodefaults", "-display", "none"),
-            *("-kernel", binary.name, "-serial", "null"),
-            *("-serial", f"tcp:{_LOOPBACK}:0,server=on,wait=on,nodelay=on"),
-        ]
+        # This board's STM32F405 has the same core, and USART2 at the same address.
+        command = [program, "-machine", "netduinoplus2", "-kernel", binary.name, "-serial", "null"]
+        with serial_url(command, scratch) as url:
+            yield url
+
+
+@contextmanager
+def serial_url(command: list[str], folder: str | None = None) -> Iterator[str]:
+    """Run any QEMU `command` in `folder`, and yield the URL of its machine's next serial port."""
+    listening = f"tcp:{_LOOPBACK}:0,server=on,wait=on,nodelay=on"
+    command = [*command, "-nodefaults", "-display", "none", "-serial", listening]
+    with tempfile.TemporaryDirectory(prefix="vpsvm-") as scratch:
+        log = Path(scratch, "qemu.log")
         with (
             log.open("wb") as output,
             subprocess.Popen(
-                command, cwd=scratch, stdin=subprocess.DEVNULL, stdout=output, stderr=output
+                command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output
             ) as process,
         ):
             try:
@@ -62,5 +68,5 @@ def _await_port(process: "subprocess.Popen[bytes]", log: Path) -> int:
             return int(found[1])
         if ended or time.monotonic() > deadline:
             last_line = said.strip().rpartition("\n")[2] or "it said nothing"
-            raise CheckFailed(f"{QEMU} did not start: {last_line}")
+            raise CheckFailed(f"QEMU did not start: {last_line}")
         time.sleep(0.01)

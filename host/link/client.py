@@ -86,7 +86,12 @@ class Client:
         found, wanted = self.greeting.fingerprint, self._fingerprint
         if wanted is not None and found != wanted:
             self.goodbye()
+            remedy = (
+                "Generate its library from this model, in this arithmetic, and upload it again."
+                if self.greeting.is_port
+                else "Run `vpsvm flash` first."
+            )
             raise CheckFailed(
                 f"The firmware on {self.name} was built from another model or arithmetic "
-                f"(fingerprint {found:016x}, not {wanted:016x}). Run `vpsvm flash` first."
+                f"(fingerprint {found:016x}, not {wanted:016x}). {remedy}"
             )

@@ -1,4 +1,4 @@
-"""The messages of the wire protocol, as firmware/src/protocol.h declares them."""
+"""The messages of the wire protocol, as firmware/app/protocol.h declares them."""
 
 import struct
 from collections.abc import Iterator
@@ -15,6 +15,8 @@ from vpsvm.trainer.support.arrays import Floats, Ints
 VERSION = 1
 CHUNK_BYTES = 224
 TICK_HZ = 10
+PORT_BUILD_ID = 0
+"""In the greeting of a user's own firmware, such as the `Validate` sketch."""
 
 HEADER = struct.Struct("<BBH")
 """Version, command or outcome, and sequence number."""
@@ -73,6 +75,11 @@ class Greeting:
         fingerprint, build_id, clock, counts, cause, *fault = struct.unpack_from("<Q6I", body)
         known = ResetCause(cause) if cause <= max(ResetCause) else ResetCause.UNKNOWN
         return cls(fingerprint, build_id, clock, bool(counts), known, *fault)
+
+    @property
+    def is_port(self) -> bool:
+        """Whether the firmware is a user's own, on a board of which only the clock is known."""
+        return self.build_id == PORT_BUILD_ID
 
     @property
     def crashed(self) -> bool:

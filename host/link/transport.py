@@ -16,6 +16,8 @@ _PATIENCE_SECONDS = 4.0
 _TURNAROUND_SECONDS = 0.25
 _ROUND_TRIP_BITS = 10 * 500
 _MOST_ATTEMPTS = 64
+# On POSIX the lock on a port is only advisory, so opening one that is in use does not fail.
+_SHARED_PORT = "Close any serial monitor or terminal that has the port open: it takes the replies."
 
 
 class LinkError(InputError):
@@ -116,7 +118,7 @@ class Transport:
         if self._heard.firmware:
             return (
                 f"The firmware on {name} stopped answering, or the line is too noisy. "
-                "Check the cable, and press the board's reset button."
+                f"{_SHARED_PORT} Check the cable, and press the board's reset button."
             )
         if self._heard.echo:
             return (
@@ -125,9 +127,9 @@ class Transport:
         if self._heard.noise:
             return (
                 f"{name} answers, but not as vpsvm firmware at {baud} baud. "
-                "Check the port and the baud rate, or run `vpsvm flash`."
+                f"{_SHARED_PORT} Check the port and the baud rate, or run `vpsvm flash`."
             )
         return (
             f"Nothing answers on {name} at {baud} baud. "
-            "Check that it is the board's port, and run `vpsvm flash`."
+            f"{_SHARED_PORT} Check that it is the board's port, and run `vpsvm flash`."
         )

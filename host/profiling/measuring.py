@@ -106,10 +106,14 @@ def has_cycle_model(core: Core) -> bool:
 
 
 class LinkedModel:
-    """The generated functions of `image` in an emulator, which keeps its stream between calls."""
+    """The generated functions of `image` in an emulator, which keeps its stream between calls.
 
-    def __init__(self, image: Image, interface: Interface, core: Core) -> None:
+    `state` names the variable that holds the stream, unless `compile` has made one.
+    """
+
+    def __init__(self, image: Image, interface: Interface, core: Core, state: str = "") -> None:
         self.image, self._interface = image, interface
+        self._state_name = state or f"{interface.name}_measured_stream"
         self.profiler = AvrProfiler(image, core) if core.family == "avr" else Profiler(image, core)
         allocate = self.profiler.allocate
         fields = [("sample", "<u8"), ("label", "<i4")]
@@ -124,10 +128,16 @@ class LinkedModel:
         """Link `code` for `core`, with a stream's state if it has one."""
         try:
             return cls(_link(code, core, toolchain), code.interface, core)
-        except CheckFailed:
+        except CheckFailed as failure:
             if core.family == "avr":  # Its tools fail in many ways when 16-bit addresses run out.
                 wide = _link(code, M4, "auto")
                 core.part.require_room(len(wide.flash), wide.variable_bytes)
+                table = max(symbol.size for symbol in wide.symbols.values())
+                require(
+                    "is too large" not in str(failure),
+                    f"The model has a table of about {table:,} bytes, but C on the "
+                    f"{core.part.name} allows 32,767. Train with fewer --centers, or use q15.",
+                )
             raise
 
     def predict(self, windows: Raw) -> WindowMeasurement:
@@ -173,7 +183,7 @@ class LinkedModel:
 
     @property
     def _state(self) -> int:
-        return self.image.symbol(f"{self._interface.name}_measured_stream").address
+        return self.image.symbol(self._state_name).address
 
 
 def summarise(profiler: Profiler | AvrProfiler, calls: Sequence[Call]) -> Measurement:

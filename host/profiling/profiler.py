@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
-from unicorn.unicorn_py3.unicorn import UcError
 
 from vpsvm.host.boards.cores import M4, Core
 from vpsvm.host.emulator.core.image import RAM_START, Image
 from vpsvm.host.emulator.core.instructions import Instruction
+from vpsvm.host.emulator.core.native import unicorn_binding
 from vpsvm.host.emulator.core.processor import DATA_ACCESS, Processor
 from vpsvm.host.emulator.core.timing import NO_MODEL
 from vpsvm.host.profiling.profile import Profile, ProfileLine
@@ -87,7 +87,7 @@ class Profiler:
         error = lib.meter_run(meter, self.image.symbol(function).address)
         if error or processor.pc != _RETURN_ADDRESS:
             processor.check()
-            cause = f"faulted: {UcError(error)}" if error else "faulted"
+            cause = f"faulted: {unicorn_binding().UcError(error)}" if error else "faulted"
             cause = "did not return" if meter.stop == lib.STOP_DEADLINE else cause
             raise processor.failure(f"{function} {cause}")
         self._calls += 1

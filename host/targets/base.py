@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from vpsvm.codegen.answers import Predictions, Raw, StreamEvents
 from vpsvm.codegen.interface import Interface
+from vpsvm.host.boards.parts import Part
 from vpsvm.trainer.support.errors import require
 
 
@@ -15,11 +16,20 @@ class Target(ABC):
     """A running copy of one build. Use it as a context manager."""
 
     cycles_source: Literal["modelled", "measured"] | None = None
+    """Where its cycles come from, if it counts any."""
+    other_board: Part | None = None
+    """Set if it is a user's own firmware, which tells its clock but not its memory."""
     _interface: Interface
 
     @abstractmethod
     def predict(self, windows: Raw) -> Predictions:
-        """Classify encoded windows of shape (rows, inputs)."""
+        """Classify windows, and return each one's class and scores.
+
+        Parameters
+        ----------
+        windows : array, shape (rows, inputs), in the C's counts
+            What `Interface.encode_windows` returned.
+        """
 
     @abstractmethod
     def start_stream(self) -> None:
@@ -27,7 +37,13 @@ class Target(ABC):
 
     @abstractmethod
     def push(self, samples: Raw) -> StreamEvents:
-        """Feed the stream its next encoded samples, in shape (samples, channels)."""
+        """Feed the stream its next samples, and return the events that it reports.
+
+        Parameters
+        ----------
+        samples : array, shape (samples, channels), in the C's counts
+            What `Interface.encode_samples` returned.
+        """
 
     def stack_bytes(self) -> int | None:
         """Return the most stack used since reset, where the target can tell."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from vpsvm.codegen.answers import Predictions, Raw, StreamEvents
 from vpsvm.codegen.interface import Interface
+from vpsvm.host.boards.parts import Part
 from vpsvm.host.link import protocol
 from vpsvm.host.link.client import Client, Restarted
 from vpsvm.host.link.protocol import Command
@@ -35,6 +36,8 @@ class SerialTarget(Target):
         self.client = client
         if client.greeting.counts_cycles:
             self.cycles_source = "modelled" if modelled else "measured"
+        if client.greeting.is_port:
+            self.other_board = Part(f"board on {client.name}", 0, 0, client.greeting.clock_hz)
         self._interface = interface
         self._resources = resources or ExitStack()
         self._resources.enter_context(client)
@@ -75,8 +78,8 @@ class SerialTarget(Target):
             found["sample"].copy(), found["label"].copy(), found["scores"].copy(), *counted
         )
 
-    def stack_bytes(self) -> int:
-        return self._despite_resets(self.client.status).stack_used
+    def stack_bytes(self) -> int | None:
+        return self._despite_resets(self.client.status).stack_used or None
 
     def close(self) -> None:
         self._resources.close()

@@ -42,7 +42,7 @@ def open_target(build: Build, target: str = "emulator") -> Target:
     with ExitStack() as resources:
         port = resources.enter_context(device_port(build, target))
         client = Client(port, interface.fingerprint, EMULATORS.get(target, target))
-        if client.greeting.build_id != build.build_id:
+        if not client.greeting.is_port and client.greeting.build_id != build.build_id:
             log.warning(
                 f"{client.name} runs the same model, but not the build in {build.folder}. "
                 "Run `vpsvm flash` to test that one."
@@ -57,7 +57,7 @@ def device_port(build: Build, target: str) -> Iterator[SerialBase]:
     if target == "emulator":
         from vpsvm.host.emulator.stm32f4.port import EmulatedPort
 
-        with EmulatedPort(build.elf, build.baud) as port:
+        with EmulatedPort(build.elf, build.baud, board=build.board) as port:
             yield port
     elif target == "qemu":
         from vpsvm.host.emulator.qemu import qemu_port

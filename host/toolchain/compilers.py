@@ -16,14 +16,13 @@ from vpsvm.host.toolchain.caching import cache_folder
 from vpsvm.trainer.support.errors import CheckFailed, InputError, VpsvmError, require
 
 # With contraction on, a fused multiply-add would round differently on the host and on the chip.
-OPTIMISATION = ("-O2", "-ffp-contract=off", "-fno-math-errno")
+OPTIMISATION = ("-O2", "-ffp-contract=off", "-fno-math-errno", "-fomit-frame-pointer")
 
 _GCC = {"arm": "arm-none-eabi-gcc", "avr": "avr-gcc"}
 _GCC_REMEDIES = {
     "arm": "Install the Arm GNU toolchain, or use --toolchain zig.",
     "avr": "Install it with avr-libc; on Debian or Ubuntu: apt install gcc-avr avr-libc",
 }
-ARM_TARGETS = M4.flags
 ARM_LIBRARIES = {"gcc": ("-nostdlib", "-lgcc"), "zig": ()}
 LIBRARY_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 # On first use Zig spends many seconds on helper routines, which these systems never call.

@@ -37,10 +37,22 @@ def capture_signal(
     baud: int | None = None,
     analog: AnalogInput | None = None,
 ) -> Recording:
-    """Record the board on `port`, by default the only one plugged in. A lost sample is NaN.
+    """Record a board's analog pins. A lost sample is NaN.
 
-    The `build` that the board runs gives the defaults of `rate`, `baud` and `analog`. Without
-    one, the signal is that of PA0, in volts from mid-supply.
+    Parameters
+    ----------
+    seconds : float, s
+        How long to record.
+    rate : float, Hz, optional
+        By default that of the build's model.
+    build : Build, optional
+        What the board runs. It gives the defaults of `rate`, `baud` and `analog`.
+    port : str, optional
+        By default that of the only board that is plugged in.
+    baud : int, bits a second, optional
+        That of the firmware on the board.
+    analog : AnalogInput, optional
+        The pins and their units. Without a build, PA0 in volts from mid-supply.
     """
     if rate is None:
         rate = getattr(build and build.model.front_end, "rate", None)
@@ -48,7 +60,9 @@ def capture_signal(
         raise InputError("Give the samples per second with --rate.")
     if baud is None:
         baud = build.baud if build else DEFAULT_BAUD
-    check_baud(baud)
+    if build:
+        check_baud(baud, build.board)
+    require(baud > 0, f"A baud rate must be positive, not {baud}.")
     port = port or only_board()
     require(build or port not in EMULATORS, f"--port {port} needs a build folder to run.")
     opened = device_port(replace(build, baud=baud), port) if build else open_port(port, baud)
@@ -63,7 +77,7 @@ def analog_input_of(build: Build | None) -> AnalogInput:
 
 def sample_pins(client: Client, seconds: float, rate: float, analog: AnalogInput) -> Recording:
     """Like `capture_signal`, within a session that is already open."""
-    analog = analog.sampling(len(analog.pins) or 1, rate)
+    analog = analog.sampling(len(analog.pins) or 1, rate, client.greeting.clock_hz)
     width, longest = len(analog.pins), _MOST_COUNTS / len(analog.pins) / rate
     require(
         2 / rate <= seconds <= longest,
@@ -100,7 +114,15 @@ def sample_pins(client: Client, seconds: float, rate: float, analog: AnalogInput
 
 
 def write_capture(recording: Recording, path: str | PathLike[str]) -> None:
-    """Write a recording as CSV with a time column, which every command reads."""
+    """Write a recording as CSV with a time column, which every command reads.
+
+    Parameters
+    ----------
+    recording : Recording
+        What `capture_signal` returned.
+    path : path
+        The file to write, whole or not at all.
+    """
     rows = (
         (index / recording.rate, *sample.astype(np.float32))
         for index, sample in enumerate(recording.signal)
@@ -118,4 +140,4 @@ def _blocks(client: Client, width: int, rate: float) -> Iterator[tuple[int, Ints
         counts = np.frombuffer(reply, "<u2", offset=WORD.size).reshape(-1, width)
         empty = 0 if len(counts) else empty + 1
         yield WORD.unpack_from(reply)[0], counts
-    raise CheckFailed(f"The ADC on {client.name} gives no samples. Is it a real STM32F401RE?")
+    raise CheckFailed(f"The ADC on {client.name} gives no samples. Is it a real Nucleo board?")

@@ -9,21 +9,36 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from vpsvm.host.boards.cores import CORES
+from vpsvm.host.emulator.avr.chip import find_simavr
+from vpsvm.host.emulator.core.native import unicorn_binding
 from vpsvm.host.link.ports import PERMISSION_REMEDY, find_boards
-from vpsvm.host.toolchain.compilers import Toolchain, arm_toolchain, host_toolchain
-from vpsvm.host.toolchain.programmers import find_drives, find_openocd
+from vpsvm.host.toolchain.compilers import Toolchain, arm_toolchain, cross_toolchain, host_toolchain
+from vpsvm.host.toolchain.programmers import OPENOCD_RELEASE, OpenOcd, find_drives, find_openocd
 from vpsvm.trainer.support.errors import VpsvmError
 
-# By system: the command that installs Arm's GCC, QEMU and OpenOCD.
-_INSTALLERS = {
-    "linux": (
-        "apt install gcc-arm-none-eabi",
-        "apt install qemu-system-arm",
-        "apt install openocd",
-    ),
-    "darwin": ("brew install --cask gcc-arm-embedded", "brew install qemu", "brew install openocd"),
+# What installs each optional tool, with apt, with Homebrew, and elsewhere.
+_SYSTEM = {"linux": 0, "darwin": 1}.get(sys.platform, 2)
+_GET = {
+    tool: ways[_SYSTEM]
+    for tool, *ways in [
+        (
+            "gcc",
+            "apt install gcc-arm-none-eabi",
+            "brew install --cask gcc-arm-embedded",
+            "get the Arm GNU Toolchain",
+        ),
+        (
+            "avr",
+            "apt install gcc-avr avr-libc",
+            "brew install osx-cross/avr/avr-gcc",
+            "get Microchip's AVR toolchain",
+        ),
+        ("simavr", "apt install simavr", *["build it as a shared library"] * 2),
+        ("qemu", "apt install qemu-system-arm", "brew install qemu", "get it from qemu.org"),
+        ("openocd", "apt install openocd", "brew install openocd", "get it from openocd.org"),
+    ]
 }
-_DOWNLOADS = ("get the Arm GNU Toolchain", "get it from qemu.org", "get it from openocd.org")
 
 
 @dataclass(frozen=True)
@@ -31,8 +46,11 @@ class Finding:
     """One tool or device."""
 
     group: str
+    """`Compilers`, `Emulators`, `Programmers` or `Boards`."""
     name: str
+    """Of the tool."""
     found: bool
+    """Whether it is there and works."""
     detail: str
     """What was found, or else what to do about it."""
     required: bool = False
@@ -41,25 +59,31 @@ class Finding:
 
 def diagnose() -> list[Finding]:
     """Look for each tool and board. Compilers are tried on a line of C."""
-    get_gcc, get_qemu, get_openocd = _INSTALLERS.get(sys.platform, _DOWNLOADS)
-    gcc = _compiler("Arm GCC", lambda: arm_toolchain("gcc"), f"For faster code: {get_gcc}")
+    gcc = _compiler("Arm GCC", lambda: arm_toolchain("gcc"), f"For faster code: {_GET['gcc']}")
     zig = _compiler("Zig", lambda: arm_toolchain("zig"), "pip install ziglang", not gcc.found)
-    qemu, openocd, drives = shutil.which("qemu-system-arm"), find_openocd(), find_drives()
+    qemu, drives = (
+        shutil.which("qemu-system-arm"),
+        [each.path for each in find_drives() if each.board],
+    )
     return [
         gcc,
         zig,
+        _compiler(
+            "AVR GCC", lambda: cross_toolchain(CORES["avr"]), f"For --core avr: {_GET['avr']}"
+        ),
         _compiler("host C", host_toolchain, "", required=True),
         _package("Compilers", "PlatformIO", "platformio"),
         _package("Compilers", "SCons", "scons"),
-        _package("Emulators", "Unicorn", "unicorn"),
-        _optional("Emulators", "QEMU", qemu, f"For --target qemu: {get_qemu}"),
+        _unicorn(),
+        _optional("Emulators", "simavr", find_simavr(), f"For --core avr: {_GET['simavr']}"),
+        _optional("Emulators", "QEMU", qemu, f"For --target qemu: {_GET['qemu']}"),
         _optional(
             "Programmers",
             "ST-Link drive",
             ", ".join(map(str, drives)),
-            "To flash, plug the board in and mount its drive, NOD_F401RE or NODE_F401RE.",
+            "To flash, plug the board in and mount its drive, such as NOD_F401RE.",
         ),
-        _optional("Programmers", "OpenOCD", openocd, f"To flash without the drive: {get_openocd}"),
+        _openocd(),
         *_boards(),
     ]
 
@@ -73,6 +97,22 @@ def _package(group: str, name: str, distribution: str) -> Finding:
         return Finding(group, name, True, version(distribution), required=True)
     except PackageNotFoundError:
         return Finding(group, name, False, f"pip install {distribution}", required=True)
+
+
+def _unicorn() -> Finding:
+    try:
+        unicorn_binding()
+    except VpsvmError as error:
+        return Finding("Emulators", "Unicorn", False, str(error), required=True)
+    return _package("Emulators", "Unicorn", "unicorn")
+
+
+def _openocd() -> Finding:
+    program = find_openocd()
+    if program and (reason := OpenOcd(program).outdated()):
+        return Finding("Programmers", "OpenOCD", False, reason)
+    remedy = f"To flash without the drive, {OPENOCD_RELEASE} or later: {_GET['openocd']}"
+    return _optional("Programmers", "OpenOCD", program, remedy)
 
 
 def _compiler(
@@ -95,7 +135,7 @@ def _compiler(
 
 
 def _boards() -> list[Finding]:
-    absent = "Plug a Nucleo-F401RE in with a data cable. Until then, the emulator stands in."
+    absent = "Plug a Nucleo board in with a data cable. Until then, the emulator stands in."
     findings = []
     for port in find_boards():
         usable = sys.platform == "win32" or os.access(port, os.R_OK | os.W_OK)

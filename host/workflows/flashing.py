@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
+from vpsvm.host.boards.boards import Board
 from vpsvm.host.building.folder import Build
 from vpsvm.host.link.client import Client
 from vpsvm.host.link.ports import find_boards, only_board, open_port
@@ -35,9 +36,18 @@ def flash_firmware(
     programmer: Literal["auto", "drive", "openocd"] = "auto",
     drive: str | PathLike[str] | None = None,
 ) -> Flashed:
-    """Program the board on `port`, by default the only one that is plugged in.
+    """Program a board, once it has proved to be the one that the build is for.
 
-    `auto` takes the ST-Link's drive if it is mounted, and otherwise OpenOCD.
+    Parameters
+    ----------
+    build : Build
+        What to upload.
+    port : str, optional
+        The board's serial port. By default that of the only one that is plugged in.
+    programmer : str
+        `auto` takes the ST-Link's drive if it is mounted, and otherwise OpenOCD.
+    drive : path, optional
+        Where that drive is mounted, if it is not found or there are several.
     """
     if build.binary.read_bytes() != build.image.flash:
         raise CheckFailed(
@@ -45,33 +55,41 @@ def flash_firmware(
             "Build it again with `vpsvm build`."
         )
     port = port or only_board()
-    chosen = _choose(programmer, Path(drive) if drive else None, port)
+    chosen = _choose(programmer, Path(drive) if drive else None, port, build.board)
     open_port(port, build.baud).close()  # Without the port, the upload could not be confirmed.
     with task(f"Flashing through {chosen}"):
-        chosen.upload(build.binary)
+        chosen.upload(build.binary, build.board)
         return Flashed(port, str(chosen), _confirm(build, port, chosen).clock_hz)
 
 
-def _choose(programmer: str, drive: Path | None, port: str) -> Drive | OpenOcd:
+def _choose(programmer: str, drive: Path | None, port: str, board: Board) -> Drive | OpenOcd:
     require(programmer in ("auto", "drive", "openocd"), f"There is no programmer {programmer!r}.")
     if drive:
         require(programmer != "openocd", "--drive has no use with --programmer openocd.")
         return Drive(drive)
     boards = find_boards()
     serial_number = boards.get(port) or boards.get(str(Path(port).resolve()))
-    drives = [] if programmer == "openocd" else find_drives()
+    mounted = find_drives()
+    drives = [] if programmer == "openocd" else [each for each in mounted if each.board == board]
     openocd = None if programmer == "drive" else find_openocd()
     # Nothing on a drive tells which port is its own, and a guess could erase another board.
     several = len(boards) > 1 or len(drives) > 1
     if drives and not several:
-        return Drive(drives[0])
+        return drives[0]
+    # Other makers' probes have such a drive too, so only an ST label speaks for an unknown board.
+    if (
+        len(mounted) == 1
+        and not several
+        and (mounted[0].board or mounted[0].path.name[:3] == "NOD")
+    ):
+        mounted[0].require_board(board)
     if openocd and (serial_number or not several):
         return OpenOcd(openocd, serial_number if several else None)
     require(not several, f"Several boards are plugged in. Name the drive of {port} with --drive.")
     missing = {
-        "drive": "No Nucleo-F401RE drive is mounted. Mount it, or name it with --drive.",
+        "drive": f"No {board.title} drive is mounted. Mount it, or name it with --drive.",
         "openocd": "openocd is not on PATH. Install OpenOCD, or use --programmer drive.",
-        "auto": "No Nucleo-F401RE drive is mounted and openocd is not on PATH. "
+        "auto": f"No {board.title} drive is mounted and openocd is not on PATH. "
         "Mount the drive, name it with --drive, or install OpenOCD.",
     }
     raise InputError(missing[programmer])

@@ -31,10 +31,14 @@ class StandaloneRun:
 
 
 def emulate_standalone(build: Build, signal: Floats) -> StandaloneRun:
-    """Run a build from reset on a signal in the model's units, of shape (samples, channels).
+    """Run stand-alone firmware from reset, with a signal on its analog pins.
 
-    The signal becomes 12-bit counts by the build's gain and offset. Its last sample then holds
-    for a moment.
+    Parameters
+    ----------
+    build : Build
+        One with stand-alone mode.
+    signal : float array, shape (samples, channels), in the model's units
+        It becomes 12-bit counts by the build's gain and offset. Its last sample holds for a moment.
     """
     if build.standalone is None:
         raise InputError(f"{build.folder} has no stand-alone mode. Build it with --standalone.")
@@ -44,7 +48,7 @@ def emulate_standalone(build: Build, signal: Floats) -> StandaloneRun:
         f"The firmware takes a signal of shape (samples, {channels}), not {signal.shape}.",
     )
     require(np.isfinite(signal).all(), "An analog pin cannot be given a missing sample.")
-    chip = Chip(build.elf, build.baud)
+    chip = Chip(build.elf, build.baud, board=build.board)
     chip.feed_adc(build.standalone.analog.to_counts(signal))
     chip.run(len(signal) / build.code.interface.stream_rate + _TAIL_SECONDS)
 

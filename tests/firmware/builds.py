@@ -12,6 +12,7 @@ import numpy as np
 from tests.codegen.models import random_model, random_windows
 from tests.support import program
 from vpsvm.host.boards.analog import AnalogInput
+from vpsvm.host.boards.boards import DEFAULT_BOARD
 from vpsvm.host.building.firmware import build_firmware
 from vpsvm.host.building.options import Standalone
 from vpsvm.host.targets.opening import open_target
@@ -25,32 +26,35 @@ ROUGH = 'rough */ "é"\n; $(x) ${y}'
 """A label that would break C, an ini file or a printed line if it were not escaped."""
 
 
-def reference_build(arithmetic="f32", toolchain="gcc"):
+def reference_build(arithmetic="f32", toolchain="gcc", board=DEFAULT_BOARD.name):
     """100 samples, 8 functions and 32 centres."""
-    return _build(random_model, arithmetic=arithmetic, toolchain=toolchain)
+    return _build(random_model, arithmetic=arithmetic, toolchain=toolchain, board=board)
 
 
-def motor_build(arithmetic="f32", toolchain="gcc"):
+def motor_build(arithmetic="f32", toolchain="gcc", board=DEFAULT_BOARD.name):
     """A stream of two channels, with stand-alone mode on pins of its own choice."""
     analog = AnalogInput(pins=("A2", "PA0"), gain=0.002, offset=2000)
     standalone = Standalone(analog=analog, normal="smooth")
-    return _build(motor_model, arithmetic=arithmetic, toolchain=toolchain, standalone=standalone)
+    return _build(
+        motor_model, arithmetic=arithmetic, toolchain=toolchain, board=board, standalone=standalone
+    )
 
 
-def ecg_build():
+def ecg_build(board=DEFAULT_BOARD.name):
     """The heartbeat recipe, with stand-alone mode as it comes."""
     analog = AnalogInput(gain=0.002)
-    return _build(ecg_model, toolchain="gcc", standalone=Standalone(analog=analog))
+    return _build(ecg_model, toolchain="gcc", board=board, standalone=Standalone(analog=analog))
 
 
 @cache
-def motor_model():
+def motor_model(**training):
     recordings = [
         Recording(label, motor_signal(6, rough), MOTOR_RATE, ("x", "y"), ("", ""))
         for label, rough in (("smooth", False), ("rough", True))
     ]
     options = RecipeOptions(window=0.32, hop=0.08)
-    model = train(recordings, "sliding", options=options, n_basis=3, n_centers=4, max_iter=20)
+    training |= {"n_basis": 3, "n_centers": 4, "max_iter": 20}
+    model = train(recordings, "sliding", options=options, **training)
     return replace(model, labels=tuple(ROUGH if name == "rough" else name for name in model.labels))
 
 

@@ -18,6 +18,7 @@ from tests.firmware.builds import (
     stream_on_host,
 )
 from tests.support import program
+from vpsvm.host.boards.cores import M4
 from vpsvm.host.building.firmware import build_firmware
 from vpsvm.host.emulator.stm32f4.port import EmulatedPort
 from vpsvm.host.link.client import Client
@@ -25,7 +26,6 @@ from vpsvm.host.link.framing import FrameReader, encode_frame
 from vpsvm.host.link.protocol import HEADER, VERSION, Command, Outcome, ResetCause
 from vpsvm.host.targets.device import SerialTarget
 from vpsvm.host.targets.opening import open_target
-from vpsvm.host.toolchain.compilers import ARM_TARGETS
 
 
 def test_a_board_without_the_st_links_clock_still_reaches_84_mhz():
@@ -117,7 +117,7 @@ def test_the_firmware_is_small(make, flash, ram):
 def test_the_sources_draw_no_warning(kind):
     strict = "-Wall -Wextra -Wconversion -Wdouble-promotion -Wshadow -Werror -pedantic -std=c99"
     sources = (motor_build(*kind).folder / "src").glob("*.c")
-    command = [program("arm-none-eabi-gcc"), *ARM_TARGETS["gcc"], *strict.split(), "-DSTM32F401xE"]
+    command = [program("arm-none-eabi-gcc"), *M4.flags["gcc"], *strict.split()]
 
     done = subprocess.run([*command, "-fsyntax-only", *sources], capture_output=True, text=True)
 

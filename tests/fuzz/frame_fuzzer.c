@@ -11,7 +11,9 @@
 #include "board.h"
 #include "cpu.h"
 #include "frame.h"
+#include "health.h"
 #include "protocol.h"
+#include "sampler.h"
 #include "server.h"
 #include "uart.h"
 
@@ -49,7 +51,7 @@ void uart_write(uint8_t byte)
 uint32_t sampler_start(const uint8_t *pins, uint32_t pin_count, uint32_t millihertz)
 {
     sampled_pins = pin_count;
-    return pin_count >= 1 && pin_count <= SAMPLER_MAX_PINS ? millihertz + pins[pin_count - 1] : 0;
+    return pin_count >= 1 && pin_count <= CAPTURE_MAX_PINS ? millihertz + pins[pin_count - 1] : 0;
 }
 
 sampler_batch sampler_take(uint32_t most)
@@ -74,11 +76,16 @@ void health_restart(uint32_t cause)
     (void)cause;
 }
 
+void standalone_pause(bool pause)
+{
+    (void)pause;
+}
+
 /* clang-format off */
 #define DOES_NOTHING(name) void name(void) {}
 #define GIVES_ANYTHING(name) uint32_t name(void) { return below(3); }
 DOES_NOTHING(board_feed_watchdog) DOES_NOTHING(board_sleep) DOES_NOTHING(cpu_mask_interrupts)
-DOES_NOTHING(cpu_unmask_interrupts) DOES_NOTHING(sampler_stop) DOES_NOTHING(standalone_stop)
+DOES_NOTHING(cpu_unmask_interrupts) DOES_NOTHING(sampler_stop)
 DOES_NOTHING(uart_drain) DOES_NOTHING(uart_send)
 GIVES_ANYTHING(board_clock_hz) GIVES_ANYTHING(board_ticks) GIVES_ANYTHING(cpu_cycles)
 GIVES_ANYTHING(health_stack_used) GIVES_ANYTHING(sampler_waiting) GIVES_ANYTHING(uart_bytes_lost)

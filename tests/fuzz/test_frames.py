@@ -17,7 +17,7 @@ from tests.support import program
 from vpsvm.host.link.protocol import Outcome
 
 _ROUNDS = 10_000
-_SOURCES = ("frame.c", "server.c", "inference.c", "capture.c", "model.c")
+_SOURCES = ("frame.c", "server.c", "inference.c", "device.c", "capture.c", "model.c")
 _FLAGS = ("-O1", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 _BUILDS = {"f32": ("f32", "gcc"), "q15": ("q15", "zig")}
 

@@ -25,10 +25,15 @@ void avr_terminate(void *);
 _MOST_INSTRUCTIONS = 1 << 28
 
 
+def find_simavr() -> str | None:
+    """Return the name of simavr's library, if it is installed."""
+    return ctypes.util.find_library("simavr")
+
+
 @cache
 def simavr() -> Any:
     """Return simavr's library, or raise `InputError` with how to get it."""
-    path = ctypes.util.find_library("simavr")
+    path = find_simavr()
     if not path:
         raise InputError("simavr's library is missing. On Debian or Ubuntu: apt install simavr")
     ffi = cffi.FFI()
@@ -66,6 +71,11 @@ class AvrChip:
 
     def write(self, address: int, content: bytes) -> None:
         self._lib.avr_write(self.state, address, content, len(content))
+
+    def run(self, instructions: int) -> None:
+        """Run firmware that has its own main loop."""
+        if self._lib.avr_run_until(self.state, 0, -1, instructions) != self._lib.AVR_DEADLINE:
+            raise CheckFailed(f"{self.image.path.name}, emulated: the firmware faulted.")
 
     def run_until(self, address: int, value: int, what: str) -> None:
         """Run until the byte at `address` holds `value`. A failure blames `what`."""

@@ -28,7 +28,7 @@ uint64_t avr_cycles(const struct avr *avr)
     return FAR_AHEAD + 1 - avr->cycle_timer_status(avr->chip, (void *)say_nothing, NULL);
 }
 
-enum avr_stop avr_run_until(struct avr *avr, uint16_t address, uint8_t value, uint64_t most)
+enum avr_stop avr_run_until(struct avr *avr, uint16_t address, int value, uint64_t most)
 {
     uint8_t low = avr->core_watch_read(avr->chip, SPL);
     while (avr->core_watch_read(avr->chip, address) != value) {

@@ -25,8 +25,8 @@ void avr_silence(const struct avr *avr);
 void avr_start_clock(const struct avr *avr);
 uint64_t avr_cycles(const struct avr *avr);
 
-/* Run at most `most` instructions, until the byte at `address` holds `value`. */
-enum avr_stop avr_run_until(struct avr *avr, uint16_t address, uint8_t value, uint64_t most);
+/* Run at most `most` instructions, until the byte at `address` holds `value`, if it can. */
+enum avr_stop avr_run_until(struct avr *avr, uint16_t address, int value, uint64_t most);
 
 void avr_read(const struct avr *avr, uint16_t address, uint8_t *bytes, size_t size);
 void avr_write(const struct avr *avr, uint16_t address, const uint8_t *bytes, size_t size);

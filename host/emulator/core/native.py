@@ -7,6 +7,7 @@ import sysconfig
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,13 +15,13 @@ from typing import Any
 
 import cffi
 import unicorn
-from unicorn.unicorn_py3.unicorn import Uc, uclib
 
 from vpsvm.host.toolchain.caching import cache_folder, passing_folder
 from vpsvm.host.toolchain.compilers import LIBRARY_SUFFIX, host_toolchain
 from vpsvm.trainer.support.errors import InputError
 
 _ENTRY_POINTS = ("emu_start", "emu_stop", "reg_read", "reg_write", "hook_add", "mmio_map")
+_UNICORN = "unicorn>=2.1.4,<2.2"
 
 
 @cache
@@ -43,12 +44,30 @@ def load_native(*sources: Path) -> tuple[Any, Any]:
     )
 
 
-def lend_engine(ffi: Any, engine: Uc, handle: Any) -> None:
-    """Fill `handle`, a `struct unicorn`, so that C can drive `engine`."""
+def unicorn_binding() -> Any:
+    """Return Unicorn's Python binding, if it has the private parts that C needs."""
+    with suppress(ImportError, AttributeError):
+        binding = import_module("unicorn.unicorn_py3.unicorn")
+        if all(getattr(binding.uclib, f"uc_{name}") for name in _ENTRY_POINTS):
+            return binding
+    raise _unsuitable_unicorn()
+
+
+def lend_engine(ffi: Any, engine: Any, handle: Any) -> None:
+    """Fill `handle`, a `struct unicorn`, so that C can drive Unicorn's `engine`."""
+    if not isinstance(getattr(engine, "_uch", None), ctypes.c_void_p):
+        raise _unsuitable_unicorn()
     handle.engine = ffi.cast("void *", engine._uch.value)
     for name in _ENTRY_POINTS:
-        address = ctypes.cast(getattr(uclib, f"uc_{name}"), ctypes.c_void_p).value
+        address = ctypes.cast(getattr(unicorn_binding().uclib, f"uc_{name}"), ctypes.c_void_p).value
         setattr(handle, name, ffi.cast("void *", address))
+
+
+def _unsuitable_unicorn() -> InputError:
+    return InputError(
+        f"The emulator cannot work with Unicorn {version('unicorn')}. "
+        f"Install a release that it knows: pip install '{_UNICORN}'"
+    )
 
 
 def _digest(sources: Sequence[Path]) -> str:

@@ -8,12 +8,11 @@ from typing import Any
 
 import unicorn
 from unicorn import arm_const, riscv_const
-from unicorn.unicorn_py3.unicorn import Uc, UcError
 
 from vpsvm.host.boards.cores import Core
 from vpsvm.host.emulator.core.blocks import Block
 from vpsvm.host.emulator.core.image import FLASH_START, RAM_START, Image
-from vpsvm.host.emulator.core.native import lend_engine, load_native
+from vpsvm.host.emulator.core.native import lend_engine, load_native, unicorn_binding
 from vpsvm.host.emulator.core.riscv import RiscVBlock
 from vpsvm.host.emulator.core.thumb import ThumbBlock
 from vpsvm.host.emulator.core.timing import CYCLE_MODELS, NO_MODEL
@@ -77,7 +76,7 @@ class Processor:
         self._failure: BaseException | None = None
 
         self.ram = self.ffi.new("uint8_t[]", ram_bytes)
-        self.engine = engine = Uc(architecture.number, architecture.mode)
+        self.engine = engine = unicorn_binding().Uc(architecture.number, architecture.mode)
         # Untold, Unicorn would run instructions that this core lacks.
         models = vars(arm_const) | vars(riscv_const)
         engine.ctl_set_cpu_model(models[f"UC_CPU_{core.emulated_as}"])
@@ -107,7 +106,7 @@ class Processor:
     def confirm(error: int) -> None:
         """Raise the error code that Unicorn gave to C, unless it is 0."""
         if error:
-            raise UcError(error)
+            raise unicorn_binding().UcError(error)
 
     @property
     def pc(self) -> int:

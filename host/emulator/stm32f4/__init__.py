@@ -1,1 +1,1 @@
-"""The peripherals of the STM32F4, and the chip that they make with a core."""
+"""The STM32F4's peripherals. Offsets, fields and reset values follow ST's SVD files."""

@@ -2,12 +2,13 @@
 
 from collections import deque
 from collections.abc import Callable
+from typing import Any
 
+from vpsvm.host.emulator.core.peripheral import CortexM, Peripheral, Violation
+from vpsvm.host.emulator.core.system import CycleCounter, Nvic, SystemControl, SysTick
 from vpsvm.host.emulator.stm32f4.clocks import Rcc
 from vpsvm.host.emulator.stm32f4.gpio import Gpio
-from vpsvm.host.emulator.stm32f4.peripheral import Core, Peripheral, Violation
 from vpsvm.host.emulator.stm32f4.sampling import Adc, AnalogSignal, Dma, Timer
-from vpsvm.host.emulator.stm32f4.system import CycleCounter, Nvic, SystemControl, SysTick
 from vpsvm.host.emulator.stm32f4.usart import Usart
 from vpsvm.host.emulator.stm32f4.watchdog import Watchdog
 
@@ -17,7 +18,8 @@ class Bus:
 
     def __init__(
         self,
-        core: Core,
+        core: CortexM,
+        soc: Any,
         rcc: Rcc,
         signal: AnalogSignal,
         readings: deque[int],
@@ -25,7 +27,7 @@ class Bus:
     ) -> None:
         self.rcc = rcc
         self.gpio, dma = Gpio(core), Dma(core)
-        self.usart = Usart(core, rcc, self.gpio)
+        self.usart = Usart(core, soc, rcc, self.gpio)
         self.adc = Adc(core, rcc, self.gpio, dma, signal)
         self.control = SystemControl(core, reset)
         self._timed = (

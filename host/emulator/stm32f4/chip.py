@@ -1,4 +1,4 @@
-"""An STM32F401RE on a Nucleo board, which runs a firmware from reset in virtual time."""
+"""An STM32F4 on a Nucleo board, which runs a firmware from reset in virtual time."""
 
 import random
 from collections import deque
@@ -10,18 +10,18 @@ import numpy as np
 import unicorn
 from unicorn import arm_const
 
-from vpsvm.host.boards.cores import M4
-from vpsvm.host.emulator.core.image import FLASH, RAM, Image
+from vpsvm.host.boards.boards import DEFAULT_BOARD, Board
+from vpsvm.host.emulator.core.image import RAM_START, Image
+from vpsvm.host.emulator.core.peripheral import CORTEX_M_SOURCE, CortexM, Violation, insist
 from vpsvm.host.emulator.core.processor import Processor
 from vpsvm.host.emulator.stm32f4.bus import Bus
 from vpsvm.host.emulator.stm32f4.clocks import INTERNAL_HZ, RESET_FLAGS, Rcc
-from vpsvm.host.emulator.stm32f4.peripheral import Core, Violation, insist
 from vpsvm.host.emulator.stm32f4.sampling import AnalogSignal
 from vpsvm.host.emulator.stm32f4.usart import BITS_PER_BYTE
 from vpsvm.trainer.support.arrays import Ints
 from vpsvm.trainer.support.errors import CheckFailed, require
 
-_SOURCES = [Path(__file__).with_name(name) for name in ("wire.c", "core.c")]
+_SOURCES = [CORTEX_M_SOURCE, *(Path(__file__).with_name(name) for name in ("wire.c", "soc.c"))]
 _MID_SCALE = np.array([2048])
 _KEPT_READINGS = 4096
 
@@ -43,7 +43,12 @@ class Chip:
     """
 
     def __init__(
-        self, elf: str | PathLike[str], baud: int = 115200, *, external_clock: bool = True
+        self,
+        elf: str | PathLike[str],
+        baud: int = 115200,
+        *,
+        board: Board = DEFAULT_BOARD,
+        external_clock: bool = True,
     ) -> None:
         self.output = bytearray()
         """The bytes that USART2 has sent. Delete those that you have dealt with."""
@@ -54,25 +59,30 @@ class Chip:
         self.counter_readings: deque[int] = deque(maxlen=_KEPT_READINGS)
         """The value of `instructions` at each of the latest reads of DWT_CYCCNT."""
         self.signal = AnalogSignal(_MID_SCALE)
+        self._limits, part = board.limits, board.part
+        self._ram = ram = range(RAM_START, RAM_START + part.ram_bytes)
         self._external_clock = external_clock
         self._failure: CheckFailed | None = None
 
         image = Image.read(elf)
-        require(len(image.flash) <= len(FLASH), f"{elf} does not fit the STM32F401RE's flash.")
-        self._processor = processor = Processor(image, M4, len(RAM), *_SOURCES)
+        require(
+            len(image.flash) <= part.flash_bytes, f"{elf} does not fit the {part.name}'s flash."
+        )
+        self._processor = processor = Processor(image, board.core, len(ram), *_SOURCES)
         self._power_on_context = processor.engine.context_save()
         processor.meter.stack_limit = image.symbol("stack_limit").address
         # RAM powers up with noise, so firmware that trusts it to be zero fails here too.
-        processor.engine.mem_write(RAM.start, random.Random(0).randbytes(len(RAM)))
+        processor.engine.mem_write(ram.start, random.Random(0).randbytes(len(ram)))
 
         self._state = state = processor.ffi.new("struct core *")
-        self._core = Core(processor, state)
+        self._core = CortexM(processor, state)
         state.meter, state.clock_hz = processor.meter, INTERNAL_HZ
-        state.ram, state.ram_start, state.ram_size = processor.ram, RAM.start, len(RAM)
-        state.read = self._on_read = processor.callback(state.read, self._read)
-        state.write = self._on_write = processor.callback(state.write, self._write)
-        state.wire.arrival, state.wire.incoming_byte_seconds = inf, BITS_PER_BYTE / baud
-        processor.confirm(processor.lib.core_attach(state))
+        state.ram, state.ram_start, state.ram_size = processor.ram, ram.start, len(ram)
+        self._soc = soc = processor.ffi.new("struct soc *", {"core": state})
+        soc.read = self._on_read = processor.callback(soc.read, self._read)
+        soc.write = self._on_write = processor.callback(soc.write, self._write)
+        soc.wire.arrival, soc.wire.incoming_byte_seconds = inf, BITS_PER_BYTE / baud
+        processor.confirm(processor.lib.soc_attach(soc))
         self._restart("power", flags=0)
 
     @property
@@ -98,16 +108,16 @@ class Chip:
     @property
     def overruns(self) -> int:
         """The bytes lost because USART2 still held the one before."""
-        return self._state.wire.overruns
+        return self._soc.wire.overruns
 
     @property
     def unsent(self) -> int:
         """The bytes given to `send` that have yet to arrive."""
-        return self._state.wire.incoming_count
+        return self._soc.wire.incoming_count
 
     def set_baud(self, baud: int) -> None:
         """Set the rate of the host's end of the serial line."""
-        self._state.wire.incoming_byte_seconds = BITS_PER_BYTE / baud
+        self._soc.wire.incoming_byte_seconds = BITS_PER_BYTE / baud
         self._bus.usart.settle()
 
     def feed_adc(self, counts: Ints) -> None:
@@ -116,7 +126,7 @@ class Chip:
 
     def send(self, data: bytes) -> None:
         """Queue bytes for USART2. They arrive back to back, while the chip runs."""
-        ffi, wire = self._processor.ffi, self._state.wire
+        ffi, wire = self._processor.ffi, self._soc.wire
         if data and not self.unsent:
             wire.arrival = self.seconds + wire.incoming_byte_seconds
         queue = ffi.buffer(wire.incoming, self.unsent)[:] + data if self.unsent else data
@@ -143,12 +153,12 @@ class Chip:
             raise
 
     def _run(self, end: float, until_output: int | None) -> None:
-        processor, state, output = self._processor, self._state, self.output
-        lib, wire = processor.lib, state.wire
+        processor, soc, output = self._processor, self._soc, self.output
+        lib, wire = processor.lib, soc.wire
         while self.seconds < end and (until_output is None or len(output) < until_output):
-            state.alarm = min(end, self._bus.next_due().due)
+            soc.alarm = min(end, self._bus.next_due().due)
             wanted = len(wire.outgoing) if until_output is None else until_output - len(output)
-            pause = lib.core_run(state, wanted)
+            pause = lib.soc_run(soc, wanted)
             if wire.outgoing_count:
                 output += processor.ffi.buffer(wire.outgoing, wire.outgoing_count)
                 wire.outgoing_count = 0
@@ -165,7 +175,7 @@ class Chip:
     def _fault(self) -> None:
         processor, state, control = self._processor, self._state, self._bus.control
         insist(state.error != unicorn.UC_ERR_WRITE_PROT, "flash is written to like RAM")
-        insist(state.pc not in RAM, "running code outside flash is not emulated")
+        insist(state.pc not in self._ram, "running code outside flash is not emulated")
         insist(processor.meter.raised != _SUPERVISOR_CALL, "SVC is not emulated")
         insist(state.active != _HARD_FAULT, "a fault in the HardFault handler locked the core up")
         control.values["CFSR"] |= _FAULT_STATUS.get(state.error, _UNDEFINSTR)
@@ -177,7 +187,7 @@ class Chip:
 
     def _write(self, address: int, size: int, value: int) -> None:
         self._bus.write(address, size, value)
-        self._state.alarm = min(self._state.alarm, self._bus.next_due().due)
+        self._soc.alarm = min(self._soc.alarm, self._bus.next_due().due)
         self._watch_led()
 
     def _watch_led(self) -> None:
@@ -192,10 +202,10 @@ class Chip:
     def _restart(self, cause: str, flags: int) -> None:
         processor, state = self._processor, self._state
         self.resets.append(cause)
-        rcc = Rcc(self._core, flags | RESET_FLAGS[cause], self._external_clock)
-        self._bus = Bus(self._core, rcc, self.signal, self.counter_readings, self._reset)
+        rcc = Rcc(self._core, self._limits, flags | RESET_FLAGS[cause], self._external_clock)
+        self._bus = Bus(self._core, self._soc, rcc, self.signal, self.counter_readings, self._reset)
         stack_top, entry = state.vectors[0], state.vectors[1]
-        if not (stack_top - 1 in RAM and entry & 1):
+        if not (stack_top - 1 in self._ram and entry & 1):
             raise CheckFailed(f"{processor.image.path} does not start with a vector table.")
         processor.engine.context_restore(self._power_on_context)
         processor.set_register(arm_const.UC_ARM_REG_SP, stack_top)

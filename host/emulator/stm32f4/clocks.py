@@ -1,19 +1,19 @@
 """The clock tree, with the flash wait states and the core voltage that limit it."""
 
-from math import ceil
 from typing import ClassVar
 
-from vpsvm.host.emulator.stm32f4.peripheral import Core, Peripheral, Register, bits, insist
+from vpsvm.host.boards.boards import ClockLimits
+from vpsvm.host.emulator.core.peripheral import CortexM, Peripheral, Register, bits, insist
 
 INTERNAL_HZ = 16e6
 _ST_LINK_HZ = 8e6
-_HZ_PER_FLASH_CYCLE = 30e6  # From 2.7 V up; the Nucleo runs at 3.3 V.
 
 _HSION, _HSIRDY = 1 << 0, 1 << 1
 _HSEON, _HSERDY, _HSEBYP = 1 << 16, 1 << 17, 1 << 18
 _PLLON, _PLLRDY = 1 << 24, 1 << 25
 _PLLSRC_HSE = 1 << 22
 _RMVF = 1 << 24
+_VOS_BIT, _OVER_DRIVE, _ODEN = 14, 0b11 << 16, 1 << 16
 _SOURCES = {0: _HSIRDY, 1: _HSERDY, 2: _PLLRDY}
 _AHB_DIVIDERS = (1,) * 8 + (2, 4, 8, 16, 64, 128, 256, 512)
 _APB_DIVIDERS = (1,) * 4 + (2, 4, 8, 16)
@@ -34,7 +34,28 @@ class Flash(Peripheral):
 
 class Power(Peripheral):
     name, base, gate = "PWR", 0x4000_7000, ("APB1ENR", 28)
-    registers: ClassVar = {"CR": Register(0x00, 0xC000, reset=0x8000)}
+    registers: ClassVar = {"CR": Register(0x00, 3 << _VOS_BIT | _OVER_DRIVE), "CSR": Register(0x04)}
+
+    def __init__(self, core: CortexM, limits: ClockLimits) -> None:
+        super().__init__(core)
+        self._has_over_drive = limits.over_drive
+        self.values["CR"] = 4 - limits.voltage_scale_at_reset << _VOS_BIT
+
+    @property
+    def voltage_scale(self) -> int:
+        return min(4 - bits(self.values["CR"], _VOS_BIT, 2), 3)
+
+    @property
+    def over_driven(self) -> bool:
+        return self.values["CSR"] == _OVER_DRIVE
+
+    def write(self, register: str, value: int) -> None:
+        if asked := value & _OVER_DRIVE:
+            insist(self._has_over_drive, "PWR_CR asks for an over-drive that this chip lacks")
+            insist(asked == _ODEN or self.values["CSR"], "PWR_CR sets ODSWEN before ODRDY")
+        super().write(register, value)
+        # Each ready flag has the place of the bit that asks for it.
+        self.values["CSR"] = self.values["CR"] & _OVER_DRIVE
 
 
 class Rcc(Peripheral):
@@ -51,9 +72,12 @@ class Rcc(Peripheral):
         "CSR": Register(0x74, _RMVF, ignored=0xFE00_0000),
     }
 
-    def __init__(self, core: Core, reset_flags: int, external_clock: bool) -> None:
+    def __init__(
+        self, core: CortexM, limits: ClockLimits, reset_flags: int, external_clock: bool
+    ) -> None:
         super().__init__(core)
-        self.flash, self.power = Flash(core), Power(core)
+        self.flash, self.power = Flash(core), Power(core, limits)
+        self._limits = limits
         self.values["CSR"] = reset_flags
         self._external_clock = external_clock
         self.apb1_hz = self.apb2_hz = self.timer_hz = INTERNAL_HZ
@@ -107,18 +131,26 @@ class Rcc(Peripheral):
         input_hz = (_ST_LINK_HZ if settings & _PLLSRC_HSE else INTERNAL_HZ) / m
         output_hz = input_hz * n / (2 + 2 * bits(settings, 16, 2))
         _check_range("the PLL's input", input_hz, 0.95, 2.1)
-        _check_range("the PLL's VCO", input_hz * n, 192, 432)
-        insist(192 <= n <= 432, f"RCC_PLLCFGR has a PLLN of {n}, outside 192 to 432")
-        _check_range("the PLL's output", output_hz, 24, 84)
+        limits, lowest = self._limits, self._limits.lowest_pll_n
+        _check_range("the PLL's VCO", input_hz * n, limits.lowest_vco, 432)
+        insist(lowest <= n <= 432, f"RCC_PLLCFGR has a PLLN of {n}, outside {lowest} to 432")
+        _check_range("the PLL's output", output_hz, 24, limits.by_wait_states[-1])
         _check_range("the PLL's USB output", input_hz * n / q, 0, 48)
         return output_hz
 
     def _check_limits(self, core_hz: float) -> None:
-        _check_range("APB1", self.apb1_hz, 0, 42)
-        if bits(self.power.values["CR"], 14, 2) != 2:
-            _check_range("without voltage scale 2 in PWR_CR, the core", core_hz, 0, 60)
+        limits, scale = self._limits, self.power.voltage_scale
+        _check_range("APB1", self.apb1_hz, 0, limits.apb1)
+        _check_range("APB2", self.apb2_hz, 0, limits.apb2)
+        insist(
+            scale in limits.by_voltage_scale, f"PWR_CR sets voltage scale {scale}, a reserved one"
+        )
+        if not (scale == 1 and self.power.over_driven):
+            state = " and no over-drive" * (limits.over_drive and not self.power.over_driven)
+            what = f"with voltage scale {scale}{state} in PWR_CR, the core"
+            _check_range(what, core_hz, 0, limits.by_voltage_scale[scale])
         latency = bits(self.flash.values["ACR"], 0, 3)
-        needed = ceil(core_hz / _HZ_PER_FLASH_CYCLE) - 1
+        needed = sum(core_hz > megahertz * 1e6 for megahertz in limits.by_wait_states)
         insist(
             latency >= needed,
             f"FLASH_ACR sets a latency of {latency}, but {core_hz / 1e6:g} MHz needs {needed}",

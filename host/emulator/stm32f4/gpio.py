@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from vpsvm.host.emulator.stm32f4.peripheral import WORD, Peripheral, Register, bits, insist
+from vpsvm.host.emulator.core.peripheral import WORD, Peripheral, Register, bits, insist
 
 OUTPUT, ALTERNATE, ANALOG = 1, 2, 3
 _LED_PIN = 5

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import serial
 
+from vpsvm.host.boards.boards import DEFAULT_BOARD, Board
 from vpsvm.host.emulator.stm32f4.chip import Chip
 from vpsvm.host.emulator.stm32f4.usart import BITS_PER_BYTE
 from vpsvm.trainer.support.arrays import Ints
@@ -21,10 +22,10 @@ _LONGEST_SILENCE = 60.0
 
 
 class EmulatedPort(serial.SerialBase):
-    """The ST-Link's serial port of an emulated Nucleo-F401RE that runs `elf`.
+    """The ST-Link's serial port of an emulated Nucleo that runs `elf`.
 
     The chip runs only while the host waits for it, so a time-out passes in virtual time.
-    `adc` and `external_clock` are as for `Chip`; other settings are pyserial's.
+    `board`, `adc` and `external_clock` are as for `Chip`; other settings are pyserial's.
     """
 
     def __init__(
@@ -32,12 +33,13 @@ class EmulatedPort(serial.SerialBase):
         elf: str | PathLike[str],
         baudrate: int = 115200,
         *,
+        board: Board = DEFAULT_BOARD,
         adc: Ints | None = None,
         external_clock: bool = True,
         **settings: Any,
     ) -> None:
         require(baudrate > 0, f"A baud rate must be positive, not {baudrate}.")
-        self.chip = Chip(elf, baudrate, external_clock=external_clock)
+        self.chip = Chip(elf, baudrate, board=board, external_clock=external_clock)
         if adc is not None:
             self.chip.feed_adc(adc)
         super().__init__("emulator", baudrate, **settings)

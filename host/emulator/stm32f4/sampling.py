@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from vpsvm.host.emulator.core.image import RAM
+from vpsvm.host.emulator.core.image import RAM_START
+from vpsvm.host.emulator.core.peripheral import WORD, CortexM, Peripheral, Register, bits, insist
 from vpsvm.host.emulator.stm32f4.clocks import Rcc
 from vpsvm.host.emulator.stm32f4.gpio import ANALOG, Gpio
-from vpsvm.host.emulator.stm32f4.peripheral import WORD, Core, Peripheral, Register, bits, insist
 from vpsvm.trainer.support.arrays import Ints
 from vpsvm.trainer.support.errors import require
 
@@ -77,9 +77,10 @@ class Dma(Peripheral):
         "S0M0AR": Register(0x1C, WORD),
     }
 
-    def __init__(self, core: Core) -> None:
+    def __init__(self, core: CortexM) -> None:
         super().__init__(core)
         self._halfwords = core.processor.ffi.cast("uint16_t *", core.processor.ram)
+        self._ram = range(RAM_START, RAM_START + len(core.processor.ram))
         self._length = 0
 
     def write(self, register: str, value: int) -> None:
@@ -103,7 +104,7 @@ class Dma(Peripheral):
         if not values["S0CR"] & _EN:
             return False
         left = values["S0NDTR"]
-        self._halfwords[(values["S0M0AR"] - RAM.start) // 2 + self._length - left] = count
+        self._halfwords[(values["S0M0AR"] - RAM_START) // 2 + self._length - left] = count
         values["S0NDTR"] = left = left - 1
         if left in (0, self._length // 2):
             values["LISR"] |= _HTIF if left else _TCIF
@@ -126,7 +127,7 @@ class Dma(Peripheral):
             values["S0PAR"] == Adc.base + Adc.registers["DR"].offset, "DMA2_S0PAR is not ADC1_DR"
         )
         insist(
-            self._length and start in RAM[::2] and start + 2 * self._length <= RAM.stop,
+            self._length and start in self._ram[::2] and start + 2 * self._length <= self._ram.stop,
             "DMA2_S0M0AR and DMA2_S0NDTR do not give an aligned buffer in RAM",
         )
 
@@ -151,7 +152,7 @@ class Adc(Peripheral):
         "CCR": Register(0x304, 0x3_0000),
     }
 
-    def __init__(self, core: Core, rcc: Rcc, gpio: Gpio, dma: Dma, signal: AnalogSignal) -> None:
+    def __init__(self, core: CortexM, rcc: Rcc, gpio: Gpio, dma: Dma, signal: AnalogSignal) -> None:
         super().__init__(core)
         self._rcc, self._gpio, self._dma = rcc, gpio, dma
         self.signal = signal
@@ -222,7 +223,7 @@ class Timer(Peripheral):
         "ARR": Register(0x2C, WORD, reset=WORD),
     }
 
-    def __init__(self, core: Core, rcc: Rcc, adc: Adc) -> None:
+    def __init__(self, core: CortexM, rcc: Rcc, adc: Adc) -> None:
         super().__init__(core)
         self._rcc, self._adc = rcc, adc
 

@@ -1,17 +1,17 @@
 """USART2's configuration, and whether a byte could pass with it. wire.c moves the bytes."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from vpsvm.host.emulator.stm32f4.clocks import Rcc
-from vpsvm.host.emulator.stm32f4.gpio import Gpio
-from vpsvm.host.emulator.stm32f4.peripheral import (
+from vpsvm.host.emulator.core.peripheral import (
     WORD,
-    Core,
+    CortexM,
     Peripheral,
     Register,
     Violation,
     insist,
 )
+from vpsvm.host.emulator.stm32f4.clocks import Rcc
+from vpsvm.host.emulator.stm32f4.gpio import Gpio
 
 BITS_PER_BYTE = 10
 """With the start and stop bits."""
@@ -36,10 +36,10 @@ class Usart(Peripheral):
         "CR3": Register(0x14),
     }
 
-    def __init__(self, core: Core, rcc: Rcc, gpio: Gpio) -> None:
+    def __init__(self, core: CortexM, soc: Any, rcc: Rcc, gpio: Gpio) -> None:
         super().__init__(core)
         self._rcc, self._gpio = rcc, gpio
-        self._wire = core.state.wire
+        self._soc, self._wire = soc, soc.wire
         core.processor.lib.wire_reset(core.processor.ffi.addressof(self._wire))
 
     def write(self, register: str, value: int) -> None:
@@ -51,7 +51,7 @@ class Usart(Peripheral):
 
     def settle(self) -> None:
         """Tell the wire what has changed in the clocks, the pins or either end's baud rate."""
-        self.core.state.wire_clocked = self._rcc.clocks(self)
+        self._soc.wire_clocked = self._rcc.clocks(self)
         self._wire.receiver_miswired = bool(self.receiver_fault())
         self._wire.transmitter_miswired = bool(self._transmitter_fault())
         self._wire.outgoing_byte_seconds = BITS_PER_BYTE / (self._baud() or 1)

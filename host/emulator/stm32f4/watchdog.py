@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import inf
 from typing import ClassVar
 
-from vpsvm.host.emulator.stm32f4.peripheral import Core, Peripheral, Register, insist
+from vpsvm.host.emulator.core.peripheral import CortexM, Peripheral, Register, insist
 
 _NOMINAL_HZ = 32_000
 _UNLOCK, _RELOAD, _START = 0x5555, 0xAAAA, 0xCCCC
@@ -19,7 +19,7 @@ class Watchdog(Peripheral):
         "SR": Register(0x0C),
     }
 
-    def __init__(self, core: Core, reset: Callable[[str], None]) -> None:
+    def __init__(self, core: CortexM, reset: Callable[[str], None]) -> None:
         super().__init__(core)
         self._reset = reset
         self._unlocked = False

@@ -2,6 +2,7 @@ import os
 import re
 import shutil
 import tempfile
+from dataclasses import replace
 
 import pytest
 from elftools.elf.elffile import ELFFile
@@ -16,11 +17,12 @@ from tests.firmware.builds import (
     some_windows,
 )
 from tests.support import program
+from vpsvm.host.boards.boards import BOARDS, DEFAULT_BOARD
+from vpsvm.host.boards.cores import M4
 from vpsvm.host.building import firmware, memory
 from vpsvm.host.building.firmware import build_firmware
 from vpsvm.host.building.folder import Build
 from vpsvm.host.targets.opening import open_target
-from vpsvm.host.toolchain import compilers
 from vpsvm.trainer.support.errors import CheckFailed, InputError
 from vpsvm.trainer.support.outputs import staged_folder
 
@@ -79,8 +81,8 @@ def test_floats_are_passed_in_the_fpus_registers(arithmetic, toolchain):
 
 def test_firmware_with_another_float_abi_is_refused(tmp_path, monkeypatch):
     program("arm-none-eabi-gcc")
-    soft = tuple(flag.replace("=hard", "=softfp") for flag in compilers.ARM_TARGETS["gcc"])
-    monkeypatch.setitem(compilers.ARM_TARGETS, "gcc", soft)
+    soft = replace(M4, gcc=M4.gcc.replace("=hard", "=softfp"))
+    monkeypatch.setitem(BOARDS, DEFAULT_BOARD.name, replace(DEFAULT_BOARD, core=soft))
 
     with pytest.raises(CheckFailed, match="hard-float"):
         build_firmware(random_model(length=8, n_basis=2, n_centers=2), tmp_path / "out")
@@ -186,6 +188,8 @@ def test_a_users_file_is_never_overwritten(name, cause, vpsvm, model, earlier):
     [
         ("--baud 0", "outside 9600 to 2000000"),
         ("--baud 1950000", "nearest rate is 1909091"),
+        ("--board nucleo_f446re --baud 2000000", "STM32F446RE cannot make"),
+        ("--board uno", "Use one of nucleo_f401re, nucleo_f411re"),
         ("--adc-gain 2", "only with --standalone"),
         ("--standalone", "takes raw samples"),
         ("--standalone --adc-pins PA2", "no free analog pin"),

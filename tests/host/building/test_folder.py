@@ -33,11 +33,12 @@ def edit_record(folder, change):
 
 @pytest.mark.parametrize("released", RELEASED, ids=lambda path: path.name)
 def test_a_released_folder_still_validates_and_flashes(released, vpsvm, tmp_path, monkeypatch):
-    model = Build.open(released).model
+    build = Build.open(released)
+    model = build.model
     windows = random_windows(model, 10)
     table = write_table(tmp_path / "rows.csv", Dataset(windows, model.predict(windows)))
 
-    with FakeBoard(tmp_path / "board") as board:
+    with FakeBoard(tmp_path / "board", board=build.board) as board:
         plug_in(monkeypatch, board)
         assert vpsvm("flash", released).status == 0
         for target in ("emulator", board.port):
@@ -64,13 +65,14 @@ def test_line_ends_changed_by_version_control_do_no_harm(folder):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda record: record.update(version=2), "format 2, newer .* Upgrade vpsvm"),
+        (lambda record: record.update(version=3), "format 3, newer .* Upgrade vpsvm"),
         (lambda record: record.update(version=0), "no valid format version"),
         (lambda record: record.update(format="cmake"), "does not describe a vpsvm build"),
         (lambda record: record.update(baud=0), "damaged.*baud"),
+        (lambda record: record.update(board="uno"), "knows no board 'uno'"),
         (lambda record: record.pop("interface"), "damaged.*interface"),
         (lambda record: record["interface"].update(score_count=0), "not describe the folder's"),
-        (lambda record: record["interface"].update(arithmetic="q15"), "not describe the folder's"),
+        (lambda record: record["interface"].update(arithmetic="f32"), "not describe the folder's"),
         (lambda record: record["interface"].update(name="../x"), "not describe the folder's"),
     ],
 )
@@ -107,7 +109,7 @@ def test_a_binary_that_is_not_the_validated_firmware_is_never_flashed(folder, tm
 
 def test_another_build_of_the_same_model_is_pointed_out(folder, tmp_path, caplog):
     build = Build.open(folder)
-    with FakeBoard(tmp_path / "board", build) as board:
+    with FakeBoard(tmp_path / "board", build, build.board) as board:
         open_target(replace(build, build_id=build.build_id ^ 1), board.port).close()
 
     assert "the same model, but not the build" in caplog.text

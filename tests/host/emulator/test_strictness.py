@@ -22,7 +22,7 @@ MISTAKES = {
     "PLLN of 168": "start_pll(8, 168, 4);",
     "PLL's output runs at 168 MHz": "start_pll(16, 336, 2);",
     "APB1 runs at 84 MHz": "start_pll(16, 336, 4); FLASH_ACR = 2; RCC_CFGR = 2;",
-    "voltage scale 2": "RCC_APB1ENR = 1 << 28; AT(0x40007000) = 1 << 14; run_at_84_mhz();",
+    "voltage scale 3": "RCC_APB1ENR = 1 << 28; AT(0x40007000) = 1 << 14; run_at_84_mhz();",
     "PLLCFGR is written while the PLL runs": "start_pll(16, 336, 4); start_pll(8, 168, 4);",
     "selects a clock that is not running": "RCC_CR |= 1 << 16; RCC_CFGR = 1;",
     "FPU is used while SCB_CPACR has it off": "volatile float x = 2; x *= x;",

@@ -1,3 +1,4 @@
+import ctypes.util
 import os
 
 import pytest
@@ -11,6 +12,7 @@ def bare(monkeypatch, tmp_path):
     """A computer with nothing but what pip installed."""
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.delenv("CC", raising=False)
+    monkeypatch.setattr(ctypes.util, "find_library", lambda name: None)
     plug_in(monkeypatch)
 
 
@@ -34,10 +36,26 @@ def test_pip_alone_is_enough_and_the_rest_has_a_remedy(vpsvm, bare):
     done = vpsvm("doctor")
 
     missing = [line for line in done.out.splitlines() if " missing " in line]
-    remedies = ("For faster code", "For --target qemu", "mount its drive", "openocd", "data cable")
+    remedies = (
+        "For faster code",
+        "gcc-avr",
+        "install simavr",
+        "For --target qemu",
+        "mount its drive",
+    )
+    remedies += ("0.12.0 or later", "data cable")
     assert done.status == 0
     assert all(remedy in line for remedy, line in zip(remedies, missing, strict=True))
     assert "Ready to build" in done.out
+
+
+def test_a_unicorn_without_the_private_parts_is_named(vpsvm, bare, monkeypatch):
+    monkeypatch.delattr("unicorn.unicorn_py3.unicorn.uclib")
+
+    done = vpsvm("doctor", "--json")
+
+    assert done.status == 1
+    assert "pip install 'unicorn>=" in findings(done)["Unicorn"]["detail"]
 
 
 def test_a_compiler_that_does_not_work_fails_the_check(vpsvm, bare, tmp_path, monkeypatch):

@@ -5,7 +5,9 @@ import pytest
 
 from tests.firmware.board import FakeBoard, plug_in
 from tests.firmware.builds import motor_build, reference_build
+from vpsvm.host.boards.boards import BOARDS
 from vpsvm.host.targets.opening import open_target
+from vpsvm.host.toolchain.programmers import CONNECT_UNDER_RESET
 from vpsvm.host.workflows import flashing
 from vpsvm.trainer.support.errors import CheckFailed
 
@@ -52,11 +54,34 @@ def test_openocd_flashes_a_blank_board_whose_drive_is_not_mounted(vpsvm, board, 
 
     assert done.status == 0, done.err
     assert "through OpenOCD" in done.out
-    assert (board.folder / "openocd-arguments").read_text().splitlines() == [
-        *("-f", "board/st_nucleo_f4.cfg"),
-        *("-c", "reset_config srst_only srst_nogate connect_assert_srst"),
-        *("-c", "program firmware.bin 0x08000000 verify reset exit"),
-    ]
+    arguments = (board.folder / "openocd-arguments").read_text().splitlines()
+    assert arguments[:4] == ["-f", "board/st_nucleo_f4.cfg", "-c", CONNECT_UNDER_RESET]
+    assert arguments[-1] == "program firmware.bin 0x08000000 verify reset exit"
+
+
+@pytest.mark.parametrize("way", ["mounted", "unmounted", "--programmer openocd", "--drive"])
+def test_another_board_is_never_written(way, vpsvm, board, build, monkeypatch, tmp_path):
+    with FakeBoard(tmp_path / "other", board=BOARDS["nucleo_f446re"]) as other:
+        plug_in(monkeypatch, other, mounted=way != "unmounted")
+        monkeypatch.setenv("PATH", f"{other.tools}{os.pathsep}{os.environ['PATH']}")
+        options = {"--drive": ["--drive", other.drive], "--programmer openocd": way.split()}
+
+        done = vpsvm("flash", build.folder, *options.get(way, ()))
+
+    assert done.status == 2
+    assert "of a Nucleo-F446RE, but this build is for the Nucleo-F401RE" in done.err
+    assert "--board nucleo_f446re" in done.err
+    assert (other.chip, list(other.folder.rglob("*.bin"))) == (None, [])
+
+
+def test_an_old_openocd_is_named_with_the_release_that_is_needed(vpsvm, board, build):
+    (board.tools / "openocd").write_text("#!/bin/sh\necho 'Open On-Chip Debugger 0.11.0' >&2\n")
+
+    done = vpsvm("flash", build.folder, "--programmer", "openocd")
+
+    assert done.status == 2
+    assert "OpenOCD 0.11.0, but 0.12.0 or later is needed" in done.err
+    assert "0.12.0 or later is needed" in vpsvm("doctor").out
 
 
 def test_among_several_boards_none_is_guessed(vpsvm, board, build, monkeypatch, tmp_path):
@@ -112,9 +137,9 @@ def test_what_is_missing_is_named_before_anything_is_written(
 
     assert "no such port" in refusal("--port", tmp_path / "ttyACM9")
     assert "not an ST-Link's drive" in refusal("--drive", tmp_path)
-    (board.drive / "MBED.HTM").write_text("code=0740")
-    board.drive = board.drive.rename(board.drive.with_name("NODE_F411RE"))
-    plug_in(monkeypatch, board)
+    (board.drive / "MBED.HTM").write_text("code=0764")
+    assert "the drive of another board" in refusal()
+    plug_in(monkeypatch, board, mounted=False)
     monkeypatch.setenv("PATH", str(tmp_path))
     assert "No Nucleo-F401RE drive is mounted and openocd" in refusal()
     plug_in(monkeypatch)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -6,10 +8,12 @@ from tests.firmware.builds import (
     ecg_build,
     motor_build,
     motor_model,
+    motor_signal,
     reference_build,
     some_signal,
     stream_on_host,
 )
+from vpsvm.codegen.interface import UNKNOWN, UNREADABLE
 from vpsvm.host.boards.analog import AnalogInput
 from vpsvm.host.building.firmware import build_firmware
 from vpsvm.host.building.options import Standalone
@@ -27,7 +31,8 @@ def assert_as_on_host(run, build, signal):
     analog = build.standalone.analog
     sampled = analog.to_signal(analog.to_counts(signal))
     expected = stream_on_host(build, build.code.interface.encode_samples(sampled))
-    names = [label.replace("\n", "?") for label in build.model.labels] + ["unreadable"]
+    names = dict(enumerate(label.replace("\n", "?") for label in build.model.labels))
+    names |= {UNREADABLE: "unreadable", UNKNOWN: "unknown"}
 
     count = len(expected.samples)
     assert count > 10
@@ -54,7 +59,7 @@ def test_counts_beyond_the_fixed_point_range_saturate(tmp_path):
     signal = some_signal(build, 8) * np.repeat([1, 500, 1, 500], 400)[:, None]
 
     assert_as_on_host(emulate_standalone(build, signal), build, signal)
-    assert signal.max() * build.code.interface.stream_scale > 2**16
+    assert build.code.interface.stream_units.counts(signal).max() > 2**16
 
 
 def test_a_real_recording_blinks_once_for_each_abnormal_beat(data):
@@ -68,6 +73,20 @@ def test_a_real_recording_blinks_once_for_each_abnormal_beat(data):
     abnormal = run.events.samples[run.events.labels == "V"] / 360
     assert len(run.blinks) == len(abnormal) > 0
     assert np.all((abnormal < run.blinks) & (run.blinks < abnormal + 3))
+
+
+def test_what_is_unknown_is_printed_as_such_and_blinks(tmp_path):
+    build = build_firmware(motor_model(unknown=True), tmp_path, standalone=motor_build().standalone)
+    signal = motor_signal(4, rough=False, seed=1)
+    signal[400:] = np.random.default_rng(0).normal(size=(400, 2))
+
+    run = emulate_standalone(build, signal)
+
+    assert_as_on_host(run, build, signal)
+    late = run.events.labels[(run.events.samples > 500) & (run.events.samples < 800)]
+    assert set(late) == {"unknown"}
+    assert 2 < run.blinks[0] < 2.6
+    assert set(run.events.labels) == {"smooth", "unknown"}, "so nothing else lit the LED"
 
 
 def test_it_starts_again_after_a_crash_and_says_so():
@@ -97,6 +116,26 @@ def test_what_cannot_be_emulated_is_refused():
 def test_settings_that_do_not_suit_the_model_are_refused(standalone, message, tmp_path):
     with pytest.raises(InputError, match=message):
         build_firmware(motor_model(), tmp_path, arithmetic="q15", standalone=standalone)
+
+
+@pytest.mark.parametrize(
+    ("rate", "baud", "message"),
+    [
+        (
+            100_000,
+            115_200,
+            r"needs about [\d,]+ cycles a sample, .* STM32F401RE \(84 MHz\) has 840",
+        ),
+        (2000, 9600, r"takes about [\d,]+ baud, but the port has 9,600"),
+    ],
+)
+def test_a_model_that_cannot_keep_up_is_refused(rate, baud, message, tmp_path):
+    model = motor_model()
+    hurried = replace(model, front_end=replace(model.front_end, rate=rate))
+
+    with pytest.raises(InputError, match=message):
+        build_firmware(hurried, tmp_path / "out", baud=baud, standalone=Standalone())
+    assert not (tmp_path / "out").exists()
 
 
 def test_the_command_line_passes_every_setting_on(vpsvm, tmp_path):
