@@ -54,6 +54,8 @@ def show_evaluation(evaluation: Evaluation, origin: str = "") -> None:
     """Print the accuracy and the rates of each class."""
     show(f"Accuracy {percent(evaluation.accuracy)} on {evaluation.n:,} windows{origin}", "bold")
     show_table(*class_table(evaluation))
+    if evaluation.auc is not None:
+        show(f"  Area under the ROC curve: {evaluation.auc:.3f}")
 
 
 def show_records(evaluation: Evaluation) -> None:

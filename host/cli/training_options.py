@@ -59,6 +59,12 @@ class TrainingOptions(RecipeFlags):
     unknown: Annotated[
         bool, _answers("Label unknown what is unlike anything in training.", "--unknown")
     ] = False
+    one_class: Annotated[
+        bool, _answers("Learn from healthy data alone: normal or anomaly.", "--one-class")
+    ] = False
+    false_alarms: Annotated[
+        float | None, _answers("Their share, with --one-class; by default 0.01.", metavar="SHARE")
+    ] = None
     probabilities: Annotated[
         bool, _answers("Calibrate probabilities on held-out folds.", "--probabilities")
     ] = False
@@ -100,6 +106,8 @@ class TrainingOptions(RecipeFlags):
             "search": self._search(output.resolve(), build_options),
             "target": self._target(),
             "unknown": self.unknown,
+            "one_class": self.one_class,
+            "false_alarms": self.false_alarms,
             "probabilities": self.probabilities,
             "arithmetic": self.arithmetic or "f32",
             "seed": self.seed,

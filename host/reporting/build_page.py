@@ -48,6 +48,7 @@ def build_page(build: Build, results: Results | None) -> Page:
         highlights={
             "accuracy": words.percent(evaluation.accuracy),
             f"F1 of {rarest[0]}": words.percent(rarest[1].f1),
+            "AUC": evaluation.auc and f"{evaluation.auc:.3f}",
             **sizes,
             f"{validation.cycles_source} cycles": cycles,
         },

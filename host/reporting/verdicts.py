@@ -6,7 +6,8 @@ from vpsvm.host.reporting import descriptions as words
 from vpsvm.host.reporting.page import Tone, Verdict
 from vpsvm.host.validation.checking import Validation
 from vpsvm.host.validation.results import Results
-from vpsvm.trainer.data.wording import counted
+from vpsvm.trainer.data.wording import counted, listed
+from vpsvm.trainer.recipes.base import UNKNOWN
 
 _GOOD_F1 = 0.9
 """For every class."""
@@ -25,6 +26,8 @@ def model_verdict(results: Results) -> Verdict:
     doubts = []
     if results.scored_on == "training data":
         doubts.append("It has seen these windows, so this says little about new ones.")
+    if untested := [name for name in evaluation.labels if name not in {*present, UNKNOWN}]:
+        doubts.append(f"The data has no window of {listed(untested)}, so that is untested.")
     if results.simulated:
         doubts.append("Real signals are harder than simulated ones.")
     if evaluation.n < _FEW_WINDOWS:

@@ -48,6 +48,8 @@ class Evaluation:
     """Counts of windows, in shape (labels, labels)."""
     records: Mapping[str, "Evaluation"] = field(default_factory=dict)
     """The same for each record or group."""
+    auc: float | None = None
+    """For a one-class model, the chance that an anomaly scores higher than a normal window."""
 
     @property
     def n(self) -> int:
@@ -83,6 +85,7 @@ class Evaluation:
             "balanced_accuracy": self.balanced_accuracy,
             "classes": {label: score.to_dict() for label, score in self.classes.items()},
             "confusion": self.confusion.tolist(),
+            **({} if self.auc is None else {"auc": self.auc}),
         } | (
             {"records": {name: record.to_dict() for name, record in self.records.items()}}
             if self.records
@@ -101,7 +104,7 @@ class Evaluation:
         records = {name: Evaluation.from_dict(r) for name, r in stored.get("records", {}).items()}
         labels = tuple(stored["classes"])
         confusion = np.array(stored["confusion"], np.int64).reshape(len(labels), len(labels))
-        return Evaluation(labels, confusion, records)
+        return Evaluation(labels, confusion, records, stored.get("auc"))
 
 
 def score_labels(

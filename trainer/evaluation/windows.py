@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+from sklearn.metrics import roc_auc_score
 
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Recording
+from vpsvm.trainer.evaluation.anomalies import ANOMALY, as_normal_or_anomaly
 from vpsvm.trainer.evaluation.familiarity import warn_of_unfamiliar_windows
 from vpsvm.trainer.evaluation.protocols import Protocol, select
 from vpsvm.trainer.evaluation.scoring import Evaluation, score_labels
@@ -41,6 +43,8 @@ def scored_windows(
 ) -> Dataset:
     """Return the labelled windows that the protocol counts."""
     warn_of_overlap(model.provenance, sources)
+    if one_class := model.provenance.get("one_class"):
+        sources = as_normal_or_anomaly(sources, one_class["normal"])
     ready = list(conformed(model.front_end, sources))
     with task("Cutting windows", len(ready)) as advance:
         parts = []
@@ -58,7 +62,11 @@ def score_windows(model: Model, rows: Dataset, scores: Floats | None = None) -> 
     """Score the model, or `scores` obtained elsewhere, on labelled windows."""
     scores = model.scores(rows.windows) if scores is None else scores
     predicted = model.label(scores, rows.windows)
-    return score_labels(rows.required_labels(), predicted, answers(model), rows.groups)
+    truth = rows.required_labels()
+    evaluation = score_labels(truth, predicted, answers(model), rows.groups)
+    if "one_class" in model.provenance and len(set(truth)) > 1:
+        return replace(evaluation, auc=float(roc_auc_score(truth == ANOMALY, scores[:, 0])))
+    return evaluation
 
 
 def answers(model: Model) -> tuple[str, ...]:

@@ -42,6 +42,7 @@ class _Threshold(TypedDict):
 class _OneClass(TypedDict):
     false_alarms: float
     normal: list[str]
+    threshold: float
 
 
 class Provenance(TypedDict, total=False):

@@ -61,6 +61,11 @@ class FrontEnd(ABC, Generic[Source]):
         """Samples per second within a window, where that is known."""
         return None
 
+    @property
+    def span(self) -> int:
+        """The distance in samples below which two windows share signal."""
+        return self.layout.length
+
     @abstractmethod
     def windows(self, source: Source) -> Dataset:
         """Return the windows to score: at a recording's annotated positions, if it has any."""
@@ -89,11 +94,6 @@ class RecordingFrontEnd(FrontEnd[Recording]):
     @property
     def window_rate(self) -> float | None:
         return self.rate
-
-    @property
-    def span(self) -> int:
-        """The distance in samples below which two windows share signal."""
-        return self.layout.length
 
 
 @dataclass(frozen=True, kw_only=True)

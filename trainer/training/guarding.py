@@ -1,6 +1,7 @@
 """Fits a model's `Guard` to its training windows."""
 
 import warnings
+from typing import Any
 
 import numpy as np
 from sklearn.cluster import KMeans
@@ -18,8 +19,8 @@ from vpsvm.trainer.model.guard import (
     Guard,
     Ranges,
 )
+from vpsvm.trainer.recipes.base import FrontEnd
 from vpsvm.trainer.support.arrays import Floats, Ints
-from vpsvm.trainer.svm.layout import Layout
 
 _MOST_ROWS = 3000
 _MOST_CLUSTERS = 16
@@ -35,12 +36,12 @@ _MARGIN = 1.25
 _ROWS_THAT_DOUBLE_THE_MARGIN = 25
 
 
-def fit_guard(rows: Dataset, layout: Layout, span: int, seed: int, enforced: bool) -> Guard:
-    """Learn from labelled windows, of which those within `span` samples share signal."""
+def fit_guard(rows: Dataset, front_end: FrontEnd[Any], seed: int, enforced: bool) -> Guard:
+    """Learn from the labelled windows of this recipe."""
     # Every class counts alike, so that a rare one is not taken for strange.
     shuffled = np.random.default_rng(seed).permutation(len(rows))
     rows = rows.take(np.sort(in_turns(shuffled, rows.required_labels())[:_MOST_ROWS]))
-    signals = layout.split(rows.windows)[0].swapaxes(0, 1)
+    signals = front_end.layout.split(rows.windows)[0].swapaxes(0, 1)
     ranges = [_ranges(channel) for channel in signals]
     statistics = [each.statistics(channel) for each, channel in zip(ranges, signals, strict=True)]
 
@@ -52,7 +53,7 @@ def fit_guard(rows: Dataset, layout: Layout, span: int, seed: int, enforced: boo
             pairs = zip(ranges, statistics, strict=True)
             return tuple(_clusters(each, found[chosen], weights[chosen]) for each, found in pairs)
 
-    for fold in lenient_split(rows, span, seed):
+    for fold in lenient_split(rows, front_end.span, seed):
         pairs = zip(fit(fold.training), statistics, strict=True)
         distances = [clusters.distances(found[fold.validation]) for clusters, found in pairs]
         held_out[fold.validation] = np.mean(distances, axis=0)

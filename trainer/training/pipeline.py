@@ -11,13 +11,14 @@ from vpsvm.trainer.evaluation.protocols import Protocol
 from vpsvm.trainer.model.provenance import describe_sources, library_versions
 from vpsvm.trainer.model.sources import Data, Sources, as_sources
 from vpsvm.trainer.model.trained import Model
-from vpsvm.trainer.recipes.base import RecipeOptions, RecordingFrontEnd
+from vpsvm.trainer.recipes.base import RecipeOptions
 from vpsvm.trainer.support.arrays import Arithmetic, Floats
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.progress import muted, noting_warnings
 from vpsvm.trainer.svm.probabilities import fit_sharpness
 from vpsvm.trainer.svm.settings import check_parameters
 from vpsvm.trainer.training.guarding import fit_guard
+from vpsvm.trainer.training.one_class import FALSE_ALARMS, cross_validate_one_class, train_one_class
 from vpsvm.trainer.training.problem import Problem, pose_problem
 from vpsvm.trainer.training.search.tuning import Search, tune
 from vpsvm.trainer.training.threshold import RateTarget, meet_target, target_label
@@ -35,6 +36,8 @@ def train(
     search: Search | None = None,
     target: RateTarget | None = None,
     unknown: bool = False,
+    one_class: bool = False,
+    false_alarms: float | None = None,
     probabilities: bool = False,
     arithmetic: Arithmetic = "f32",
     seed: int = 0,
@@ -59,6 +62,10 @@ def train(
         Move the threshold until held-out folds reach this sensitivity or precision.
     unknown : bool
         Label "unknown" the windows that are unlike anything in training.
+    one_class : bool
+        Learn from healthy data alone, to label windows "normal" or "anomaly".
+    false_alarms : float, optional
+        With `one_class`, the share of new healthy windows that may be called an anomaly; 0.01.
     probabilities : bool
         Calibrate `Model.predict_proba` on held-out folds.
     arithmetic : "f32" or "q15"
@@ -83,11 +90,25 @@ def train(
     if recipe == "clips" and isinstance(sources[0], Dataset):
         recipe = "windows"  # A table's rows are already cut, whatever their lengths.
     probabilities = bool(parameters.pop("probability", probabilities))
+    require(one_class or false_alarms is None, "--false-alarms needs --one-class.")
 
     with noting_warnings() as warnings:
-        problem = pose_problem(sources, recipe, options, protocol, seed)
-        problem = replace(problem, augment=augment, arithmetic=arithmetic)
-        model = _guarded(_fit(problem, parameters, search, target, probabilities), problem, unknown)
+        if one_class:
+            others: dict[str, object] = {
+                "augment": augment,
+                "search": search,
+                "sensitivity or --precision": target,
+            }
+            others |= {"unknown": unknown, "probabilities": probabilities}
+            for flag, given in others.items():
+                require(not given, f"--one-class does not go with --{flag}.")
+            rate = FALSE_ALARMS if false_alarms is None else false_alarms
+            model = train_one_class(sources, recipe, options, rate, parameters, seed)
+        else:
+            problem = pose_problem(sources, recipe, options, protocol, seed)
+            problem = replace(problem, augment=augment, arithmetic=arithmetic)
+            model = _fit(problem, parameters, search, target, probabilities)
+            model = replace(model, guard=fit_guard(problem.rows, problem.front_end, seed, unknown))
 
     provenance = {
         "seed": seed,
@@ -99,7 +120,7 @@ def train(
         "versions": library_versions(),
         **({"warnings": list(warnings)} if warnings else {}),
     }
-    return replace(model, provenance=provenance)
+    return replace(model, arithmetic=arithmetic, provenance=provenance)
 
 
 def _fit(
@@ -125,16 +146,11 @@ def _fit(
     return model
 
 
-def _guarded(model: Model, problem: Problem, enforced: bool) -> Model:
-    front_end = problem.front_end
-    span = front_end.span if isinstance(front_end, RecordingFrontEnd) else front_end.layout.length
-    guard = fit_guard(problem.rows, front_end.layout, span, problem.seed, enforced)
-    return replace(model, guard=guard)
-
-
 def cross_validate(model: Model, sources: Sources) -> tuple[Dataset, Floats]:
     """Repeat the training of `model` on folds of its own data; return held-out rows and scores."""
     made = model.provenance
+    if "one_class" in made:
+        return cross_validate_one_class(model, sources)
     with muted():
         problem = Problem.of(model.front_end, sources, made["protocol"], made["seed"])
     rows, scores = replace(problem, augment=made["augment"]).cross_validate(made["parameters"])
