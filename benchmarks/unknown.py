@@ -60,7 +60,7 @@ def faults(real: Floats, seen: Floats, rng: np.random.Generator) -> dict[str, Fl
 
 def called_unknown(training: Sources, test: Sources, options: RecipeOptions) -> dict[str, float]:
     """The guard does not depend on the classifier, so none is trained."""
-    problem = pose_problem(training, None, options, "veb", 0)
+    problem = pose_problem(training, None, options, "veb", 0, {})
     front_end, layout, rng = problem.front_end, problem.front_end.layout, np.random.default_rng(0)
     guard = fit_guard(problem.rows, front_end, 0, enforced=True)
     real = Dataset.join([front_end.windows(each) for each in conformed(front_end, test)]).windows

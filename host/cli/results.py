@@ -32,6 +32,7 @@ def model_summary(model: Model) -> dict[str, Any]:
         "recipe": model.front_end.recipe,
         "labels": model.labels,
         "n": model.provenance["rows"],
+        "view": model.classifier.view,
         "n_basis": model.classifier.basis.size,
         "n_centers": len(model.classifier.centers),
         "search": model.provenance.get("search"),

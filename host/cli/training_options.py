@@ -31,6 +31,9 @@ class TrainingOptions(RecipeFlags):
     n_basis: Annotated[
         int | None, _model("Hermite functions a channel.", metavar="N", min=1, max=64)
     ] = None
+    n_features: Annotated[
+        int | None, _model("The most features that views may give.", metavar="N", min=1)
+    ] = None
     centers: Annotated[
         str | None, _model("Kernel centres to learn, or every window.", metavar="N|all")
     ] = None
@@ -38,7 +41,7 @@ class TrainingOptions(RecipeFlags):
         Literal["sampled", "discrete"] | None, _model("discrete is faster on the chip.")
     ] = None
     kernel: Annotated[
-        str | None, _model("rbf, the default, or linear or poly.", metavar="NAME")
+        str | None, _model("rbf, linear or poly; by default the best.", metavar="NAME")
     ] = None
     features: Annotated[
         Literal["coefficients", "lowpass", "highpass"] | None, _model("What the kernel sees.")
@@ -76,10 +79,11 @@ class TrainingOptions(RecipeFlags):
     max_cycles: Annotated[
         int | None, _tuning("Modelled cycles for one window.", metavar="N", min=1)
     ] = None
+    core: Annotated[
+        str | None, _tuning("The core that the budgets are for; see vpsvm boards.", metavar="NAME")
+    ] = None
     jobs: Annotated[int, _tuning("Fits at a time; -1 is one a core.", metavar="N", min=-1)] = -1
-    scheduler: Annotated[str | None, _tuning("Search on this Dask cluster.", metavar="ADDRESS")] = (
-        None
-    )
+    scheduler: Annotated[str | None, _tuning("Fit on this Dask cluster.", metavar="ADDRESS")] = None
 
     arithmetic: ArithmeticChoice = None
     protocol: ProtocolChoice = "veb"
@@ -89,6 +93,7 @@ class TrainingOptions(RecipeFlags):
         """Return the keywords of `train`. A search keeps its journal beside `output`."""
         parameters = {
             "n_basis": self.n_basis,
+            "n_features": self.n_features,
             "n_centers": _centers(self.centers),
             "basis": self.basis,
             "kernel": self.kernel,
@@ -111,6 +116,8 @@ class TrainingOptions(RecipeFlags):
             "probabilities": self.probabilities,
             "arithmetic": self.arithmetic or "f32",
             "seed": self.seed,
+            "jobs": self.jobs,
+            "scheduler": self.scheduler,
             **{key: value for key, value in parameters.items() if value is not None},
         }
 
@@ -120,14 +127,13 @@ class TrainingOptions(RecipeFlags):
 
         budget = Budget(self.max_cycles, _bytes(self.max_flash))
         if not (self.search or budget):
-            require(self.scheduler is None, "--scheduler needs --search or a budget.")
+            require(self.core is None, "--core needs --max-cycles, --max-flash or --search.")
             return None
-        require(self.jobs, "--jobs must be 1 or more, or -1 for one a core.")
         from vpsvm.host.workflows.pricing import CompiledCost
 
         return Search(
             budget=budget,
-            cost=CompiledCost(**build_options),
+            cost=CompiledCost(core=self.core, **build_options),
             tune_kernel=self.search,
             jobs=self.jobs,
             scheduler=self.scheduler,

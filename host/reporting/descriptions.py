@@ -30,14 +30,21 @@ def model_facts(model: Model) -> dict[str, object]:
     step = model.front_end.window_step
     window = f"{layout.length} {step}s" + f" in {layout.channels} channels" * (layout.channels > 1)
     centers = "" if kernel.name == "linear" else f", {len(classifier.centers):,} centres"
+    features = {
+        "basis": f"{basis.size} {basis.form} Hermite functions, {1 / basis.dilation:.1f} {step}s "
+        f"wide, at {step} {basis.shift:.1f}"
+    }
+    if views := classifier.views:
+        features = {
+            "view": " and ".join(f"{part.name} ({part.width} features)" for part in views.parts)
+        }
     extras = {"unknown": model.says_unknown, "probabilities": model.sharpness}
     return {
         "recipe": model.front_end.recipe + (f" at {rate:g} Hz" if rate else ""),
         "classes": ", ".join(model.labels),
         "window": window + (f", and {layout.extras} more features" if layout.extras else ""),
-        "basis": f"{basis.size} {basis.form} Hermite functions, {1 / basis.dilation:.1f} {step}s "
-        f"wide, at {step} {basis.shift:.1f}",
-        "kernel": f"{kernel.name} on {classifier.features}{centers}",
+        **features,
+        "kernel": f"{kernel.name} on {'features' if views else classifier.features}{centers}",
         "also gives": " and ".join(extra for extra, given in extras.items() if given) or None,
     }
 
@@ -51,8 +58,8 @@ def front_table(model: Model) -> Table | None:
         chosen = {**model.front_end.estimator_defaults, **trial["parameters"]}
         rows.append(
             [
-                chosen.get("basis", "sampled"),
-                chosen.get("n_basis"),
+                chosen.get("basis", "sampled") if "n_basis" in chosen else chosen.get("view", "-"),
+                chosen.get("n_basis") or chosen.get("n_features") or "-",
                 "linear" if chosen.get("kernel") == "linear" else chosen.get("n_centers"),
                 percent(trial["macro_f1"]),
                 percent(trial["accuracy"]),
@@ -60,8 +67,8 @@ def front_table(model: Model) -> Table | None:
             ]
         )
     return (
-        "basis",
-        "functions",
+        "basis or view",
+        "features",
         "centres",
         "mean F1",
         "accuracy",

@@ -24,6 +24,7 @@ from vpsvm.trainer.svm.views.quantiser import Quantiser
 from vpsvm.trainer.svm.views.spectrum import Spectrum
 from vpsvm.trainer.svm.views.spectrum.levels import OCTAVE
 from vpsvm.trainer.svm.views.spectrum.transform import MIN_SIZE
+from vpsvm.trainer.svm.views.spectrum.view import Statistic
 
 CENTERS = 16
 
@@ -122,7 +123,9 @@ def _spectrum(layout: Layout) -> Spectrum:
     channels, bins = range(layout.channels), Spectrum(length=layout.length).transform.bins
     count = int(np.clip(_MOST_BANDS // layout.channels, 2, min(_BANDS, bins)))
     edges = np.linspace(0, bins, count + 1).astype(int).tolist()
-    kinds = ("mean", "power", "balance")[: 2 + (layout.channels > 1)]
+    kinds: list[Statistic] = (
+        ["mean", "power", "balance"] if layout.channels > 1 else ["mean", "power"]
+    )
     return Spectrum(
         length=layout.length,
         statistics=tuple(product(channels, kinds)),

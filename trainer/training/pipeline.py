@@ -41,6 +41,8 @@ def train(
     probabilities: bool = False,
     arithmetic: Arithmetic = "f32",
     seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
     **parameters: Any,
 ) -> Model:
     """Train a model on tables or recordings. The same arguments give the same model.
@@ -71,6 +73,10 @@ def train(
     arithmetic : "f32" or "q15"
         The default of code generation.
     seed : int
+    jobs : int
+        How many folds at a time to try views on; -1 is one a core. The model is the same.
+    scheduler : str, optional
+        The address of a Dask cluster to try them on.
     **parameters
         Those of `VPSVC`, where `random_state` is another name for `seed`.
     """
@@ -90,6 +96,7 @@ def train(
     if recipe == "clips" and isinstance(sources[0], Dataset):
         recipe = "windows"  # A table's rows are already cut, whatever their lengths.
     probabilities = bool(parameters.pop("probability", probabilities))
+    require(jobs, "--jobs must be 1 or more, or -1 for one a core.")
     require(one_class or false_alarms is None, "--false-alarms needs --one-class.")
 
     with noting_warnings() as warnings:
@@ -105,8 +112,10 @@ def train(
             rate = FALSE_ALARMS if false_alarms is None else false_alarms
             model = train_one_class(sources, recipe, options, rate, parameters, seed)
         else:
-            problem = pose_problem(sources, recipe, options, protocol, seed)
-            problem = replace(problem, augment=augment, arithmetic=arithmetic)
+            problem = pose_problem(sources, recipe, options, protocol, seed, parameters)
+            problem = replace(
+                problem, augment=augment, arithmetic=arithmetic, jobs=jobs, scheduler=scheduler
+            )
             model = _fit(problem, parameters, search, target, probabilities)
             model = replace(model, guard=fit_guard(problem.rows, problem.front_end, seed, unknown))
 
