@@ -1,8 +1,8 @@
 """Recipe `windows`: a table whose rows are already cut."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Windows(FrontEnd[Dataset]):
 
     recipe = "windows"
     accepts = frozenset({"window_channels", "extras"})
+    estimator_defaults: ClassVar[Mapping[str, Any]] = {"view": "auto"}
 
     length: int
     channels: int = 1

@@ -1,0 +1,1 @@
+"""What the spectrum costs for each hop of `sliding`, beside CMSIS-DSP."""
