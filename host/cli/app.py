@@ -16,7 +16,7 @@ _COMMANDS = {
     "Models": ("train", "evaluate", "predict"),
     "Devices": ("generate", "build", "flash", "validate", "stream", "capture"),
     "Unlabelled and scarce data": ("explore", "augment", "identify"),
-    "Tools": ("fetch", "report", "doctor"),
+    "Tools": ("fetch", "report", "doctor", "boards"),
 }
 
 
@@ -33,7 +33,7 @@ def _root(
         bool, typer.Option("--version", help="Show the version.", callback=_show_version)
     ] = False,
 ) -> None:
-    """Train a classifier on 1-D signals, write it as C, and prove it on an STM32F401RE.
+    """Train a classifier on 1-D signals, write it as C, and prove it on a microcontroller.
 
     Example: vpsvm demo
     """

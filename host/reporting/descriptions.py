@@ -149,8 +149,10 @@ def cost_facts(validation: Validation) -> dict[str, object]:
     unit = f"{validation.cycles_source} cycles"
     stages = (validation.stage_cycles or {}).items()
     return {
-        "flash": f"{validation.flash_bytes:,} bytes of {chip.flash_bytes:,}",
-        "RAM": f"{validation.ram_bytes:,} bytes of {chip.ram_bytes:,}, stack included",
+        "flash": validation.flash_bytes
+        and f"{validation.flash_bytes:,} bytes of {chip.flash_bytes:,}",
+        "RAM": validation.ram_bytes
+        and f"{validation.ram_bytes:,} bytes of {chip.ram_bytes:,}, stack included",
         "stack": stack and f"{stack:,} bytes used",
         "one window": cycles
         and f"{cycles:,} {unit}, {cycles / megahertz:,.0f} us at {megahertz:g} MHz",

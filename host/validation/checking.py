@@ -63,9 +63,9 @@ class Validation:
     """Set if the C ran alone on a core. The memory is then that of the model, not of a firmware."""
     chip: Part = DEFAULT_BOARD.part
     """What the memory and the cycles are to be held against."""
-    flash_bytes: int
-    """Of the whole firmware."""
-    ram_bytes: int
+    flash_bytes: int | None
+    """Of the whole firmware. None for a user's own, of which only the clock is known."""
+    ram_bytes: int | None
     """The same, with the reserved stack."""
     stack_bytes: int | None = None
     """The part of the stack that was used."""
@@ -157,6 +157,8 @@ def validate_windows(
             result = replace(result, stream=stream, failures=failures)
         if isinstance(device, CoreTarget):
             result = _on_core(result, device)
+        elif device and device.other_board:
+            result = replace(result, chip=device.other_board, flash_bytes=None, ram_bytes=None)
         return replace(result, stack_bytes=device.stack_bytes() if device else None)
 
 
