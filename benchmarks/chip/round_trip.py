@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.chip.subjects import ARITHMETICS, Subjects
 from benchmarks.common import print_table
 from vpsvm.host import Build, build_firmware
-from vpsvm.host.emulator.core.timing import CLOCK_HZ
+from vpsvm.host.boards.boards import DEFAULT_BOARD
 from vpsvm.host.emulator.stm32f4.port import EmulatedPort
 from vpsvm.host.emulator.stm32f4.usart import BITS_PER_BYTE
 from vpsvm.host.link.client import Client
@@ -29,7 +29,7 @@ def compare(subjects: Subjects) -> None:
                 build = build_firmware(model, Path(scratch, "build"), **options)
                 cycles, emulated = _emulate(build, subjects.beats()[:_WINDOWS])
                 size = predict_wire_bytes(build.code.interface)
-            wire, work = size * BITS_PER_BYTE / baud, cycles / CLOCK_HZ
+            wire, work = size * BITS_PER_BYTE / baud, cycles / DEFAULT_BOARD.part.clock_hz
             rows.append(
                 (
                     *(arithmetic, baud, size),
