@@ -2,11 +2,12 @@
 
 import argparse
 
-from benchmarks.chip import against_svc, round_trip, same_model
+from benchmarks.chip import against_svc, cores, round_trip, same_model
 from benchmarks.chip.subjects import Subjects
 from vpsvm.host.toolchain.compilers import arm_toolchain
 
 PARTS = {
+    "cores": cores.compare,
     "window": same_model.per_window,
     "center": same_model.per_center,
     "wire": round_trip.compare,

@@ -15,10 +15,12 @@ from numpy.typing import ArrayLike
 from sklearn.svm import SVC
 
 from benchmarks.packages import cmsis_dsp, imported
+from vpsvm.host.boards.cores import M4, Core
+from vpsvm.host.profiling.avr import AvrProfiler
 from vpsvm.host.profiling.linking import link_functions
 from vpsvm.host.profiling.measuring import Measurement, summarise
 from vpsvm.host.profiling.profiler import Profiler
-from vpsvm.host.toolchain.compilers import arm_toolchain
+from vpsvm.host.toolchain.compilers import cross_toolchain
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.svm.classifier import Classifier
 from vpsvm.trainer.svm.kernels import RbfKernel
@@ -77,7 +79,7 @@ class PeerModel:
 
 
 def measure_peer(
-    library: str, model: PeerModel, windows: Floats, toolchain: str
+    library: str, model: PeerModel, windows: Floats, toolchain: str, core: Core = M4
 ) -> tuple[Measurement, Ints]:
     """Return what `library` spends on each window, and the class that it finds."""
     root = cmsis_dsp()
@@ -88,13 +90,13 @@ def measure_peer(
             sources.append(Path(scratch, name))
             sources[-1].write_text(text, encoding="utf-8")
         image = link_functions(
-            arm_toolchain(toolchain),
+            cross_toolchain(core, toolchain),
             sources,
             ["peer_predict"],
             Path(scratch, "peer.elf"),
-            *(*includes, *_CMSIS_OPTIONS, "-fno-exceptions", *_newlib()),
+            *(*includes, *_CMSIS_OPTIONS, "-fno-exceptions", *_c_library(core)),
         )
-    profiler = Profiler(image)
+    profiler = (AvrProfiler if core.family == "avr" else Profiler)(image, core)
     window, calls = profiler.allocate(windows.shape[1], np.float32), []
     for values in windows:
         window.values[:] = values
@@ -131,9 +133,14 @@ def _as_svc(model: PeerModel) -> SVC:
     return svc
 
 
-def _newlib() -> list[str]:
-    """Return the options that give either compiler the C library of GCC, for `expf` and `exp`."""
-    gcc = arm_toolchain("gcc")
+def _c_library(core: Core) -> list[str]:
+    """Return the options that give either compiler a C library, for `expf` and `exp`.
+
+    Arm takes GCC's newlib, and AVR has avr-libc. RISC-V takes newlib's headers, and Zig's `expf`.
+    """
+    if core.family == "avr":
+        return []
+    gcc = cross_toolchain(core if core.family == "arm" else M4, "gcc")
 
     def ask(*options: str, source: str = "") -> str:
         command = [*gcc.command, *gcc.target_flags, *options]
@@ -142,4 +149,4 @@ def _newlib() -> list[str]:
     dependencies = ask("-M", "-xc", "-", source="#include <math.h>").split()
     headers = next(Path(path).parent for path in dependencies if path.endswith("math.h"))
     libraries = [ask(f"-print-file-name={name}") for name in ("libm.a", "libc.a")]
-    return ["-isystem", str(headers), *libraries]
+    return ["-isystem", str(headers), *(libraries if core.family == "arm" else [])]
