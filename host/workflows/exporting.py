@@ -8,6 +8,7 @@ from pathlib import Path
 from vpsvm.codegen.generation import generate
 from vpsvm.codegen.interface import Interface
 from vpsvm.codegen.packaging import BUILD_FILES, companion_files, model_built_by, model_declared_by
+from vpsvm.host.building.porting import port_files
 from vpsvm.host.building.project import write_files
 from vpsvm.host.targets.library import HostTarget
 from vpsvm.trainer.model.trained import Model
@@ -62,6 +63,8 @@ def write_code(
     texts = {f"{name}.h": code.header, f"{name}.c": code.source}
     with HostTarget(code) if self_test or library else nullcontext() as host:
         texts |= companion_files(model, code, library=library, cmake=cmake, self_test=host)
+    if library:
+        texts |= port_files(code.interface)
     _require_no_namesake(Path(folder, f"{name}.h"), name)
     for file in BUILD_FILES:
         if file in texts:
