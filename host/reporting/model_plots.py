@@ -1,34 +1,49 @@
 """Pictures of what a model has learned."""
 
 from collections.abc import Sequence
+from textwrap import fill
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vpsvm.host.reporting.look import FAINT, GREY, INK, colour, plot
+from vpsvm.host.reporting import view_plots
+from vpsvm.host.reporting.look import FAINT, GREY, INK, Plot, colour, plot
+from vpsvm.host.reporting.view_axes import MOST_CLASSES as MOST_CLASSES
+from vpsvm.host.reporting.view_axes import by_class, legend, signals_of
+from vpsvm.host.reporting.view_axes import time_axis as time_axis
 from vpsvm.host.validation.results import Example
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.svm.classifier import decide
 from vpsvm.trainer.svm.hermite import hermite_functions
 
-MOST_CLASSES = 8
+_LEAST_FOR_SPECTRA = 8
 _FUNCTIONS_DRAWN = 5
+_LABEL_WIDTH = 48
 _CURVE_POINTS = 280
 _MOST_CENTERS = 64
 
 
-def time_axis(model: Model) -> tuple[Floats, str]:
-    """Return the position of each sample in a window, and its unit."""
-    positions = np.arange(model.classifier.layout.length, dtype=np.float64)
-    rate, step = model.front_end.window_rate, model.front_end.window_step
-    return (positions, f"{step}s") if rate is None else (positions * 1000 / rate, "ms")
+def learned_plots(model: Model, examples: Sequence[Example]) -> list[Plot]:
+    """Return every picture that suits this model. Most need examples."""
+    classifier = model.classifier
+    if classifier.views:
+        plots = [view_plots.filters_plot(model, examples), view_plots.importance_plot(model)]
+    else:
+        plots = [basis_plot(model, examples)]
+        plots += [reconstruction_plot(model, examples)] if examples else []
+    if examples:
+        if not model.front_end.window_content and classifier.layout.length >= _LEAST_FOR_SPECTRA:
+            plots.append(view_plots.spectra_plot(model, examples))
+        plots.append(feature_plot(model, examples))
+    if has_centers(model) and not classifier.views:
+        plots.append(centers_plot(model))
+    return [picture for picture in plots if picture]
 
 
 def first_channel(model: Model, examples: Sequence[Example]) -> Floats:
     """Return the examples' first channel, in shape (examples, samples)."""
-    return model.classifier.layout.split(np.array([e.window for e in examples]))[0][:, 0]
+    return signals_of(model, examples)[:, 0]
 
 
 @plot(height=4.2, wide=True)
@@ -36,12 +51,12 @@ def basis_plot(figure: Figure, model: Model, examples: Sequence[Example]) -> str
     basis, (times, unit) = model.classifier.basis, time_axis(model)
     *above, below = figure.subplots(1 + bool(examples), sharex=True, squeeze=False)[:, 0]
     for axes in above:
-        for index, members in _by_class(examples).items():
+        for index, members in by_class(examples).items():
             low, median, high = np.percentile(first_channel(model, members), [25, 50, 75], axis=0)
             axes.fill_between(times, low, high, color=colour(index), alpha=0.15, linewidth=0)
             axes.plot(times, median, color=colour(index), label=model.labels[index])
         axes.set_title("Typical windows")
-        _legend(axes)
+        legend(axes)
     step = times[1] if len(times) > 1 else 1
     fine = np.linspace(0, basis.length - 1, _CURVE_POINTS)
     functions = hermite_functions(basis.dilation * (fine - basis.shift), basis.size)
@@ -63,7 +78,7 @@ def basis_plot(figure: Figure, model: Model, examples: Sequence[Example]) -> str
 @plot(height=2.3, wide=True)
 def reconstruction_plot(figure: Figure, model: Model, examples: Sequence[Example]) -> str:
     basis, (times, unit) = model.classifier.basis, time_axis(model)
-    classes = list(_by_class(examples).items())[:4]
+    classes = list(by_class(examples).items())[:4]
     shown = [(i, e) for i, members in classes for e in members[: 4 // len(classes)]]
     mean = first_channel(model, examples).mean(axis=0)
     smoother = basis.functions() @ basis.transform("coefficients")
@@ -88,10 +103,10 @@ def feature_plot(figure: Figure, model: Model, examples: Sequence[Example]) -> s
     means = np.array([points[truth == index].mean(axis=0) for index in np.unique(truth)])
     separation = means.var(axis=0) / (points.var(axis=0) + 1e-12)
     per_channel = len(classifier.transform)
-    projected = classifier.layout.channels * per_channel
+    projected = classifier.layout.channels * per_channel or len(separation)
     x, y = np.resize(np.argsort(-separation[:projected]), 2).tolist()
 
-    for index in _by_class(examples):
+    for index in by_class(examples):
         own = points[truth == index]
         axes.scatter(own[:, x], own[:, y], 12, colour(index), alpha=0.6, label=model.labels[index])
     if has_centers(model):
@@ -100,12 +115,15 @@ def feature_plot(figure: Figure, model: Model, examples: Sequence[Example]) -> s
         axes.scatter(centers[:, x], centers[:, y], 22, INK, marker="+", linewidths=0.8)
 
     def name(feature: int) -> str:
+        if classifier.views:
+            name = classifier.views.feature_names(model.front_end.window_rate)[feature]
+            return fill(name, _LABEL_WIDTH)
         channel, order = divmod(feature, per_channel)
         kind = "residual" if classifier.features == "highpass" else "coefficient"
         return f"{kind} {order}" + f" of channel {channel + 1}" * (classifier.layout.channels > 1)
 
     axes.set(xlabel=name(x), ylabel=name(y))
-    _legend(axes)
+    legend(axes)
     crosses = " Crosses are kernel centres." * has_centers(model)
     return f"The two scaled features of the window that part the classes best.{crosses}"
 
@@ -137,15 +155,4 @@ def centers_plot(figure: Figure, model: Model) -> str:
 
 def has_centers(model: Model) -> bool:
     """Tell whether the model's centres stand for windows, as those of a linear one do not."""
-    return model.classifier.kernel.name != "linear"
-
-
-def _by_class(examples: Sequence[Example]) -> dict[int, list[Example]]:
-    indices = sorted({example.truth for example in examples})[:MOST_CLASSES]
-    return {index: [e for e in examples if e.truth == index] for index in indices}
-
-
-def _legend(axes: Axes) -> None:
-    # Given outright, because a label that starts with an underscore is otherwise left out.
-    marks = [m for m in (*axes.lines, *axes.collections) if "_child" not in str(m.get_label())]
-    axes.legend(marks, [str(mark.get_label()) for mark in marks], ncols=2)
+    return model.classifier.kernel.has_centers
