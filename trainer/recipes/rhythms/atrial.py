@@ -53,7 +53,7 @@ def describe_spans(seen: Observation) -> Spans:
     atrial = ~(seen.ventricular | seen.unreadable)
     intervals = np.diff(seen.centres, prepend=0)
     timed = atrial & np.append(False, atrial)[:-1] & (intervals < Atrial.LONGEST_CYCLE)
-    shapes, of_beats = _of_beats(seen.level, seen.centres[atrial], seen.heights[atrial])
+    shapes, of_beats = measure_beats(seen.level, seen.centres[atrial], seen.heights[atrial])
 
     beats, cycles = _sums(atrial, 1), _sums(timed, 1)
     curve = np.abs(_sums(atrial, shapes)) // np.maximum(beats, 1)
@@ -98,15 +98,7 @@ def judge_atria(machine: Machine, seen: Observation) -> Iterator[Claim]:
             yield ended[beat]
 
 
-def _sums(chosen: Bools, values: Ints | int) -> Ints:
-    """Sum the `values` of the chosen beats over each span."""
-    spread = np.zeros((len(chosen) + 1, np.shape(values)[1] if np.ndim(values) else 1), dtype=int)
-    spread[1:][chosen] = values
-    totals = np.cumsum(spread, axis=0)[:: Atrial.GROUP_BEATS]
-    return totals[1:] - totals[np.maximum(np.arange(1, len(totals)) - Atrial.GROUPS, 0)]
-
-
-def _of_beats(level: Ints, centres: Ints, heights: Ints) -> tuple[Ints, Ints]:
+def measure_beats(level: Ints, centres: Ints, heights: Ints) -> tuple[Ints, Ints]:
     """Return the slopes before each beat, scaled to a sum of 2 * ONE, and `OF_BEATS`."""
     first = (centres + SUBTICKS // 2) // SUBTICKS - Atrial.ATRIAL_START
     ticks = first[:, None] + np.arange(2 * Atrial.ATRIAL_POINTS + 4)
@@ -120,6 +112,14 @@ def _of_beats(level: Ints, centres: Ints, heights: Ints) -> tuple[Ints, Ints]:
     roughness = np.abs(np.diff(trace, 2)).sum(axis=1)
     change = np.abs(np.diff(shapes, axis=0, prepend=0)).sum(axis=1) >> 2
     return shapes, np.column_stack([share(size, heights), share(roughness, heights >> 2), change])
+
+
+def _sums(chosen: Bools, values: Ints | int) -> Ints:
+    """Sum the `values` of the chosen beats over each span."""
+    spread = np.zeros((len(chosen) + 1, np.shape(values)[1] if np.ndim(values) else 1), dtype=int)
+    spread[1:][chosen] = values
+    totals = np.cumsum(spread, axis=0)[:: Atrial.GROUP_BEATS]
+    return totals[1:] - totals[np.maximum(np.arange(1, len(totals)) - Atrial.GROUPS, 0)]
 
 
 def _of_cycles(cycles: Ints) -> Ints:

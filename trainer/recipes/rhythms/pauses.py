@@ -6,6 +6,7 @@ import numpy as np
 
 from vpsvm.trainer.recipes.constants import Constants, constant
 from vpsvm.trainer.recipes.ecg_arithmetic import BATCH, SUBTICKS
+from vpsvm.trainer.recipes.rhythms.atrial import measure_beats
 from vpsvm.trainer.recipes.rhythms.observation import NONE, PAUSE, Claim, Observation
 from vpsvm.trainer.support.arrays import Ints
 
@@ -14,6 +15,7 @@ class Pauses(Constants):
     PAUSE_BATCHES = constant(42, "of quiet, 2.8 s, lie between beats that are 3 s apart")
     QUIET_RATIO = constant(5, "P and T waves stay this many times below a beat's envelope")
     FIRST_HEIGHTS = constant(3, "beats, whose least height is the first usual one")
+    CLEAR_SIZE = constant(256, "of ONE: with less before it, a beat is not one of many ripples")
     QUIET_AFTER = constant(22, "ticks from a beat's centre to the first quiet batch's end")
     LOUD_AFTER = constant(3, "ticks from a beat's centre to the first loud batch's end")
 
@@ -34,16 +36,20 @@ def judge_pauses(seen: Observation) -> Iterator[Claim]:
 
 def _usual_heights(seen: Observation) -> Ints:
     """Return the height of the wearer's beats before each beat, and after the last; at first 0."""
+    is_normal = ~(seen.ventricular | seen.unreadable)
+    is_clear = is_normal.copy()
+    sizes = measure_beats(seen.level, seen.centres[is_normal], seen.heights[is_normal])[1][:, 0]
+    is_clear[is_normal] = sizes < Pauses.CLEAR_SIZE
     usual, count, known = 0, 0, [0]
-    beats = (seen.heights, seen.ventricular, seen.unreadable)
-    for height, ventricular, unreadable in zip(*(each.tolist() for each in beats), strict=True):
-        if not unreadable:
-            if count < Pauses.FIRST_HEIGHTS:
-                usual, count = min(usual, height) if count else height, count + 1
-            else:
-                # Only a normal beat shows at once that the signal has shrunk.
-                usual += min(height, 2 * usual) - usual >> (
-                    4 if ventricular or height > usual else 1
-                )
+    beats = (seen.heights, is_clear, seen.unreadable)
+    for height, clear, unreadable in zip(*(each.tolist() for each in beats), strict=True):
+        if unreadable:
+            pass
+        elif count < Pauses.FIRST_HEIGHTS:
+            usual, count = min(usual, height) if count else height, count + 1
+        elif clear and height < usual:
+            usual += height - usual >> 1  # The signal has shrunk.
+        elif Pauses.QUIET_RATIO * height >= usual:
+            usual += min(height, 2 * usual) - usual >> 4
         known.append(usual if count == Pauses.FIRST_HEIGHTS else 0)
     return np.array(known)

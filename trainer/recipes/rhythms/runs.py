@@ -27,18 +27,24 @@ def silences(seen: Observation) -> dict[int, Claim]:
 
 
 def judge_runs(seen: Observation) -> Iterator[Claim]:
-    """Claim each fast run from its first beat to its last."""
-    ended, length = silences(seen), 0
-    fast = np.diff(seen.centres, prepend=0) <= Runs.RUN_CYCLE
+    """Claim each fast run from its first beat to its last.
+
+    One that began with a leap in rate lasts until the rate falls again, whatever the labels.
+    """
+    ended, length, limit = silences(seen), 0, 0
+    intervals = np.diff(seen.centres, prepend=0).tolist()
     for beat, batch in enumerate(seen.reported.tolist()):
-        if length and not (seen.ventricular[beat] and fast[beat]):
-            if length >= Runs.RUN_BEATS:
-                yield Claim(batch, True, NONE, _end(seen, beat - 1))
+        is_ventricular, is_episode = bool(seen.ventricular[beat]), length == Runs.RUN_BEATS
+        longest = Runs.RUN_CYCLE if is_ventricular else limit * is_episode
+        if length and intervals[beat] > longest:
             length = 0
-        length += bool(seen.ventricular[beat])
-        if length == Runs.RUN_BEATS:
-            first = int(seen.centres[beat + 1 - length])
-            yield Claim(batch, True, VT, first - Runs.BEAT_HEAD)
+            yield Claim(batch, True, NONE, _end(seen, beat - 1))
+        if not length:
+            limit = min(3 * intervals[beat - 1] >> 2, Runs.RUN_CYCLE) if beat else 0
+        if is_ventricular and length < Runs.RUN_BEATS:
+            length += 1
+            if length == Runs.RUN_BEATS:
+                yield Claim(batch, True, VT, int(seen.centres[beat + 1 - length]) - Runs.BEAT_HEAD)
         if beat in ended:
             length = 0
             yield ended[beat]
