@@ -44,7 +44,7 @@ def test_ectopic_beats_are_grouped_and_never_across_what_is_unreadable():
 def test_hours_are_those_of_the_clock():
     times = np.concatenate([np.arange(0, 1200, 1.0), np.arange(1200, 5400, 0.5)])
     letters = np.where((times >= 4800) & (times % 2 == 0), "V", "N")
-    day = holter(times, letters, 5400, [("AF", 1100, 1500)], datetime(2024, 2, 29, 23, 40))  # noqa: DTZ001
+    day = holter(times, letters, 5400, [("AF", 1100, 1500)], datetime(2024, 2, 29, 23, 40))
     hours = day.to_dict()["hours"]
     assert [(hour["start"], hour["end"]) for hour in hours] == [
         (0, 1200),

@@ -1,0 +1,1 @@
+"""Rhythm episodes: accuracy across records, and cost on the chip."""
