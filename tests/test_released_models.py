@@ -14,6 +14,7 @@ from tests.support import RELEASED
 from vpsvm.codegen import generate
 from vpsvm.host.targets.library import HostTarget
 from vpsvm.trainer import Dataset, Events, Model, Recording, cut_windows
+from vpsvm.trainer.recipes import RECIPES
 from vpsvm.trainer.training.search.journal import Journal
 
 MODELS = sorted(RELEASED.glob("models-*/*.model.json"))
@@ -44,7 +45,7 @@ def probe(model):
 
 def test_each_recipe_has_a_sample():
     recipes = {Model.load(path).front_end.recipe for path in MODELS}
-    assert recipes == {"windows", "qrs", "ecg", "spikes", "sliding"}
+    assert recipes == set(RECIPES)
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.stem}")

@@ -78,12 +78,9 @@ def _model(build: Build, results: Results | None) -> Section:
             Facts(words.model_facts(model)),
             model.front_end.window_content or None,
             "The pictures show the first channel of each window."
-            if model.classifier.layout.channels > 1
+            if model.classifier.layout.channels > 1 and not model.classifier.views
             else None,
-            model_plots.basis_plot(model, examples),
-            model_plots.reconstruction_plot(model, examples) if examples else None,
-            model_plots.feature_plot(model, examples) if examples else None,
-            model_plots.centers_plot(model) if model_plots.has_centers(model) else None,
+            *model_plots.learned_plots(model, examples),
             front and Table(*front, "The search's front; the first row was chosen"),
         ],
     )

@@ -17,11 +17,12 @@ from vpsvm.trainer.data.matching import match_events
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.model.trained import Model
-from vpsvm.trainer.recipes.base import UNREADABLE
+from vpsvm.trainer.recipes.base import UNREADABLE, StreamingFrontEnd
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.progress import task, track
 from vpsvm.trainer.svm.classifier import decide
 
+_LEAST_START = 5000
 _ONE_TIE = 10
 """Among this many events or more, one may differ because it is a near tie."""
 
@@ -82,11 +83,7 @@ def compare_streams(
     if device is None:
         return comparison
 
-    # Each start must be long enough for the stream to settle and report.
-    least = 8 * (front_end.span + front_end.latency)
-    chosen = signals[: max(device_samples // max(least, 5000), 1)]
-    length = max(device_samples // len(chosen), least)
-    starts = [signal.read(0, min(length, len(signal))) for signal in chosen]
+    starts = _starts(front_end, signals, device_samples)
     expected = feeding.joined(interface, [_run(host, interface, start) for start in starts])
     with task("Streaming on the device"):
         found = feeding.joined(interface, [_run(device, interface, start) for start in starts])
@@ -95,9 +92,7 @@ def compare_streams(
         comparison,
         device_samples=samples,
         device_events=len(found.samples),
-        bit_identical=np.array_equal(found.samples, expected.samples)
-        and np.array_equal(found.classes, expected.classes)
-        and found.scores.tobytes() == expected.scores.tobytes(),
+        bit_identical=_identical(found, expected),
         cycles_per_sample=None if found.cycles is None else found.cycles / samples,
         worst_cycles=found.worst_cycles,
     )
@@ -119,6 +114,33 @@ def stream_failures(stream: StreamComparison, arithmetic: str) -> tuple[str, ...
     if stream.bit_identical is False:
         failures.append("The firmware's stream and the host's give different events.")
     return tuple(failures)
+
+
+def _starts(
+    front_end: StreamingFrontEnd, signals: Sequence[StoredRecording], wanted: int
+) -> list[Floats]:
+    """Return the starts of the first recordings, each long enough to settle and report."""
+    least = 8 * (front_end.span + front_end.latency)
+    count = min(len(signals), max(wanted // max(least, _LEAST_START), 1))
+    length = max(wanted // count, least)
+    starts: list[Floats] = []
+    for signal in signals:
+        start = signal.read(0, min(length, len(signal)))
+        whole = len(start) == len(signal)
+        starts.append(np.vstack([start, feeding.flush(front_end, signal)]) if whole else start)
+        if sum(map(len, starts)) + len(start) > wanted:
+            break
+    return starts
+
+
+def _identical(found: StreamEvents, expected: StreamEvents) -> bool | None:
+    if not len(found.samples) + len(expected.samples):
+        return None  # Silence on both sides proves nothing.
+    return (
+        np.array_equal(found.samples, expected.samples)
+        and np.array_equal(found.classes, expected.classes)
+        and found.scores.tobytes() == expected.scores.tobytes()
+    )
 
 
 def _run(target: Target, interface: Interface, samples: Floats) -> StreamEvents:

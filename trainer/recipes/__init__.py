@@ -8,7 +8,7 @@ from vpsvm.trainer.support.errors import require
 if TYPE_CHECKING:
     from vpsvm.trainer.recipes.base import FrontEnd
 
-RECIPES = ("windows", "qrs", "ecg", "spikes", "sliding")
+RECIPES = ("windows", "qrs", "ecg", "spikes", "sliding", "clips")
 
 
 def front_end_class(recipe: str) -> "type[FrontEnd[Any]]":

@@ -14,10 +14,14 @@ class RecipeOptions:
 
     classes: tuple[str, ...] | None = _option("ecg, qrs: N,V or N,S,V. Else: which labels.", "A,B")
     model_rate: float | None = _option("The rate that the device will sample at, in Hz.", "HZ")
-    window: float | None = _option("sliding, spikes: a window's length, in seconds.", "S")
+    window: float | None = _option(
+        "sliding, spikes: a window's length; clips: a frame's. In seconds.", "S"
+    )
     hop: float | None = _option("sliding: the step between windows, in seconds.", "S")
     smoothing: int | None = _option("sliding: smooth over this many decisions.", "N")
-    trigger: float | None = _option("spikes: the height that makes a peak.", "LEVEL")
+    trigger: float | None = _option(
+        "spikes: the height that makes a peak; clips: the least amplitude.", "LEVEL"
+    )
     window_channels: int | None = _option(
         "windows: channels in a row, one after another.", "N", min=1
     )
