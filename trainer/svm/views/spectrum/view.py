@@ -7,7 +7,7 @@ from typing import Any, Literal, Self, get_args
 
 import numpy as np
 
-from vpsvm.trainer.support.arrays import Ints
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.svm.hermite import hermite_functions
 from vpsvm.trainer.svm.layout import Layout
@@ -146,6 +146,19 @@ class Spectrum(View):
         chosen += [(low, high) in wanted for _, low, high in self.bands]
         return np.flatnonzero(chosen).tolist()
 
+    def emphases(self) -> dict[str, Floats]:
+        bins = self.transform.bins
+        # Bands are many, so each kind of feature gets the same share, whatever its number.
+        kinds = [
+            *("extreme" if kind in ("highest", "lowest") else kind for _, kind in self.statistics),
+            *(_kind_of_band(low, high, bins) for _, low, high in self.bands),
+            *["shape"] * len(self.shapes),
+            *("lead" if lag else "correlation" for *_, lag in self.pairs),
+        ]
+        _, places, sizes = np.unique(kinds, return_inverse=True, return_counts=True)
+        spectral = np.repeat([0.0, 1.0, 1.0, 0.0], [len(each) for each in self._groups.values()])
+        return {"": sizes[places] ** -0.5, "bands": spectral}
+
     def work(self, layout: Layout) -> Sequence[Work]:
         def summary(*channels: int) -> dict[Any, float]:
             return {("summary", channel): 7 * self.length + 150 for channel in channels}
@@ -250,6 +263,11 @@ def _offered_bands(bins: int, most: int) -> list[tuple[int, int]]:
         if len(bands.union(finer)) <= most:
             bands.update(finer)
     return sorted(bands)
+
+
+def _kind_of_band(low: int, high: int, bins: int) -> str:
+    width = high - low
+    return "broad" if 8 * width >= bins else "slow" if 4 * width >= high else "narrow"
 
 
 def _octaves(bins: int) -> list[tuple[int, int]]:
