@@ -29,21 +29,27 @@ class DataOptions:
     rate: Annotated[
         float | None, _option("HZ", "Samples per second, for files that do not say.")
     ] = None
+    force_rate: Annotated[
+        float | None, _option("HZ", "Samples per second, whatever the files say.")
+    ] = None
+    time_unit: Annotated[
+        str | None, _option("s|ms|us|ns", "The unit of times, for files that do not say.")
+    ] = None
     unit: Annotated[
         str | None, _option("V|mV|uV", "The signal's unit, for files that do not say.")
     ] = None
-    label_column: Annotated[
-        str | None, _option("NAME|INDEX", "The column of labels, if not named label or class.")
-    ] = None
+    label_column: Annotated[str | None, _option("NAME|INDEX", "The column of labels, or none.")] = (
+        None
+    )
     group_column: Annotated[
         str | None, _option("NAME|INDEX", "The patient or machine: kept apart in validation.")
     ] = None
     ignore_columns: Annotated[
-        str | None, _option("NAME|INDEX,...", "Columns of a table to leave out of its windows.")
+        str | None, _option("NAME|INDEX,...", "Columns to leave out of windows and channels.")
     ] = None
-    events: Annotated[
-        Path | None, _option("FILE", "A recording's events, or a table's labels.")
-    ] = None
+    events: Annotated[Path | None, _option("FILE", "Events, or the labels of rows or files.")] = (
+        None
+    )
     encoding: Annotated[
         str | None, _option("NAME", "The code page of text that is not Unicode, as cp1250.")
     ] = None

@@ -11,9 +11,15 @@ from itertools import count, takewhile
 import numpy as np
 import pytest
 
-from tests.trainer.data import test_events, test_series, test_tables
+from tests.trainer.data import test_clocks, test_events, test_logs, test_series, test_tables
 from tests.trainer.data.twins import lines, sampled, saved
-from vpsvm.trainer.data.reading import ReadOptions, holds_windows, read_recordings, read_tables
+from vpsvm.trainer.data.reading import (
+    ReadOptions,
+    holds_clips,
+    holds_windows,
+    read_recordings,
+    read_tables,
+)
 from vpsvm.trainer.data.tables import delimited
 from vpsvm.trainer.data.tables.body import Body
 from vpsvm.trainer.support.errors import InputError
@@ -21,6 +27,8 @@ from vpsvm.trainer.support.errors import InputError
 SEEDS = [
     ("data", [*test_tables.DIALECTS.values()]),
     ("data", [*test_series.TIMED.values(), *test_series.UNTIMED.values()]),
+    ("data", [*test_clocks.CLOCKS.values(), *(text for text, _ in test_logs.INSTRUMENTS.values())]),
+    ("data", [*test_logs.STAMPED.values(), *test_logs.BARE.values(), test_logs.gestures([9] * 5)]),
     ("events", [*test_events.INSTANTS.values(), *test_events.RANGES.values()]),
 ]
 TOKENS = [
@@ -53,8 +61,8 @@ def outcome(path, options):
     """Return what was read as comparable lists, or None for a refusal."""
     try:
         if holds_windows([path], options):
-            (table,) = read_tables([path], options)
-            assert np.isfinite(table.windows).all()
+            (table,) = read_tables([path], options, ragged=holds_clips([path], options))
+            assert all(np.isfinite(table.clip(row)).all() for row in range(len(table)))
             return [table.windows, table.labels, table.groups]
         found = read_recordings([path], options, multichannel=True)
     except InputError as error:
@@ -69,7 +77,8 @@ def outcome(path, options):
 
 @pytest.mark.filterwarnings("error")
 def test_damaged_tables(tmp_path, monkeypatch):
-    monkeypatch.setattr(delimited, "_BATCH_CHARACTERS", 160)
+    monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 700)
+    monkeypatch.setattr(delimited, "_CAREFUL_CHARACTERS", 40)
     signal = saved(tmp_path / "run.csv", "time,a,b\n" + lines(sampled()[::50]))
     seeds = range(400)
     if seconds := os.environ.get("VPSVM_FUZZ_SECONDS"):
@@ -85,7 +94,7 @@ def test_damaged_tables(tmp_path, monkeypatch):
         try:
             fast = outcome(path, options)
             with monkeypatch.context() as patch:
-                patch.setattr(Body, "add_regular_lines", lambda *_: False)
+                patch.setattr(Body, "add_block", lambda *_: 0)
                 np.testing.assert_equal(fast, outcome(path, options))
         except Exception as error:
             error.add_note(f"seed {seed}, {options}, in {tmp_path}")

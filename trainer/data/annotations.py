@@ -16,8 +16,9 @@ from vpsvm.trainer.support.progress import log
 UNNAMED_EVENT = "event"
 """The label of events whose file gives only their times."""
 
-Scale = Literal["seconds", "samples", "frames", "unstated"]
-"""What positions count. WFDB's frames hold several samples of a fast channel."""
+Scale = Literal["seconds", "samples", "frames", "indices", "unstated"]
+"""What positions count. WFDB's frames hold several samples of a fast channel. Edge Impulse's
+indices are samples, or milliseconds if they run past the end."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,10 @@ class Annotations:
     def _converter(self, timeline: Timeline) -> Callable[[Floats], Floats]:
         if self.scale == "frames":
             return lambda frames: frames * (timeline.rate / (timeline.frame_rate or timeline.rate))
+        if self.scale == "indices" and self.ends is not None:
+            last = self.ends.max(initial=0, where=np.isfinite(self.ends))
+            factor = timeline.rate / 1000 if last > timeline.length + 1 else 1
+            return lambda indices: indices * factor
         if self.scale == "samples":
             return lambda samples: samples
         if self.scale == "unstated" and self._must_be_samples(timeline):

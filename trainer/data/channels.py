@@ -1,7 +1,7 @@
 """Which channels of a file are meant."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from vpsvm.trainer.data.units import split_unit
 from vpsvm.trainer.data.wording import listed
@@ -18,11 +18,19 @@ def is_ecg_lead(name: str) -> bool:
 
 
 def choose_channels(
-    names: Sequence[str], asked: str | None, preferred: Sequence[str], multichannel: bool, file: str
+    names: Sequence[str],
+    asked: str | None,
+    preferred: Sequence[str],
+    multichannel: bool,
+    file: str,
+    spare: Collection[int] = (),
 ) -> list[int]:
-    """Return the indices of the channels asked for, else the model's, else the default ones."""
+    """Return the indices of the channels asked for, else the model's, else the default ones.
+
+    Those in `spare` are chosen only by name or index.
+    """
     keys = [_key(name) for name in names]
-    everything = list(range(len(names)))
+    everything = [index for index in range(len(names)) if index not in spare] or [0]
     if asked is not None:
         if _key(asked) in keys:
             return [keys.index(_key(asked))]
@@ -36,7 +44,7 @@ def choose_channels(
         return everything
     if "mlii" in keys:
         return [keys.index("mlii")]
-    return [next((index for index in everything if is_ecg_lead(names[index])), 0)]
+    return [next((index for index in everything if is_ecg_lead(names[index])), everything[0])]
 
 
 def _key(name: str) -> str:

@@ -6,10 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from vpsvm.trainer.data.annotations import UNNAMED_EVENT, Annotations, Scale
+from vpsvm.trainer.data.folders import peek
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.cells import as_label
+from vpsvm.trainer.data.tables.decoding import find_encoding
 from vpsvm.trainer.data.tables.labels import read_labels, read_names
-from vpsvm.trainer.data.tables.opening import open_table
 from vpsvm.trainer.data.tables.table import Columns, Request, Table
 from vpsvm.trainer.data.tables.times import parse_times
 from vpsvm.trainer.data.units import seconds_per, split_unit
@@ -17,6 +19,7 @@ from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import InputError, require
 
 _LABELS = ("symbol", "type", "trialtype", "annotation", "event", "state", "activity", "description")
+_TRACK_LINE = re.compile(r"([0-9]{1,9}[.,][0-9]{6})\t([0-9]{1,9}[.,][0-9]{6})(?:\t([^\t]{0,256}))?")
 _RECORDS = frozenset({"record", "recordid", "recording", "file", "filename"})
 _STARTS = re.compile(
     r"(start|onset|begin|from|first)(time|date|sample|index|)s?|(time|sample)start"
@@ -24,9 +27,41 @@ _STARTS = re.compile(
 _ENDS = re.compile(r"(end|stop|offset|until|to)(time|date|sample|index|)s?|(time|sample)(end|stop)")
 
 
-def read_event_table(path: Path, options: ReadOptions) -> Annotations:
+def read_label_track(path: Path, encoding: str | None) -> Annotations:
+    """Read Audacity's labels: start, end and text. A line with a backslash holds frequencies."""
+    lines = path.read_text(find_encoding(path, encoding)).splitlines()
+    found = {}
+    for row, line in enumerate(lines, 1):
+        if match := _TRACK_LINE.fullmatch(line):
+            found[row] = match.groups("")
+        elif line.strip() and not line.startswith("\\"):
+            raise InputError(f"{path}, row {row} is no label. Correct it, or delete it.")
+    starts, ends = (
+        np.array([float(f[at].replace(",", ".")) for f in found.values()]) for at in (0, 1)
+    )
+    rows = np.array(list(found))
+    if (ends < starts).any():
+        row = rows[np.argmax(ends < starts)]
+        raise InputError(f"{path}, row {row}: the range ends before it starts. Correct it.")
+    labels = np.array([as_label(text) or UNNAMED_EVENT for *_, text in found.values()])
+    return Annotations(path, "seconds", starts, labels, ends, rows=rows)
+
+
+def is_label_track(path: Path) -> bool:
+    """Tell whether a file starts as Audacity's labels do, with two times of six decimals."""
+    first = next(iter(peek(path).splitlines()), "")
+    return _TRACK_LINE.fullmatch(first) is not None
+
+
+def has_positions(table: Table) -> bool:
+    """Tell whether a column is named as the times or samples of events are."""
+    is_named = any(_STARTS.fullmatch(key) for key in table.keys) or table.named(names.SAMPLE)
+    return bool(is_named or table.named(names.TIME))
+
+
+def read_event_table(table: Table, options: ReadOptions) -> Annotations:
     """Read a list of instants or ranges."""
-    table = open_table(path, options)
+    path = table.path
     start, end = _position_columns(table)
     duration = next(iter(table.named(frozenset({"duration"}))), None)
     label = _label_column(table, options.label_column, {start, end, duration})
@@ -44,7 +79,9 @@ def read_event_table(path: Path, options: ReadOptions) -> Annotations:
     def position(column: int) -> Floats:
         if column in numeric:
             return columns.numbers[:, numeric.index(column)] * (_unit(table, column) or 1)
-        return parse_times(columns.texts[column], lambda at: table.place(columns.rows[at], column))
+        cells = columns.texts[column]
+        written = [cells.values[code] for code in cells.codes]
+        return parse_times(written, lambda at: table.place(columns.rows[at], column))
 
     starts = position(start)
     if _counts_samples(table, start) and (fractions := starts % 1 != 0).any():

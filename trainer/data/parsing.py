@@ -24,6 +24,18 @@ def parsing(path: Path, kind: str) -> Iterator[None]:
 
 
 @contextmanager
+def needing(extra: str, path: Path) -> Iterator[None]:
+    """Name the extra that installs the library which this block imports."""
+    try:
+        yield
+    except ImportError as error:
+        raise InputError(
+            f"{path} needs {error.name or 'a library'}, which is not installed. "
+            f"Install it with: pip install 'vpsvm[{extra}]'"
+        ) from error
+
+
+@contextmanager
 def fitting_in_memory(name: Path | str) -> Iterator[None]:
     """Refuse a file that is within the limits, but too large for this machine."""
     try:

@@ -2,18 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 
+from vpsvm.trainer.data import suffixes
 from vpsvm.trainer.data.annotations import Annotations, Timeline
-from vpsvm.trainer.data.finding import ARRAY_SUFFIXES, Found
+from vpsvm.trainer.data.finding import Found
 from vpsvm.trainer.data.formats.arrays import ArrayFile
 from vpsvm.trainer.data.formats.base import SignalFile
 from vpsvm.trainer.data.formats.edf import open_edf
+from vpsvm.trainer.data.formats.joining import join_sensors
 from vpsvm.trainer.data.formats.labview import open_labview
 from vpsvm.trainer.data.formats.series import open_series
 from vpsvm.trainer.data.formats.sound import open_sound
+from vpsvm.trainer.data.formats.tdms import open_tdms
 from vpsvm.trainer.data.formats.wfdb_records import open_wfdb
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.resampling import resample_stored
@@ -34,14 +39,23 @@ _BINARY_FORMATS = {
 
 
 def open_file(found: Found, options: ReadOptions) -> list[SignalFile]:
-    """Return the recordings in a file: one, unless a table has a group column."""
+    """Return the recordings in a file: one, unless it has groups or takes."""
+    if found.sensors:
+        openers = {path.stem: partial(_open_sensor, path, options) for path in found.sensors}
+        return [join_sensors(found.origin, openers)]
     if found.suffix in _BINARY_FORMATS:
         return [_BINARY_FORMATS[found.suffix](found.path)]
     if found.suffix == ".lvm":
         return [open_labview(found.path, options)]
-    if found.suffix in ARRAY_SUFFIXES:
+    if found.suffix == ".tdms":
+        return open_tdms(found.path, options)
+    if found.suffix in suffixes.ARRAYS:
         return [ArrayFile(found.path, options).recording()]
     return open_series(open_table(found.path, options), options)
+
+
+def _open_sensor(path: Path, options: ReadOptions) -> SignalFile:
+    return open_series(open_table(path, options), options)[0]
 
 
 def channel_names(found: Found, file: SignalFile) -> list[str]:
@@ -58,6 +72,8 @@ def assemble(
     options: ReadOptions,
 ) -> StoredRecording:
     """Join the chosen channels, at the rate of the fastest and the length of the shortest."""
+    if options.force_rate:
+        file = _at_rate(file, chosen, options.force_rate)
     runs = groupby(chosen, lambda index: file.channels[index].rate)
     parts = [_at_own_rate(found, file, list(indices), options) for _, indices in runs]
     rate = max(part.rate for part in parts)
@@ -74,7 +90,16 @@ def assemble(
         units=tuple(unit for part in parts for unit in part.units),
         events=events.placed(timeline) if events else None,
         start=file.start,
+        elapsed=file.elapsed,
     )
+
+
+def _at_rate(file: SignalFile, chosen: Sequence[int], rate: float) -> SignalFile:
+    """Give `rate` to the fastest chosen channel, and keep the others in proportion."""
+    fastest = max(file.channels[index].rate or rate for index in chosen)
+    channels = [replace(own, rate=(own.rate or fastest) / fastest * rate) for own in file.channels]
+    frame_rate = file.frame_rate and file.frame_rate / fastest * rate
+    return replace(file, channels=channels, frame_rate=frame_rate)
 
 
 def _at_own_rate(
@@ -99,14 +124,15 @@ def _at_own_rate(
     def read(start: int, stop: int) -> Floats:
         block = file.read(indices, start, stop)
         require(len(block) == stop - start, f"{found.path} is truncated. Copy it again.")
-        if (is_huge := np.abs(block) > limits.MAX_MAGNITUDE / max(*factors, 1)).any():
-            sample, at = divmod(int(np.argmax(is_huge)), len(indices))
+        largest = limits.MAX_MAGNITUDE / max(*factors, 1)
+        if block.size and max(np.fmax.reduce(block, None), -np.fmin.reduce(block, None)) > largest:
+            sample, at = divmod(int(np.argmax(np.abs(block) > largest)), len(indices))
             raise InputError(
                 f"{found.path}, sample {start + sample}, channel {names[indices[at]]}: "
                 f"{block[sample, at]:g} is not a usable number. Mark a missing sample with NaN."
             )
-        return block * np.array(factors, block.dtype)
+        return block if set(factors) == {1} else block * np.array(factors, block.dtype)
 
     length = min(channel.length for channel in channels)
     chosen = tuple(names[index] for index in indices)
-    return StoredRecording(found.name, length, read, rate, chosen, units, path=found.path)
+    return StoredRecording(found.name, length, read, rate, chosen, units, path=found.origin)

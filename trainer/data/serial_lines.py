@@ -115,6 +115,11 @@ class LineFormat:
         """One for each value of a sample."""
         return tuple(name for part in self.parts for name in part)
 
+    def is_part(self, line: str) -> bool:
+        """Tell whether a line has the form of a sample, or of a part of one."""
+        parsed = parse_line(line)
+        return parsed is not None and parsed.names in self.parts
+
     def samples(self, lines: Iterable[str]) -> Iterator[Line | None]:
         """Yield for each line the sample that it completes, or None."""
         gathered: list[Line] = []

@@ -28,6 +28,8 @@ class StoredRecording:
     events: Events | None = None
     path: Path | None = None
     start: datetime | time | None = None
+    elapsed: Callable[[Floats], Floats] | None = None
+    """Turns readings of the file's own column of times into seconds from the first sample."""
 
     def __len__(self) -> int:
         return self.length

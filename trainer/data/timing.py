@@ -1,10 +1,13 @@
 """Works out a recording's rate, and its gaps, from the time of each row."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
+from vpsvm.trainer.data.clocks import Tick, find_tick, readings
+from vpsvm.trainer.data.units import seconds_per
 from vpsvm.trainer.data.wording import counted
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import InputError
@@ -16,6 +19,8 @@ _SHORTEST_STEP = 1e-15
 """In seconds. Closer times count as one, or their rate could overflow."""
 _GAP_STEPS = 1.6
 _MOST_MISSING_PER_ROW = 9
+_FEWEST_BURSTS = 10
+_DRAWN = 20_001
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,84 +32,135 @@ class Timing:
     """The sample of each row. Those between are missing."""
     elapsed: Callable[[Floats], Floats] | None = None
     """Turns times into seconds from the first sample, along the grid."""
+    is_rough: bool = False
+    """Whether the times were too uneven to show gaps."""
 
 
 def find_timing(times: Floats, stated: float | None, place: Callable[[int], str]) -> Timing:
     """Lay at least two rows on a grid. `place` names a time by its index.
 
     Rounding and jitter are absorbed and gaps are kept. Rows a day or more apart, as in trading
-    days or months, follow each other whatever the calendar says; so do uneven ones at a
-    `stated` rate.
+    days or months, follow each other whatever the calendar says; so do those that arrived in
+    bursts, and uneven ones at a `stated` rate.
     """
     steps = np.diff(times)
-    steps[np.abs(steps) < _SHORTEST_STEP] = 0
-    _require_order(steps, place, repeats=stated is not None)
-    usual = float(np.median(steps))
-    if stated is None and usual >= 0.9 * DAY:
+    if steps.min() < _SHORTEST_STEP:
+        steps[np.abs(steps) < _SHORTEST_STEP] = 0
+        _require_order(steps, place)
+    usual = _median(steps)
+    if stated is None and usual >= 0.9 * DAY and steps.all():
         _warn_if_uneven(steps, usual, place)
         return _in_succession(times, 1 / usual)
-    samples = _grid(times, steps, usual, stated) if steps.all() else None
-    if samples is None:
-        if stated is None:
-            index = int(np.argmax(np.abs(steps - usual)))
-            raise InputError(
-                f"{place(index + 1)}: the times are uneven, with a step of {steps[index]:g} s "
-                f"where {usual:g} s is usual. Split the file there, or give --rate to take the "
-                "rows as evenly spaced."
+    grid = _grid(times, steps, usual, stated) if steps.all() else None
+    is_sparse = grid is None or grid[0][-1] > 2 * len(times)
+    if is_sparse and (rate := _rate_of_bursts(times, steps)):
+        if stated and abs(stated / rate - 1) < 0.05:
+            return _in_succession(times, stated)
+        if not stated:
+            log.warning(
+                f"{place(0)}: the times are those of arrival, in bursts. The rows are taken as "
+                f"evenly spaced, at {rate:g} Hz; if you know the rate, give --rate."
             )
+            return _in_succession(times, rate)
+    if grid is None:
+        if stated is None:
+            _refuse_uneven(steps, usual, place)
         _warn_if_uneven(steps, 1 / stated, place)
         return _in_succession(times, stated)
-    rate = _simplest_rate(times, samples)
+    samples, drift = grid
+    rate = _simplest_rate(float(times[-1] - times[0]) / samples[-1], 2 * drift / samples[-1])
     if stated is not None and abs(stated / rate - 1) < 0.01:
         rate = stated
     start = times[0]
     return Timing(rate, samples, lambda moments: moments - start)
 
 
-def unit_of_times(times: Floats, rate: float | None) -> float:
-    """Return the seconds in a step of 1, for times that name no unit."""
-    steps = np.diff(times)
-    steps = steps[steps >= 0]
-    if not rate or not steps.any():
-        is_fine_epoch = 1e11 < times[0] < 1e20  # No count of seconds since 1970 is so large.
-        return 1000.0 ** -int(np.log10(times[0] / 1e8) // 3) if is_fine_epoch else 1.0
-    for step in (float(np.median(steps)), float(steps.mean())):
-        for unit in (1, 1e-3, 1e-6, 1e-9, 1 / rate):
-            if abs(step * unit * rate - 1) < 0.05:
-                return unit
-    return 1.0
+def required_tick(
+    times: Floats,
+    name: str,
+    signals: Sequence[str],
+    rate: float | None,
+    unit: str | None,
+    what: str,
+) -> Tick:
+    """Return the unit of times that name none, or refuse them. `unit` is the user's."""
+    if unit:
+        return Tick(seconds_per(unit) or 1, "by --time-unit")
+    if (tick := find_tick(times, name, signals, rate)) is None:
+        raise InputError(
+            f"{what} has no unit, and may be {readings(times)}. Give --time-unit s, ms, us or ns, "
+            "or --rate; or name it as `time (ms)`."
+        )
+    if tick.is_guess:
+        log.warning(f"{what} is read as {tick.reason}. If it is not, give --time-unit or --rate.")
+    return tick
 
 
-def _require_order(steps: Floats, place: Callable[[int], str], *, repeats: bool) -> None:
+def _median(steps: Floats) -> float:
+    """Of a long recording, that of a fixed draw: it only has to be a usual step."""
+    drawn = np.random.default_rng(0).choice(steps, _DRAWN) if len(steps) > 5 * _DRAWN else steps
+    return float(np.median(drawn))
+
+
+def _require_order(steps: Floats, place: Callable[[int], str]) -> None:
     if (steps < 0).any():
         raise InputError(
             f"{place(int(np.argmax(steps < 0)) + 1)}: the times are out of order. "
-            "Correct this one, or give --sort-times."
+            "Correct this one, or give --sort-times or --force-rate."
         )
-    if not (repeats or steps.all()):
+
+
+def _refuse_uneven(steps: Floats, usual: float, place: Callable[[int], str]) -> NoReturn:
+    if not steps.all():
         raise InputError(
             f"{place(int(np.argmin(steps)) + 1)}: the time repeats the one before. "
             "Delete the row, or give --rate to take the rows as evenly spaced."
         )
+    index = int(np.argmax(np.abs(steps - usual)))
+    raise InputError(
+        f"{place(index + 1)}: the times are uneven, with a step of {steps[index]:g} s where "
+        f"{usual:g} s is usual. Split the file there, or give --rate to take the rows as evenly "
+        "spaced."
+    )
 
 
-def _grid(times: Floats, steps: Floats, usual: float, stated: float | None) -> Ints | None:
-    rows = np.arange(len(times))
-    long = steps > _GAP_STEPS * usual
+def _rate_of_bursts(times: Floats, steps: Floats) -> float | None:
+    """Return the steady rate of rows that a computer stamped a few at a time, if they are such."""
     mean = float(steps.mean())
-    # A long step is no gap where rounding makes many of them, or a short one makes up for it.
-    explained = long.mean() > 0.1 or steps.min() < usual / 2
-    explained |= stated is not None and abs(stated * mean - 1) < abs(stated * usual - 1)
-    if explained and _drift(times, rows) <= 1:
-        return rows
-    gaps = np.rint(steps[long] / steps.mean(where=~long)) - 1
-    if gaps.sum() > _MOST_MISSING_PER_ROW * len(times) or (steps < usual / 2).mean() > 0.05:
+    ends = np.flatnonzero(steps > mean)
+    if len(ends) < _FEWEST_BURSTS or np.mean(steps < mean / 2) < 0.05:
         return None
-    samples = np.zeros_like(rows)
-    samples[1:][long] = gaps
-    np.cumsum(samples, out=samples)
-    samples += rows
-    return samples if _drift(times, samples) <= max(2, samples[-1] / 100) else None
+    elapsed = times[ends] - times[0]
+    rate, offset = np.polyfit(elapsed, ends, 1)
+    miss = float(np.abs(elapsed * rate + offset - ends).max())
+    if miss > max(2 * len(times) / len(ends), len(times) / 100):
+        return None
+    return _simplest_rate(1 / rate, max(miss, 1) / len(times))
+
+
+def _grid(
+    times: Floats, steps: Floats, usual: float, stated: float | None
+) -> tuple[Ints, float] | None:
+    """Return the sample of each row, and `_drift`."""
+    samples = np.arange(len(times))
+    long = steps > _GAP_STEPS * usual
+    mean = float(times[-1] - times[0]) / len(steps)
+    # A long step is no gap where rounding makes many of them, or a short one makes up for it.
+    explained = np.count_nonzero(long) > len(long) / 10 or steps.min() < usual / 2
+    explained |= stated is not None and abs(stated * mean - 1) < abs(stated * usual - 1)
+    if explained and (drift := _drift(times, samples)) <= 1:
+        return samples, drift
+    if np.count_nonzero(steps < usual / 2) > len(steps) / 20:
+        return None
+    if long.any():
+        gaps = np.rint(steps[long] / steps.mean(where=~long)) - 1
+        if gaps.sum() > _MOST_MISSING_PER_ROW * len(times):
+            return None
+        skipped = np.zeros_like(samples)
+        skipped[1:][long] = gaps
+        samples += np.cumsum(skipped, out=skipped)
+    drift = _drift(times, samples)
+    return (samples, drift) if drift <= max(2, samples[-1] / 100) else None
 
 
 def _drift(times: Floats, samples: Ints) -> float:
@@ -115,10 +171,9 @@ def _drift(times: Floats, samples: Ints) -> float:
     return float(max(misses.max(), -misses.min()))
 
 
-def _simplest_rate(times: Floats, samples: Ints) -> float:
-    """Return the roundest rate that the times allow: 360, not 359.9997."""
-    step = float(times[-1] - times[0]) / int(samples[-1])
-    doubt = max(2 * _drift(times, samples) / int(samples[-1]), 1e-12)
+def _simplest_rate(step: float, doubt: float) -> float:
+    """Return the roundest rate within a share `doubt` of 1 / `step`: 360, not 359.9997."""
+    step, doubt = float(step), max(doubt, 1e-12)
     for digits in range(1, 13):
         for rate in (float(f"{1 / step:.{digits}g}"), 1 / float(f"{step:.{max(digits - 2, 1)}g}")):
             if abs(rate * step - 1) <= doubt:
@@ -133,7 +188,7 @@ def _in_succession(times: Floats, rate: float) -> Timing:
         inside = moments.clip(times[0], times[-1])
         return np.interp(inside, times, rows) / rate + (moments - inside)
 
-    return Timing(rate, rows, elapsed)
+    return Timing(rate, rows, elapsed, is_rough=True)
 
 
 def _warn_if_uneven(steps: Floats, usual: float, place: Callable[[int], str]) -> None:

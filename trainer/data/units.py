@@ -12,7 +12,7 @@ _SECONDS = {
     "hours": 3600.0,
 }
 _BRACKETED = re.compile(r"(.*)[(\[\uff08]([^()\[\]\uff08]*)[)\]\uff09]", re.DOTALL)
-_SUFFIXED = re.compile(r"(.+)[_/ ](\w+)", re.DOTALL)
+_SUFFIXED = re.compile(r"(.+?)(?: in)?[_/ ](\w+)", re.DOTALL)
 
 
 def in_millivolts(unit: str) -> tuple[str, float]:

@@ -2,21 +2,23 @@
 
 import re
 from dataclasses import dataclass
-from itertools import dropwhile
+from itertools import dropwhile, groupby
 from pathlib import Path
 
 import numpy as np
 
+from vpsvm.trainer.data import suffixes
+from vpsvm.trainer.data.archives import as_given
 from vpsvm.trainer.data.dataset import Dataset
-from vpsvm.trainer.data.finding import ARRAY_SUFFIXES
+from vpsvm.trainer.data.explaining import explain
 from vpsvm.trainer.data.formats.variables import as_labels, as_vector, read_only_array
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.cells import quoted
-from vpsvm.trainer.data.tables.header import are_ragged
 from vpsvm.trainer.data.tables.labels import read_labels, read_names
 from vpsvm.trainer.data.tables.opening import open_table
 from vpsvm.trainer.data.tables.roles import (
+    continues_rows,
     could_be_labels,
     counter_columns,
     is_code,
@@ -25,12 +27,14 @@ from vpsvm.trainer.data.tables.roles import (
     never_repeats,
     rises_evenly,
 )
-from vpsvm.trainer.data.tables.table import Columns, Request, Table
+from vpsvm.trainer.data.tables.table import NO_COLUMN, Columns, Request, Table
 from vpsvm.trainer.data.wording import counted, listed
 from vpsvm.trainer.support import limits
 from vpsvm.trainer.support.arrays import Floats, Ints, Texts
 from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.support.progress import log
+
+USE_CLIPS = "Use --recipe clips, or cut them to one length."
 
 _TOTALS = frozenset({"total", "totals", "sum", "mean", "average"})
 _SHORT_WINDOW = 7
@@ -45,15 +49,18 @@ class _Roles:
     samples: list[int]
 
 
-def read_windows(table: Table, options: ReadOptions, inputs: int | None, ragged: bool) -> Dataset:
-    """Read a table whole. `inputs` and `ragged` are as in `read_tables`."""
+def read_windows(
+    table: Table, options: ReadOptions, inputs: int | None, ragged: bool, is_class: bool = False
+) -> Dataset:
+    """Read a table whole. `inputs` and `ragged` are as in `read_tables`.
+
+    With `is_class`, the file's name may be the label of all its rows.
+    """
     path = table.path
     require(table.head, f"{path} has no rows of numbers. Check the export that made it.")
-    require(
-        ragged or not are_ragged(table.head),
-        f"{path} has rows of different lengths. Use --recipe clips, or cut them to one length.",
-    )
-    roles = _roles(table, options, inputs)
+    require(ragged or not table.is_ragged, f"{path} has rows of different lengths. {USE_CLIPS}")
+    roles = _roles(table, options, inputs, is_class)
+    _explain(table, roles)
     require(roles.samples, f"{path} has no columns of numbers. Put one window in each row.")
     limits.require_window_length(len(roles.samples), path)
     texts = [column for column in (roles.label, roles.group) if column is not None]
@@ -65,10 +72,11 @@ def read_windows(table: Table, options: ReadOptions, inputs: int | None, ragged:
         "name other columns with --label-column or --ignore-columns.",
     )
     _put_in_order(table, roles.samples, columns.numbers)
+    require(len(columns.rows), f"{path} has no rows of numbers. Check the export that made it.")
     if inputs is None and len(roles.samples) < _SHORT_WINDOW and len(table.head) > 100:
         log.warning(f"{path}: each row is read as a window. If it is a sample, give --rate.")
     labels = groups = None
-    if roles.label is not None and any(columns.texts[roles.label]):
+    if roles.label is not None and any(columns.texts[roles.label].values):
         labels = read_labels(table, columns, roles.label)
         _refuse_stray_rows(table, columns, roles.label, labels)
     if roles.group is not None:
@@ -80,19 +88,19 @@ def read_windows(table: Table, options: ReadOptions, inputs: int | None, ragged:
         columns.numbers,
         labels,
         groups,
-        name=str(path),
+        name=as_given(str(path)),
         file_rows=columns.rows,
         label_column=title,
         headings=_telling_headings(table, roles.samples),
-        channels=table.channels,
-        rate=options.rate,
+        channels=table.channels or 1,
+        rate=options.given_rate,
         lengths=_lengths(table, columns, roles.samples) if ragged else None,
     )
 
 
 def _lengths(table: Table, columns: Columns, samples: list[int]) -> Ints | None:
     """Return the samples before each row's padding, if any has some. A gap within is refused."""
-    missing = np.isnan(columns.numbers).reshape(len(columns.rows), table.channels, -1)
+    missing = np.isnan(columns.numbers).reshape(len(columns.rows), table.channels or 1, -1)
     if not missing.any():
         return None
     lengths = (~missing).sum(axis=2).max(axis=1)
@@ -144,19 +152,36 @@ def _refuse_stray_rows(table: Table, columns: Columns, label: int, labels: Texts
         raise InputError(f"{place}: the header is repeated here. Delete the row.")
 
 
-def _roles(table: Table, options: ReadOptions, inputs: int | None) -> _Roles:
+def _explain(table: Table, roles: _Roles) -> None:
+    samples = {*roles.samples}
+    for is_samples, run in groupby(range(table.width), samples.__contains__):
+        columns = list(run)
+        if is_samples:
+            title = " to ".join(map(table.title, sorted({columns[0], columns[-1]})))
+            explain(table.path, title, "samples", "numbers with no other role")
+        for at in () if is_samples else columns:
+            if at == roles.label:
+                why = "a few values at the edge" if _is_unnamed(table) else "by its name"
+                explain(table.path, table.title(at), "label", f"{why}, or by an option")
+            elif at == roles.group:
+                explain(table.path, table.title(at), "group", "by its name or an option")
+            else:
+                why = "text" if table.kinds[at] == "text" else "an index, identifier or time"
+                explain(table.path, table.title(at), "left out", f"{why}, or --ignore-columns")
+
+
+def _roles(table: Table, options: ReadOptions, inputs: int | None, is_class: bool) -> _Roles:
     group = table.group_column(options.group_column, finest=False)
     label = table.label_column(None if options.events else options.label_column)
-    asked = options.ignore_columns.split(",") if options.ignore_columns else []
-    taken = {label, group, *(table.find(name.strip(), "--ignore-columns") for name in asked)}
+    taken = {label, group, *table.ignored(options.ignore_columns)}
     free = [column for column in range(table.width) if column not in taken]
     if free[:1] == [0] and _is_index(table, label, len(free) == inputs):
         free = free[1:]
     if not _is_unnamed(table):
         return _Roles(label, group, _named_samples(table, free))
     free = list(dropwhile(lambda column: not any(row[column] for row in table.head), free))
-    if label is None and options.events is None:
-        label = _unnamed_label(table, free, inputs)
+    if label is None and options.events is None and options.label_column != NO_COLUMN:
+        label = _unnamed_label(table, free, inputs, is_class)
     samples = [column for column in free if column != label]
     if inputs is None:
         _warn_of_strays(table, [at for at in {*samples[:1], *samples[-1:]} if is_code(table, at)])
@@ -189,6 +214,7 @@ def _named_samples(table: Table, free: list[int]) -> list[int]:
         if table.keys[column] not in _NEVER_SAMPLES
         and not names.is_identifier(table.heading(column))
         and not (table.keys[column] == "t" and rises_evenly(table.values(column)))
+        and not _is_bookkeeping(table, column)
     ]
     numbers = [column for column in free if table.kinds[column] == "number"]
     # A column without numbers among the samples is a fault; beside them it is for remarks.
@@ -202,6 +228,13 @@ def _named_samples(table: Table, free: list[int]) -> list[int]:
     return samples
 
 
+def _is_bookkeeping(table: Table, column: int) -> bool:
+    """Tell whether a column is named as a clock or a counter, and goes up as one."""
+    heading = table.heading(column)
+    is_named = names.mentions_time(heading) or names.mentions_counting(heading)
+    return is_named and not re.search(r"\d", heading) and rises_evenly(table.values(column), 7)
+
+
 def _warn_of_strays(table: Table, columns: list[int]) -> None:
     if titles := [table.title(column) for column in sorted(columns)]:
         log.warning(
@@ -210,19 +243,23 @@ def _warn_of_strays(table: Table, columns: list[int]) -> None:
         )
 
 
-def _unnamed_label(table: Table, free: list[int], inputs: int | None) -> int | None:
+def _unnamed_label(table: Table, free: list[int], inputs: int | None, is_class: bool) -> int | None:
     """Return the first column, as in the UCR archive, unless only the last can hold labels."""
     if len(free) < 2:
         return None
     first, last = free[0], free[-1]
     if not is_filled(table, first):
         return first
-    if not is_filled(table, last) and table.kinds[last] != "empty" and not are_ragged(table.head):
+    if not is_filled(table, last) and table.kinds[last] != "empty" and not table.is_ragged:
         return None if never_repeats(table, last) else last
     if len(free) == inputs:
         return None
-    if are_ragged(table.head):
-        return first if could_be_labels(table, first) else None
+    if table.is_ragged:
+        return first if could_be_labels(table, first) and not continues_rows(table, first) else None
+    # A model's length already says that one column is no sample.
+    is_doubtful = inputs is None and could_be_labels(table, first) and continues_rows(table, first)
+    if is_doubtful and (not could_be_labels(table, last) or continues_rows(table, last)):
+        return _doubtful_label(table, first, is_class)
     last_repeats = 2 * len(set(table.values(last))) <= len(table.head)
     last_stands_out = (
         last_repeats and could_be_labels(table, last) and not is_like_samples(table, last)
@@ -234,9 +271,29 @@ def _unnamed_label(table: Table, free: list[int], inputs: int | None) -> int | N
             "first. Choose with --label-column first or --label-column last.",
         )
         return first
-    if last_repeats and could_be_labels(table, last):
+    if last_repeats and could_be_labels(table, last) and not continues_rows(table, last):
         log.warning(f"{table.path}: the first column holds no labels, so the last is taken.")
         return last
+    return None
+
+
+def _doubtful_label(table: Table, column: int, is_class: bool) -> int | None:
+    """Take a column that looks like samples for labels only if it counts as classes do."""
+    if is_class:
+        return None
+    values = set(table.values(column))
+    are_codes = min(values) in (-1, 0, 1) and max(values) <= len(values) and len(values) > 1
+    where = f"{table.path}: column {table.title(column)}"
+    if are_codes:
+        log.warning(
+            f"{where} is taken for labels, but looks like samples. "
+            "If it holds none, give --label-column none."
+        )
+        return column
+    log.warning(
+        f"{where} looks like samples, so is not taken for labels. "
+        "If it holds them, give --label-column first."
+    )
     return None
 
 
@@ -246,10 +303,10 @@ def _besides(table: Table, roles: _Roles) -> str:
 
 def _read_label_file(path: Path, options: ReadOptions, count: int, windows: Path) -> Texts:
     require(path.is_file(), f"{path} does not exist. Give --events a file of labels.")
-    if path.suffix.lower() in ARRAY_SUFFIXES:
+    if path.suffix.lower() in suffixes.ARRAYS:
         labels = as_labels(path, as_vector(read_only_array(path, "labels")))
     else:
-        table = open_table(path, options, delimiters="\t;,")
+        table = open_table(path, options, delimiters="\t;,", may_be_log=False)
         column = table.label_column(options.label_column)
         if column is None:
             others = [at for at in range(table.width) if at not in counter_columns(table)]

@@ -5,13 +5,19 @@ import csv
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from vpsvm.trainer.data.finding import ARRAY_SUFFIXES, SIGNAL_SUFFIXES
+from vpsvm.trainer.data import suffixes
 from vpsvm.trainer.data.tables.cells import defuse
-from vpsvm.trainer.data.tables.opening import WORKBOOK_SUFFIXES
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.outputs import staged_file
 
-_OTHER_FORMATS = (*ARRAY_SUFFIXES, *SIGNAL_SUFFIXES, *WORKBOOK_SUFFIXES, ".xls", ".json", ".html")
+_OTHER_FORMATS = (
+    *suffixes.ARRAYS,
+    *suffixes.SIGNALS,
+    *suffixes.WORKBOOKS,
+    ".xls",
+    ".json",
+    ".html",
+)
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:

@@ -126,10 +126,6 @@ def test_a_truncated_array(tmp_path):
     assert "is damaged" in refusal(recording, saved(path, path.read_bytes()[:-8]), rate=RATE)
 
 
-def test_matlab_hdf5_is_refused_with_the_remedy(tmp_path):
-    assert "-v7" in refusal(recording, saved(tmp_path / "new.mat", "MATLAB 7.3 MAT-file"))
-
-
 class Marker:
     """Makes a file when it is unpickled."""
 

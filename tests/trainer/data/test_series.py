@@ -148,13 +148,6 @@ def test_a_slow_signal_is_not_taken_for_a_clock(tmp_path):
     assert_clean_recording(recording(saved(tmp_path / "r.csv", lines(signal)), rate=RATE), signal)
 
 
-def test_bare_milliseconds_get_a_warning_and_follow_the_rate(tmp_path, caplog):
-    path = saved(tmp_path / "r.csv", "time,a,b\n" + MILLISECONDS)
-    assert recording(path).rate == 0.25
-    assert "column 1 (time) is read as seconds" in caplog.text
-    assert_clean_recording(recording(path, rate=RATE))
-
-
 def test_the_unit_option_is_for_channels_without_one(tmp_path):
     found = recording(saved(tmp_path / "r.csv", "time,a,b (g)\n" + BODY), unit="V")
     assert_clean_recording(found, SIGNAL * [1000, 1])
@@ -207,7 +200,7 @@ BROKEN = {
     "row 11, column 1 (time): the time is missing": lines(with_cell(sampled(), 9, 0, "")),
     "row 11, column 3 (b): 'ERR' is not a number": lines(with_cell(sampled(), 9, 2, "ERR")),
     "row 3, column 1 (time): the time repeats": "0,1,5\n1e-320,2,4\n",
-    "row 502 has 2 cells": BODY + "2.0,0.1",
+    "row 502 has 2 cells": BODY + "2.0,0.1\n2.004,0.1,0.2\n",
     "row 252, column 1 (time): the times are uneven": lines(sampled(TIMES + 60 * (TIMES >= 1))),
     "may have the day or the month first": "01/02/2024,1,5\n01/03/2024,2,4\n01/04/2024,7,7\n",
     "row 3, column 1 (time): '2024-02-30' is not a date": "2024-02-29,1,5\n2024-02-30,2,4\n",

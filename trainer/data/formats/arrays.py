@@ -1,28 +1,35 @@
-"""Reads the arrays of a NumPy or MATLAB file as a recording, or as a table of windows."""
+"""Reads the arrays of a NumPy, MATLAB or HDF5 file as a recording, or as a table of windows."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from vpsvm.trainer.data.annotations import UNNAMED_EVENT, Annotations, Scale, label_runs
+from vpsvm.trainer.data.clocks import Tick, counted_steps, unwrapped
+from vpsvm.trainer.data.explaining import Role, explain
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
 from vpsvm.trainer.data.formats.variables import Array, as_labels, as_vector, read_variables
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.frames import table_of
 from vpsvm.trainer.data.tables.roles import rises_evenly
-from vpsvm.trainer.data.tables.table import HEAD_ROWS, Columns, Request, Table
-from vpsvm.trainer.data.timing import Timing, find_timing, unit_of_times
+from vpsvm.trainer.data.tables.table import HEAD_ROWS, NO_COLUMN, Table
+from vpsvm.trainer.data.timing import Timing, find_timing, required_tick
 from vpsvm.trainer.data.units import split_unit
 from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.support import limits
 from vpsvm.trainer.support.arrays import Floats, Texts
-from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.progress import log
 
 _RATES = {"fs", "sr", "rate", "srate", "sfreq", "samplerate", "samplingrate", "samplingfrequency"}
+_RATES |= {"samplingfreq", "samplefreq", "samplefrequency", "fsample", "fshz", "sampleratehz"}
 _INTERVALS = {"dt", "ts", "interval", "sampleinterval", "samplinginterval", "samplingperiod"}
 _LABELS = {*names.LABEL, "y", "classes", "target", "targets"}
-_CHANNELS = {"channels", "channelnames", "chnames", "leads", "names"}
+_CHANNELS = {"channels", "channelnames", "chnames", "leads", "names", "block0items"}
 _EVENTS = {"events", "peaks", "rpeaks", "beats"}
 _MAIN = {"x", "data", "signal", "signals", "windows", "val"}
 
@@ -37,7 +44,9 @@ class ArrayFile:
         if list(self._variables) == ["arr_0", "arr_1"]:  # From np.savez(path, X, y).
             self._label = self._label or "arr_1"
         self._group = self._named(names.GROUP, options.group_column)
-        self._time = self._named(names.TIME)
+        self._time = self._named(names.TIME) or next(
+            (name for name, own in self._variables.items() if _is_named_clock(name, own)), None
+        )
         label = self._variables[self._label] if self._label else None
         if label is not None and label.dtype.kind == "f" and (label % 1 != 0).mean() > 0.5:
             self._label = None  # A signal named y.
@@ -48,7 +57,7 @@ class ArrayFile:
         self._signals = {
             name: array
             for name, array in self._variables.items()
-            if name not in parts and array.size > 1 and array.dtype.kind != "U"
+            if name not in parts and "@" not in name and array.size > 1 and array.dtype.kind != "U"
         }
         if self._label in ("y", "Y") and self._y_is_an_axis():
             self._signals = dict(
@@ -70,11 +79,12 @@ class ArrayFile:
     @property
     def has_timing(self) -> bool:
         """Whether a variable gives the rate, or the time of each sample."""
-        return self._time is not None or self._rate() is not None
+        return self._time is not None or self._rate is not None
 
     def table(self) -> Table:
         """Return the main array's rows as windows, with any labels and groups as columns."""
-        array = self._main()[1]
+        main, array = self._main()
+        self._report([main], "samples")
         extras = {
             role: self._variables[name]
             for role, name in (("label", self._label), ("group", self._group))
@@ -95,26 +105,9 @@ class ArrayFile:
             )
         length = rows.shape[1]
         limits.require_window_length(length, self._path)
-        limits.require_within(
-            rows.size, limits.MAX_VALUES, f"{self._path} has {{}} values", "Split it."
-        )
-
-        def read(request: Request) -> Columns:
-            numbers = rows[:, request.numbers].astype(float, copy=False)
-            checked = np.where(np.isnan(numbers), 0, numbers) if request.ragged else numbers
-            _require_finite(self._path, checked, request.numbers)
-            cells = {
-                at: texts[at - length] if at >= length else list(map(str, rows[:, at].tolist()))
-                for at in request.texts
-            }
-            return Columns(np.asarray(numbers), cells, np.arange(1, len(rows) + 1))
-
-        head = [
-            [*map(str, row.astype(float).tolist()), *(cells[at] for cells in texts)]
-            for at, row in enumerate(rows[: min(HEAD_ROWS, 2**18 // length)])
-        ]
         header = (*(f"x{at}" for at in range(length)), *extras) if extras else None
-        return Table(self._path, header, head, length + len(extras), read, channels=channels)
+        columns = [*rows.T, *(np.array(cells, object) for cells in texts)]
+        return table_of(self._path, header, columns, channels=channels)
 
     def recording(self) -> SignalFile:
         """Return the channels of the main array, or else every vector as a channel."""
@@ -125,14 +118,17 @@ class ArrayFile:
             "(samples, channels), or use --recipe windows.",
         )
         length = max(main.shape)
-        vectors = {name: array for name, array in self._signals.items() if array.size == length}
-        headings = list(vectors) if name in vectors else self._texts(_CHANNELS, main.size // length)
-        path, sources = self._path, list(vectors) if name in vectors else [name]
+        vectors = [name for name, array in self._signals.items() if array.size == length]
+        if name in vectors:
+            name = (vectors := self._channels_among(vectors))[0]
+        self._report(vectors if name in vectors else [name], "channel")
+        headings = vectors if name in vectors else self._texts(_CHANNELS, main.size // length)
+        path, sources = self._path.absolute(), vectors if name in vectors else [name]
 
         def columns_of(variables: Mapping[str, Array]) -> list[Array]:
             return [column for source in sources for column in _as_rows(variables[source])]
 
-        timing, skipped = self._timing(columns_of(self._variables))
+        timing, skipped = self._timing(columns_of(self._variables), headings)
         samples = timing.samples if timing else None
         # A .npy file is mapped afresh for each block, so that its pages do not pile up.
         kept = None if isinstance(main, np.memmap) else self._variables
@@ -146,7 +142,7 @@ class ArrayFile:
             return block
 
         units = self._texts({"unit", "units"}, len(headings))
-        rate = timing.rate if timing else self._rate()
+        rate = timing.rate if timing else self._rate
         total = length if samples is None else int(samples[-1]) + 1
         channels = [
             Channel(name, unit or stated, rate, total)
@@ -157,26 +153,74 @@ class ArrayFile:
             channels[skipped:], read, events, elapsed=timing.elapsed if timing else None
         )
 
-    def _timing(self, columns: Sequence[Array]) -> tuple[Timing | None, int]:
+    def _timing(self, columns: Sequence[Array], headings: list[str]) -> tuple[Timing | None, int]:
         """Return the timing, if any, and how many columns at the start are no channels."""
         name, times, skipped = self._time, self._variables.get(self._time or "?"), 0
-        if times is None or times.size != len(columns[0]):
+        if name is None or times is None or times.size != len(columns[0]):
             if len(columns) == 1 or not _is_clock(columns[0]):
                 return None, 0
-            name, times, skipped = "the first column", columns[0], 1
+            name, times, skipped = headings[0] or "the first column", columns[0], 1
             if (np.diff(times) == 1).all():
+                explain(self._path, name, "counter", "it counts the rows")
                 return None, skipped
+        if self._options.force_rate:
+            return None, skipped
         require(
             times.dtype.kind != "U" and (np.abs(times) <= limits.MAX_MAGNITUDE).all(),
             f"{self._path}: {name} does not hold times. Save them as seconds.",
         )
-        times, rate = times.ravel().astype(float), self._rate() or self._options.rate
-        timing = find_timing(
-            times * unit_of_times(times, rate),
-            rate,
-            lambda index: f"{self._path}, {name}, index {index}",
+        times, rate = unwrapped(times.ravel().astype(float)), self._rate or self._options.rate
+        what = f"{self._path}: {name}"
+        unit = names.unit_in_name(name.rpartition(".")[2])
+        tick = Tick(unit, "its name gives the unit") if unit else None
+        tick = tick or required_tick(
+            times, _key(name), headings, rate, self._options.time_unit, what
         )
+        explain(self._path, name, "time", tick.reason)
+        timing = find_timing(times * tick.seconds, rate, lambda index: f"{what}, index {index}")
+        if self._rate and abs(timing.rate / self._rate - 1) > 0.01:
+            log.warning(
+                f"{what} gives {timing.rate:g} Hz and is used, though the file states "
+                f"{self._rate:g} Hz. If that is its rate, give --force-rate {self._rate:g}."
+            )
         return timing, skipped
+
+    def _channels_among(self, vectors: list[str]) -> list[str]:
+        """Leave out second clocks and counters."""
+
+        def is_bookkeeping(name: str) -> bool:
+            values, key = self._signals[name].ravel(), name.rpartition(".")[2]
+            if (
+                key
+                and names.mentions_counting(key)
+                and counted_steps(values.astype(float)) is not None
+            ):
+                explain(self._path, name, "counter", "it counts the samples")
+                return True
+            if self._time and names.mentions_time(key) and (values[1:] >= values[:-1]).all():
+                explain(self._path, name, "time", "a clock that is not used")
+                return True
+            return False
+
+        return [name for name in vectors if not is_bookkeeping(name)] or vectors
+
+    def _report(self, used: Collection[str], role: Role) -> None:
+        parts: tuple[tuple[str | None, Role], ...]
+        parts = ((self._label, "label"), (self._group, "group"), (self._peaks, "label"))
+        for name, own in parts:
+            if name:
+                explain(self._path, name, own, "by its name or an option")
+        for name in self._signals:
+            if name in used:
+                explain(self._path, name or "the array", role, "by its name, or as the largest")
+        size = self._main()[1].size
+        others = [
+            name for name, own in self._signals.items() if name not in used and own.size != size
+        ]
+        for name in others:
+            explain(self._path, name, "left out", "its shape is not that of the samples")
+        if large := [name for name in others if 100 * self._signals[name].size > max(size, 1600)]:
+            log.warning(f"{self._path}: left out {listed(large)}, for having another shape.")
 
     def _y_is_an_axis(self) -> bool:
         """Tell whether y is an accelerometer's, or what is plotted over x."""
@@ -185,6 +229,8 @@ class ArrayFile:
         return not others or (x.ndim == 1 and len(x) > 0 and ("z" in others or _is_clock(x)))
 
     def _named(self, keys: Collection[str], asked: str | None = None) -> str | None:
+        if asked == NO_COLUMN:
+            return None
         if asked is not None and len(self._variables) > 1:
             require(
                 asked in self._variables,
@@ -206,18 +252,38 @@ class ArrayFile:
         )
         return found[0], array
 
+    @cached_property
     def _rate(self) -> float | None:
-        name = self._named(_RATES)
-        if name is None:
-            step = self._variables.get(self._named(_INTERVALS) or "?", np.array(""))
-            is_step = step.size == 1 and step.dtype.kind == "f" and step.item() > 0
-            return float(f"{1 / step.item():.7g}") if is_step else None
-        value = self._variables[name]
-        require(
-            value.size == 1 and value.dtype.kind != "U" and 0 < value.item() <= limits.MAX_RATE,
-            f"{self._path}: {name} is not a rate. Save it as one positive number.",
+        """A plain `rate` may be a shaft's or a heart's, so it gives way to any other."""
+        stated = {}
+        for name, value in self._variables.items():
+            is_positive = value.size == 1 and value.dtype.kind != "U" and value.item() > 0
+            if _key(name) in _INTERVALS and is_positive and value.dtype.kind == "f":
+                stated[name] = float(f"{1 / value.item():.7g}")
+            elif _key(name) in _RATES and name not in self._signals:
+                require(
+                    is_positive and value.item() <= limits.MAX_RATE,
+                    f"{self._path}: {name} is not a rate. Save it as one positive number.",
+                )
+                stated[name] = float(value.item())
+        if not stated:
+            return None
+        asked = self._options.given_rate
+        best = min(
+            stated, key=lambda n: (stated[n] != asked, _key(n) == "rate", _key(n) in _INTERVALS)
         )
-        return float(value.item())
+        explain(self._path, best, "rate", "by its name")
+        others = [
+            f"{n} gives {rate:g} Hz"
+            for n, rate in stated.items()
+            if abs(rate / stated[best] - 1) > 0.01
+        ]
+        if others and asked != stated[best] and not self._options.force_rate:
+            log.warning(
+                f"{self._path}: {best} gives {stated[best]:g} Hz and is used, but "
+                f"{listed(others, 3)}. If that is its rate, give --rate."
+            )
+        return stated[best]
 
     def _texts(self, keys: Collection[str], count: int) -> list[str]:
         found = self._variables.get(self._named(keys) or "?", np.array(""))
@@ -252,7 +318,12 @@ def event_array(path: Path, positions: Array, labels: Texts | None) -> Annotatio
 
 
 def _key(name: str) -> str:
-    return names.key(name.rpartition(".")[2])
+    return names.key(re.split("[.@]", name)[-1])
+
+
+def _is_named_clock(name: str, values: Array) -> bool:
+    is_vector = values.squeeze().ndim == 1 and values.dtype.kind != "U"
+    return is_vector and names.mentions_time(name.rpartition(".")[2]) and _is_clock(values.ravel())
 
 
 def _is_clock(values: Array) -> bool:
@@ -263,13 +334,3 @@ def _as_rows(array: Array) -> Array:
     """Return a row for each channel, taking the longer axis for time."""
     matrix = np.atleast_2d(array.squeeze())
     return matrix.T if len(matrix) >= matrix.shape[1] else matrix
-
-
-def _require_finite(path: Path, numbers: Floats, columns: Sequence[int]) -> None:
-    usable = (numbers <= limits.MAX_MAGNITUDE) & (numbers >= -limits.MAX_MAGNITUDE)
-    if not usable.all():
-        row, at = divmod(int(np.argmin(usable)), numbers.shape[1])
-        raise InputError(
-            f"{path}, row {row + 1}, column {columns[at] + 1}: {numbers[row, at]} is not a usable "
-            "number. Put one in, or delete the row."
-        )

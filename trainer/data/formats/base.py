@@ -16,6 +16,8 @@ class Channel:
     unit: str
     rate: float | None
     length: int
+    is_spare: bool = False
+    """Whether it is read only when it is asked for by name."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,11 +38,11 @@ def open_edf(path: Path) -> SignalFile:
         ]
         events = _annotations(path, edf)
     # EDF is mapped afresh for each block, so that its pages do not pile up; BDF cannot be mapped.
-    kept = edf if _is_bdf(path) else None
+    kept, absolute = edf if _is_bdf(path) else None, path.absolute()
 
     def read(indices: Sequence[int], start: int, stop: int) -> Floats:
         with parsing(path, _KIND), warnings.catch_warnings(action="error", category=UserWarning):
-            signals = (kept or _load(path)).signals
+            signals = (kept or _load(absolute)).signals
             rate = signals[indices[0]].sampling_frequency
             columns = [signals[at].get_data_slice(start / rate, stop / rate) for at in indices]
         return np.column_stack(columns).astype(float if kept else np.float32)

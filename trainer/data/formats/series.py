@@ -1,245 +1,301 @@
 """Recordings kept as tables: a row for each sample, with or without a column of times."""
 
-import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime, time
+from functools import partial
 
 import numpy as np
 
 from vpsvm.trainer.data.annotations import label_runs
+from vpsvm.trainer.data.clocks import Tick, counted_steps, unwrapped, usual_step
+from vpsvm.trainer.data.explaining import explain
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
+from vpsvm.trainer.data.formats.joining import join_sensors
+from vpsvm.trainer.data.formats.series_roles import Roles, find_roles, named_tick, report, revised
 from vpsvm.trainer.data.options import ReadOptions
-from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.cells import is_missing
 from vpsvm.trainer.data.tables.labels import read_labels, read_names
-from vpsvm.trainer.data.tables.numbers import rough_value
-from vpsvm.trainer.data.tables.roles import (
-    FEW_CHANNELS,
-    clock_columns,
-    counter_columns,
-    is_filled,
-    numeric_clocks,
-)
-from vpsvm.trainer.data.tables.table import Columns, Request, Table
+from vpsvm.trainer.data.tables.numbers import is_number
+from vpsvm.trainer.data.tables.settings import stated_rates, stated_start, stated_units
+from vpsvm.trainer.data.tables.table import SHORTEST_TAKE, Request, Table
 from vpsvm.trainer.data.tables.times import parse_times
-from vpsvm.trainer.data.timing import DAY, find_timing, unit_of_times
-from vpsvm.trainer.data.units import is_voltage, seconds_per, split_unit
-from vpsvm.trainer.data.wording import counted, listed
-from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.data.timing import DAY, Timing, find_timing, required_tick
+from vpsvm.trainer.data.units import is_voltage, split_unit
+from vpsvm.trainer.data.wording import counted
+from vpsvm.trainer.support.arrays import Floats, Ints, Texts
 from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.support.progress import log
 
-_STATED_RATE = re.compile(
-    r"\b(?:sampl[a-z]*[ _]?(?:rate|freq[a-z]*)|fs)(?: ?[(\[]hz[)\]])?[\s:=,;]+"
-    r"(\d+[.,]?\d*(?:e[+-]?\d+)?) *(k?)(?:hz|hertz|$)",
-    re.IGNORECASE | re.MULTILINE,
-)
-_STATED_UNIT = re.compile(
-    r"^[#% ]*(?:vertical )?units?[ \t:=,;]+([^\s,;]+)(?: \1)* *$", re.IGNORECASE | re.MULTILINE
-)
-_CALENDAR_SECONDS = {"date": DAY, "day": DAY, "month": 30.4375 * DAY, "year": 365.25 * DAY}
-_SPREADSHEET_DAYS = (36_526, 54_789)
-"""The years 2000 to 2049."""
+Rows = Ints | slice
 
-
-@dataclass(frozen=True)
-class _Roles:
-    clocks: list[int]
-    counter: int | None
-    label: int | None
-    group: int | None
-    channels: list[int]
+_MOST_LOST_PER_ROW = 9
 
 
 def open_series(table: Table, options: ReadOptions) -> list[SignalFile]:
-    """Read a table whole: one recording, or one for each value of its group column."""
-    roles = _roles(table, options)
-    written = [column for column in roles.clocks if table.kinds[column] == "time"]
-    numeric = sorted({*roles.channels, *roles.clocks, *_some(roles.counter)} - {*written})
-    columns = table.read(Request(numeric, [*written, *_some(roles.label, roles.group)], gaps=True))
-    is_blank = np.asarray(np.isnan(columns.numbers).all(axis=1))
-    for cells in columns.texts.values():
-        is_blank &= np.array([not cell for cell in cells], dtype=bool)
-    # Only without times must a row of bare separators be a missing sample.
-    end = len(is_blank) - int(np.argmin(is_blank[::-1]))
-    is_placed = bool(roles.clocks or roles.counter is not None or roles.group is not None)
-    rows = np.flatnonzero(~is_blank) if is_placed else np.arange(end)
-    require(len(rows), f"{table.path} has no samples. Check the export that made it.")
-    if len(rows) < len(is_blank):
-        texts = {at: [cells[row] for row in rows] for at, cells in columns.texts.items()}
-        columns = Columns(columns.numbers[rows], texts, columns.rows[rows], columns.decimal)
-    _warn_of_blank_lines(table, columns.rows)
-    roles = _without_false_clock(table, roles, numeric, columns.numbers)
-    series = _Series(table, options, roles, numeric, columns)
-    if roles.group is None:
-        return [series.part(np.arange(len(rows)), None)]
-    groups = read_names(table, columns, roles.group)
-    order = np.argsort(groups, kind="stable")
-    parts = np.split(order, np.flatnonzero(groups[order][1:] != groups[order][:-1]) + 1)
-    return [
-        series.part(part, str(groups[part[0]]) if len(parts) > 1 else None)
-        for part in sorted(parts, key=lambda part: part[0])
-    ]
-
-
-def _some(*columns: int | None) -> list[int]:
-    return [column for column in columns if column is not None]
-
-
-def _roles(table: Table, options: ReadOptions) -> _Roles:
-    require(table.head, f"{table.path} has no rows of numbers. Check the export that made it.")
-    # With a second file of events, --label-column speaks of that file.
-    label = table.label_column(None if options.events else options.label_column)
-    group = table.group_column(options.group_column, finest=True)
-    if group is not None and len(table.head) > 1 and table.counts_rows(group):
-        group = None  # Loggers call each row a record.
-    clocks = [at for at in clock_columns(table) if at not in (label, group)]
-    counters = [at for at in counter_columns(table) if at not in (label, group)]
-    taken = {*clocks, *counters, *numeric_clocks(table), *table.named(names.GROUP | names.INDEX)}
-    taken |= {*_some(label, group), *table.of_kind("time")}
-    taken |= {at for at in range(table.width) if names.is_identifier(table.heading(at))}
-    # Some oscilloscopes list their settings to the left of the times.
-    taken |= {at for at in range(min(clocks, default=0)) if not is_filled(table, at)}
-    channels = [at for at in table.of_kind("number") if at not in taken]
-    # The only channel may start with a long gap.
-    channels = channels or [at for at in table.of_kind("empty") if at not in taken]
-    require(channels, f"{table.path} has no column of samples. Put each channel in a column.")
-    require(
-        len(channels) <= FEW_CHANNELS or len(table.head) > FEW_CHANNELS,
-        f"{table.path} has {counted(len(table.head), 'row')} of {len(channels):,} values. "
-        "Put each channel of a recording in a column, or use --recipe windows.",
-    )
-    if unused := [table.title(at) for at in range(table.width) if at not in {*taken, *channels}]:
-        log.warning(
-            f"{table.path}: left out column {listed(unused)}, which holds no numbers. "
-            "If it holds labels, use --label-column."
-        )
-    return _Roles(clocks, None if clocks or not counters else counters[-1], label, group, channels)
-
-
-def _without_false_clock(table: Table, roles: _Roles, numeric: list[int], values: Floats) -> _Roles:
-    """A slow signal starts as a clock does, and is told from one by its falling later."""
-    for clock in roles.clocks:
-        if clock not in numeric or names.mentions_time(table.heading(clock)):
-            continue
-        if (np.diff(values[:, numeric.index(clock)]) < 0).sum() > max(len(values) / 20, 2):
-            return replace(roles, clocks=[], channels=sorted([clock, *roles.channels]))
-    return roles
-
-
-def _warn_of_blank_lines(table: Table, rows: Ints) -> None:
-    """In a single column without times, an empty cell and a blank line look the same."""
-    steps = np.diff(rows)
-    if table.width == 1 and len(steps) and (longer := steps > steps.min()).any():
-        log.warning(
-            f"{table.path}, row {rows[np.argmax(longer)] + 1} is blank and is passed over "
-            f"({counted(int(longer.sum()), 'place')} in all). Write NaN for a missing sample."
-        )
-
-
-def _may_not_be_seconds(times: Floats) -> bool:
-    """Tell whether times look like a logger's milliseconds, or a spreadsheet's days since 1900."""
-    is_date = _SPREADSHEET_DAYS[0] < times[0] < _SPREADSHEET_DAYS[1] and (times % 1).any()
-    return bool(is_date or (len(times) > 1 and 1.1 < np.median(np.diff(times[:1000])) < 59))
-
-
-def _unwrapped(counts: Floats) -> Floats:
-    """Continue a packet counter of a few bits past each return from its top to 0."""
-    size = counts.max() + 1
-    wraps = np.diff(counts, prepend=counts[0]) == 1 - size
-    return counts + size * np.cumsum(wraps) if size in (2**4, 2**8, 2**16) else counts
+    """Read a table whole: one recording, or one for each group, or for each block of rows."""
+    stated = stated_rates(table.preamble)
+    rate = options.given_rate or (stated[0].rate if stated else None)
+    sensors = [_Series(table, options, roles, rate) for roles in find_roles(table, options, rate)]
+    report(table, [series.roles for series in sensors])
+    files = sensors[0].recordings()
+    if sensors[1:]:
+        whole = {str(at + 1): series.whole for at, series in enumerate(sensors)}
+        files = [join_sensors(table.path, whole)]
+    used = files[0].channels[0].rate
+    if stated and not options.given_rate:
+        explain(table.path, stated[0].words, "rate", "it stands above the samples")
+    for other in stated if used and not options.force_rate else ():
+        if used and abs(other.rate / used - 1) > 0.01:
+            log.warning(
+                f"{table.path} is read at {used:g} Hz, though it says {other.words!r}. "
+                f"If that is its rate, give --force-rate {other.rate:g}."
+            )
+    return files
 
 
 class _Series:
     """The columns of a table, from which recordings are cut."""
 
     def __init__(
-        self,
-        table: Table,
-        options: ReadOptions,
-        roles: _Roles,
-        numeric: list[int],
-        columns: Columns,
+        self, table: Table, options: ReadOptions, roles: Roles, rate: float | None
     ) -> None:
-        self._table, self._options, self._roles = table, options, roles
-        self._numeric, self._columns = numeric, columns
+        self._table, self._options, self._rate = table, options, rate
+        self.roles = roles
+        self._read()
+        if late := [at for at in self._unseen() if _has_numbers(self._columns.texts[at].values)]:
+            self.roles = replace(roles, channels=sorted([*roles.channels, *late]))
+            self._read()
+        self._drop_blank_rows()
+        self._values = dict(zip(self._numeric, self._columns.numbers.T, strict=True))
+        self.roles = revised(table, self.roles, self._values)
         self._labels = None
         if roles.label is not None:
-            self._labels = read_labels(table, columns, roles.label, blanks=True)
-        self._rate = options.rate
-        if not self._rate and (stated := _STATED_RATE.search(table.preamble)):
-            self._rate = (rough_value(stated[1]) or 0) * (1000 if stated[2] else 1) or None
-        self._clock = roles.clocks[0] if roles.clocks else roles.counter
-        self._times = None if self._clock is None else self._read_times(self._clock)
+            self._labels = read_labels(table, self._columns, roles.label, blanks=True)
+        self._tick: Tick | None = None
+        self._times = self._read_times()
 
-    def part(self, rows: Ints, name: str | None) -> SignalFile:
-        """Return the recording that these rows make."""
-        samples: Ints = np.arange(len(rows))
-        rate, elapsed = self._rate, None
-        if self._clock is not None and self._times is not None and len(rows) > 1:
-            if self._options.sort_times:
-                rows = rows[np.argsort(self._times[rows], kind="stable")]
-            timing = find_timing(self._times[rows], self._rate, self._place(self._clock, rows))
-            rate, samples, elapsed = timing.rate, timing.samples, timing.elapsed
-        values = np.full((samples[-1] + 1, len(self._roles.channels)), np.nan)
-        for channel, column in zip(values.T, self._roles.channels, strict=True):
-            channel[samples] = self._columns.numbers[rows, self._numeric.index(column)]
+    def recordings(self) -> list[SignalFile]:
+        """Return a recording for each group, or else for each take."""
+        if self.roles.group is not None:
+            parts = _rows_of_each(read_names(self._table, self._columns, self.roles.group))
+        else:
+            parts = {str(number): rows for number, rows in enumerate(self._takes(), 1)}
+        if len(parts) < 2:
+            return [self.whole()]
+        return [replace(self._joined(rows), part=name) for name, rows in parts.items()]
+
+    def whole(self) -> SignalFile:
+        """Return all rows as one recording."""
+        return self._joined(slice(None))
+
+    def _unseen(self) -> list[int]:
+        """Return the named columns that are empty in the head."""
+        taken = {*self.roles.channels, *self.roles.others, self.roles.label, self.roles.group}
+        return [
+            at for at in self._table.of_kind("empty") if self._table.keys[at] and at not in taken
+        ]
+
+    def _read(self) -> None:
+        roles = self.roles
+        written = [column for column in roles.clock if self._table.kinds[column] == "time"]
+        self._numeric = sorted({*roles.channels, *roles.clock, *_some(roles.counter)} - {*written})
+        texts = [*written, *_some(roles.label, roles.group, roles.stream), *self._unseen()]
+        self._columns = self._table.read(Request(self._numeric, [*dict.fromkeys(texts)], gaps=True))
+
+    def _drop_blank_rows(self) -> None:
+        columns, roles = self._columns, self.roles
+        is_blank = np.isnan(columns.numbers[:, 0])
+        is_blank[is_blank] = np.isnan(columns.numbers[is_blank]).all(axis=1)
+        for cells in columns.texts.values() if is_blank.any() else ():
+            is_blank &= np.array([not cell for cell in cells.values], bool)[cells.codes]
         require(
-            not np.isnan(values).all(),
-            f"{self._table.path} has only missing samples. Check the export that made it.",
+            not is_blank.all(), f"{self._table.path} has no samples. Check the export that made it."
         )
-        self._warn_of_gaps(values, samples, rows)
+        if not roles.clock and roles.counter is None and roles.group is None:
+            # Only without times must a row of bare separators be a missing sample.
+            is_blank[: len(is_blank) - int(np.argmin(is_blank[::-1]))] = False
+        if is_blank.any():
+            self._columns = columns.take(np.flatnonzero(~is_blank))
+
+    def _read_times(self) -> Floats | None:
+        if not (clock := self.roles.clock):
+            return None
+        if clock[0] in self._values:
+            return unwrapped(self._values[clock[0]])
+        self._tick = Tick(1, "dates or times of day")
+        explain(self._table.path, self._table.title(clock[0]), "time", self._tick.reason)
+        texts = [self._columns.texts[at] for at in clock]
+        parts = [np.array(cells.values, object)[cells.codes] for cells in texts]
+        cells = parts[0] if len(parts) == 1 else parts[0] + " " + parts[1]
+        return parse_times(cells.tolist(), self._place(clock[0], slice(None)))
+
+    def _takes(self) -> list[Ints]:
+        """Return the blocks between blank lines, if they are takes such as gestures."""
+        rows, remarks = self._columns.rows, self._columns.remarks
+        if rows[-1] - rows[0] < len(rows):
+            return []
+        spacing = np.diff(rows - remarks.searchsorted(rows))
+        starts = np.flatnonzero(spacing > spacing.min()) + 1
+        if not len(starts):
+            return []
+        lengths = np.diff(starts, prepend=0, append=len(rows))
+        usual = np.median(lengths)
+        if self._times is not None:
+            jumps = self._times[starts] - self._times[starts - 1]
+            are_takes = (
+                np.mean((jumps < 0) | (jumps > 8 * usual_step(self._times[: starts[0]]))) > 0.5
+            )
+        elif self._table.width == 1 or len(starts) == 1:
+            are_takes = np.ptp(lengths[:-1] if len(starts) > 1 else lengths) == 0
+        else:
+            are_takes = usual / 4 <= lengths[1:-1].min() and lengths.max() <= 4 * usual
+        if are_takes and usual >= SHORTEST_TAKE:
+            log.info(f"{self._table.path}: blank lines part it into {len(lengths):,} takes")
+            return [rows for rows in np.split(np.arange(len(rows)), starts) if len(rows) > 1]
+        if self._table.width == 1:  # An empty cell and a blank line look the same.
+            log.warning(
+                f"{self._table.path}, row {rows[starts[0] - 1] + 1} is blank and is passed over "
+                f"({counted(len(starts), 'place')} in all). Write NaN for a missing sample."
+            )
+        return []
+
+    def _joined(self, rows: Rows) -> SignalFile:
+        if (stream := self.roles.stream) is None:
+            return self._recording(rows, self.roles.channels)
+        indices = np.arange(len(self._columns.rows))[rows]
+        cells = self._columns.texts[stream]
+        sensors = _rows_of_each(np.array(cells.values)[cells.codes[rows]])
+
+        def sensor(own: Ints) -> SignalFile:
+            used = [at for at in self.roles.channels if not np.isnan(self._values[at][own]).all()]
+            return self._recording(own, used or self.roles.channels)
+
+        openers = {name: partial(sensor, indices[own]) for name, own in sensors.items()}
+        return join_sensors(self._table.path, openers)
+
+    def _recording(self, rows: Rows, channels: Sequence[int]) -> SignalFile:
+        if self._options.sort_times and self._times is not None:
+            rows = np.arange(len(self._times))[rows][np.argsort(self._times[rows], kind="stable")]
+        numbers = self._columns.numbers[rows]
+        timing = self._timing(rows, len(numbers))
+        samples, at = timing.samples, [self._numeric.index(column) for column in channels]
+        values = numbers
+        if samples[-1] >= len(samples):
+            values = np.full((samples[-1] + 1, len(at)), np.nan)
+            values[samples], at = numbers[:, at], list(range(len(at)))
+        self._check_gaps(values, dict(zip(at, channels, strict=True)), samples, rows)
         events = None
-        if self._labels is not None and (self._labels[rows] != "").any():
-            events = label_runs(self._table.path, self._labels[rows], samples)
+        if self._labels is not None and ((labels := self._labels[rows]) != "").any():
+            events = label_runs(self._table.path, labels, samples)
+        units = stated_units(self._table.preamble, len(channels))
         return SignalFile(
-            [self._channel(column, rate, len(values)) for column in self._roles.channels],
-            lambda indices, start, stop: values[start:stop, indices],
+            [
+                self._channel(column, unit, timing.rate or None, len(values))
+                for column, unit in zip(channels, units, strict=True)
+            ],
+            lambda indices, start, stop: values[start:stop].take([at[i] for i in indices], axis=1),
             events,
-            elapsed=elapsed,
-            part=name,
+            elapsed=timing.elapsed,
+            start=self._start(rows),
         )
 
-    def _place(self, column: int, rows: Ints | slice) -> Callable[[int], str]:
+    def _timing(self, rows: Rows, count: int) -> Timing:
+        """Go by the clock; but by the counter, if the rate is known and the clock is too rough."""
+        timing = (
+            Timing(self._rate or 0, np.arange(count)) if self._times is None or count < 2 else None
+        )
+        if timing is None and self._times is not None:
+            clock, times = self.roles.clock[0], self._times[rows]
+            place = self._place(clock, rows)
+            if np.isnan(times.min()):
+                where = place(int(np.argmax(np.isnan(times))))
+                raise InputError(f"{where}: the time is missing. Fill it in, or delete the row.")
+            seconds = self._seconds_per_tick(clock, times)
+            timing = find_timing(times if seconds == 1 else times * seconds, self._rate, place)
+            if not timing.is_rough:
+                return timing
+        assert timing
+        counter = self.roles.counter
+        if counter is None or self._options.force_rate:
+            return timing
+        steps = counted_steps(self._values[counter][rows])
+        if steps is None or steps.sum() > _MOST_LOST_PER_ROW * count:
+            return timing
+        if (steps < 1).any():
+            where = self._place(counter, rows)(int(np.argmax(steps < 1)) + 1)
+            log.warning(f"{where}: the count repeats or falls. The rows are taken as they stand.")
+            return timing
+        return replace(timing, samples=np.append(0, np.cumsum(steps)))
+
+    def _seconds_per_tick(self, clock: int, times: Floats) -> float:
+        if self._tick is None:
+            table = self._table
+            self._tick = named_tick(table, clock) or required_tick(
+                times,
+                table.keys[clock],
+                [table.heading(at) for at in self.roles.channels],
+                self._rate or self.roles.rough_rate,
+                self._options.time_unit,
+                f"{table.path}: column {table.title(clock)}",
+            )
+            explain(table.path, table.title(clock), "time", self._tick.reason)
+        return self._tick.seconds
+
+    def _start(self, rows: Rows) -> datetime | time | None:
+        stated = stated_start(self._table.preamble) if isinstance(rows, slice) else None
+        if self._times is None or self._tick is None:
+            return stated
+        seconds = self._times[rows][0] * self._tick.seconds
+        is_written = self.roles.clock[0] not in self._values
+        with suppress(ValueError, OverflowError, OSError):
+            moment = datetime.fromtimestamp(seconds, UTC)
+            if not is_written:
+                return moment if 1989 <= moment.year < 2050 else stated
+            if 0 <= seconds < 2 * DAY:  # Within the first hour, it is likely an uptime.
+                return moment.time() if seconds >= 3600 else stated
+            return moment.replace(tzinfo=None)
+        return stated
+
+    def _place(self, column: int, rows: Rows) -> Callable[[int], str]:
         return lambda index: self._table.place(self._columns.rows[rows][index], column)
 
-    def _read_times(self, column: int) -> Floats | None:
-        table, place = self._table, self._place(column, slice(None))
-        if column not in self._numeric:
-            parts = zip(*(self._columns.texts[clock] for clock in self._roles.clocks), strict=True)
-            return parse_times([" ".join(cells) for cells in parts], place)
-        times = self._columns.numbers[:, self._numeric.index(column)]
-        if np.isnan(times).any():
-            where = place(int(np.argmax(np.isnan(times))))
-            raise InputError(f"{where}: the time is missing. Fill it in, or delete the row.")
-        if not self._roles.clocks:
-            step = float(np.median(np.diff(times))) if len(times) > 1 else 0
-            return _unwrapped(times) / step / self._rate if self._rate and step > 0 else None
-        heading = table.heading(column)
-        unit = seconds_per(split_unit(heading)[1] or heading)
-        unit = unit or _CALENDAR_SECONDS.get(table.keys[column])
-        if unit:
-            return times * unit
-        unit = unit_of_times(times, self._rate)
-        if unit == 1 and not self._rate and _may_not_be_seconds(times):
-            log.warning(
-                f"{table.path}: column {table.title(column)} is read as seconds. If it is not, "
-                "name it `time (ms)`, or `date` for a spreadsheet's days."
-            )
-        return times * unit
-
-    def _channel(self, column: int, rate: float | None, length: int) -> Channel:
+    def _channel(self, column: int, stated: str, rate: float | None, length: int) -> Channel:
         name, unit = split_unit(self._table.heading(column))
         if not unit and len(name) > 1 and is_voltage(name):  # V alone is an ECG lead.
             unit = name
-        stated = _STATED_UNIT.search(self._table.preamble)
-        return Channel(name, unit or (stated[1] if stated else ""), rate, length)
+        return Channel(name, unit or stated, rate, length, column in self._table.auxiliary)
 
-    def _warn_of_gaps(self, values: Floats, samples: Ints, rows: Ints) -> None:
-        missing = np.isnan(values)
+    def _check_gaps(
+        self, values: Floats, columns: dict[int, int], samples: Ints, rows: Rows
+    ) -> None:
+        if not np.isnan(values.min()):
+            return
+        missing = np.isnan(values[:, list(columns)])
+        require(
+            not missing.all(),
+            f"{self._table.path} has only missing samples. Check the export that made it.",
+        )
         if missing.any():
-            sample, channel = divmod(int(np.argmax(missing)), values.shape[1])
-            place = self._place(self._roles.channels[channel], rows)
+            sample, channel = divmod(int(np.argmax(missing)), len(columns))
+            place = self._place(list(columns.values())[channel], rows)
             log.warning(
                 f"{place(int(np.searchsorted(samples, sample)))}: a sample is missing "
                 f"({int(missing.sum()):,} in all). Gaps are kept as gaps."
             )
+
+
+def _some(*columns: int | None) -> list[int]:
+    return [column for column in columns if column is not None]
+
+
+def _has_numbers(cells: Sequence[str]) -> bool:
+    present = [cell for cell in cells if not is_missing(cell)]
+    return 2 * sum(map(is_number, present)) > len(present)
+
+
+def _rows_of_each(names: Texts) -> dict[str, Ints]:
+    order = np.argsort(names, kind="stable")
+    parts = np.split(order, np.flatnonzero(names[order][1:] != names[order][:-1]) + 1)
+    return {str(names[part[0]]): part for part in sorted(parts, key=lambda part: part[0])}

@@ -27,10 +27,11 @@ def open_sound(path: Path) -> SignalFile:
         )
         file.seek(0)
         info = soundfile.info(file)
+    absolute = path.absolute()
     precision = "float64" if info.subtype in ("PCM_32", "DOUBLE") else "float32"
 
     def read(indices: Sequence[int], start: int, stop: int) -> Floats:
-        with parsing(path, _KIND), path.open("rb") as file:
+        with parsing(path, _KIND), absolute.open("rb") as file:
             block, _ = soundfile.read(file, start=start, stop=stop, dtype=precision, always_2d=True)
         return block[:, indices]
 

@@ -1,22 +1,18 @@
-"""The named arrays in a .npy, .npz or .mat file. Nothing is ever unpickled."""
+"""The named arrays in a .npy, .npz, .mat or HDF5 file. Nothing is ever unpickled."""
 
-import math
 import warnings
-from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vpsvm.trainer.data.formats.containers import Array, read_container
 from vpsvm.trainer.data.parsing import parsing, unpacked_size
 from vpsvm.trainer.data.tables.cells import as_label
 from vpsvm.trainer.support import limits
 from vpsvm.trainer.support.arrays import Texts
 from vpsvm.trainer.support.errors import InputError, require
-from vpsvm.trainer.support.progress import log
 
-Array = NDArray[Any]
+__all__ = ["Array", "as_labels", "as_vector", "read_only_array", "read_variables"]
 
 _HOW_TO_SAVE = "Save plain arrays of numbers or strings: objects could run code when loaded."
 
@@ -26,7 +22,7 @@ def read_variables(path: Path) -> dict[str, Array]:
     suffix = path.suffix.lower()
     with parsing(path, f"a {suffix} file"), warnings.catch_warnings(action="ignore"):
         try:
-            found = _read_matlab(path) if suffix == ".mat" else _read_numpy(path)
+            found = _read_numpy(path) if suffix in (".npy", ".npz") else read_container(path)
         except ValueError as error:
             if "pickle" in str(error) or "Python objects" in str(error):
                 raise InputError(f"{path} holds no plain arrays. {_HOW_TO_SAVE}") from None
@@ -45,7 +41,7 @@ def read_variables(path: Path) -> dict[str, Array]:
 
 def read_only_array(path: Path, content: str) -> Array:
     """Return the array of a file that should hold nothing else."""
-    arrays = list(read_variables(path).values())
+    arrays = [array for name, array in read_variables(path).items() if "@" not in name]
     require(len(arrays) == 1, f"{path} must hold one array, of {content}. Save them alone.")
     return arrays[0]
 
@@ -75,46 +71,9 @@ def as_vector(labels: Array) -> Array:
 def _read_numpy(path: Path) -> dict[str, Array]:
     with path.open("rb") as file:
         if file.read(2) == b"PK":
-            _require_size(path, unpacked_size(path) // 8)
+            limits.require_values(unpacked_size(path) // 8, path)
             file.seek(0)
             with np.load(file, allow_pickle=False) as archive:
                 return {name: np.asarray(archive[name]) for name in archive.files}
     array = np.load(path, mmap_mode="r", allow_pickle=False)
     return {name: array[name] for name in array.dtype.names} if array.dtype.names else {"": array}
-
-
-def _read_matlab(path: Path) -> dict[str, Array]:
-    from scipy.io import loadmat, whosmat
-
-    with path.open("rb") as file:
-        require(
-            not file.read(10).startswith(b"MATLAB 7.3"),
-            f"{path} is in MATLAB's version 7.3 format. Save it with the option -v7.",
-        )
-        file.seek(0)
-        _require_size(path, sum(math.prod(shape) for _, shape, _ in whosmat(file)))
-        file.seek(0)
-        return dict(_flattened(path, loadmat(file, simplify_cells=True)))
-
-
-def _flattened(
-    path: Path, fields: Mapping[str, Any], prefix: str = ""
-) -> Iterator[tuple[str, Array]]:
-    from scipy.io.matlab import MatlabOpaque
-
-    for name, value in fields.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(path, value, f"{prefix}{name}.")
-        elif isinstance(value, MatlabOpaque):
-            log.warning(
-                f"{path}: left out a table, string or categorical, which only MATLAB can read. "
-                "Convert it with table2array or cellstr."
-            )
-        elif not name.startswith("__") and isinstance(value, np.ndarray | str | float | int):
-            array = np.asarray(value)
-            is_cell_of_text = array.dtype == object and all(isinstance(v, str) for v in array.flat)
-            yield prefix + name, array.astype(str) if is_cell_of_text else array
-
-
-def _require_size(path: Path, values: int) -> None:
-    limits.require_within(values, limits.MAX_VALUES, f"{path} holds {{}} values", "Split it.")

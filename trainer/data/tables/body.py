@@ -1,26 +1,21 @@
 """Gathers the asked-for columns from rows of text, checking every cell."""
 
 import math
-import sys
 from array import array
 from collections.abc import Iterable, Sequence
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
-from vpsvm.trainer.data.tables.cells import is_missing, quoted, trim
-from vpsvm.trainer.data.tables.header import is_comment, used_width
+from vpsvm.trainer.data.tables.bulk import parse_block
+from vpsvm.trainer.data.tables.cells import is_missing, quoted
+from vpsvm.trainer.data.tables.header import is_chatter, is_comment, used_width
 from vpsvm.trainer.data.tables.numbers import AmbiguousNumber, NumberStyle, is_number
-from vpsvm.trainer.data.tables.table import Columns, Request, Row, column_title
+from vpsvm.trainer.data.tables.table import Cells, Columns, Request, Row, column_title
 from vpsvm.trainer.data.wording import counted
 from vpsvm.trainer.support import limits
 from vpsvm.trainer.support.errors import InputError
 from vpsvm.trainer.support.progress import log
-
-_SWAP_MARKS = str.maketrans(".,", ",.")
-_IRREGULAR = (' "', "#", "%", "//", "```", *"\0\v\f\x1c\x1d\x1e\x1f")
-"""Padded quotes, comments and control characters, which NumPy would read differently."""
 
 
 class Body:
@@ -37,11 +32,12 @@ class Body:
     ) -> None:
         self._path, self._header, self._width = path, header, width
         self._delimiter, self._request, self._style = delimiter, request, style
-        self._gaps = request.gaps or request.ragged
         # These grow in place, so the values are never held twice.
         self._numbers, self._rows = array("d"), array("q")
-        self._commented = array("q")
         self._texts: dict[int, list[str]] = {column: [] for column in request.texts}
+        self._codes = {column: array("q") for column in request.texts}
+        self._remarks = array("q")
+        self._left_out: dict[str, list[int]] = {}
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         """Take rows in any state."""
@@ -51,78 +47,85 @@ class Body:
         for row in kept:
             self._numbers.extend([self._number(row, at, style) for at in self._request.numbers])
             self._rows.append(row.number)
-        for column, texts in self._texts.items():
-            texts.extend(sys.intern(row.cells[column]) for row in kept)
+        for column in self._texts:
+            self._add_cells(column, Cells.of([row.cells[column] for row in kept]))
         self._check_size()
 
-    def add_regular_lines(self, first_row: int, lines: list[str]) -> bool:
-        """Take lines at the speed of NumPy's parser, unless they need `add_rows`: then False."""
-        swap = self._style is not None and self._style.decimal == ","
-        text = "".join(lines)
-        needs_care = any(mark in text for mark in _IRREGULAR) or lines[-1].count('"') % 2
-        needs_care = needs_care or not lines[0].strip()
-        if needs_care or not self._request.numbers or (swap and self._delimiter == ","):
-            return False
-        if self._delimiter == " " and not text.isascii():
-            return False
-        width = self._width
-        if self._delimiter != " " and lines[0].rstrip("\r\n").endswith(self._delimiter):
-            width += lines[0].count(self._delimiter) == width
-        numeric = set(self._request.numbers)
-        fields: list[tuple[str, type, tuple[int, ...]]] = []
-        for is_numeric, run in groupby(range(width), numeric.__contains__):
-            columns = list(run)
-            if is_numeric:
-                fields.append((str(columns[0]), float, (len(columns),)))
-            else:
-                fields.extend((str(column), object, ()) for column in columns)
-        try:
-            parsed = np.loadtxt(
-                [line.translate(_SWAP_MARKS) for line in lines] if swap else lines,
-                np.dtype(fields),
-                comments=None,
-                delimiter=self._delimiter.strip(" ") or None,
-                quotechar='"',
-                ndmin=1,
-            )
-        except ValueError:
-            return False
-        numbers = np.hstack([parsed[name] for name, kind, _ in fields if kind is float])
-        usable = (np.abs(numbers) <= limits.MAX_MAGNITUDE) | (self._gaps & np.isnan(numbers))
-        if len(parsed) != len(lines) or not usable.all():
-            return False
-        if width > self._width and any(parsed[str(self._width)]):
-            return False
-        self._numbers.frombytes(numbers.tobytes())
-        self._rows.frombytes(np.arange(first_row, first_row + len(lines), dtype=np.int64).tobytes())
-        for column, texts in self._texts.items():
-            cells = parsed[str(column)].tolist()
-            clean = {c: trim(c.translate(_SWAP_MARKS) if swap else c) for c in set(cells)}
-            texts.extend(map(clean.__getitem__, cells))
+    def add_block(self, first_row: int, text: str) -> int:
+        """Take regular lines at pandas' speed, and return how many; 0 if they need `add_rows`."""
+        decimal = self._style.decimal if self._style else "."
+        block = parse_block(text, self._delimiter, decimal, self._width, self._request)
+        if block is None:
+            return 0
+        columns, lines = block
+        self._numbers.frombytes(np.ascontiguousarray(columns.numbers).data.cast("B"))
+        self._rows.frombytes((columns.rows + first_row).data.cast("B"))
+        for column, cells in columns.texts.items():
+            self._add_cells(column, cells)
         self._check_size()
-        return True
+        return lines
+
+    def add_last_row(self, row: Row, before: Sequence[Row], *, is_ended: bool) -> None:
+        """Take the row at which a logger may have been stopped. `is_ended`: by a line end."""
+        cells, request = row.cells, self._request
+        may_be_cut = before and any(cells) and not request.ragged and not is_comment(cells)
+        is_short = len(cells) < self._width and not is_chatter(cells, self._width)
+        if may_be_cut and (
+            (is_short and (request.gaps or not is_ended))
+            or (not is_ended and len(cells) == self._width and self._ends_early(row, before))
+        ):
+            self._leave_out(row, "is cut short")
+        else:
+            self.add_rows([row])
 
     def columns(self) -> Columns:
         """Return all that was taken."""
-        if self._commented:
+        for cause, rows in self._left_out.items():
             log.warning(
-                f"{self._path}, row {self._commented[0]} starts with # and is left out "
-                f"({counted(len(self._commented), 'row')} of data in all)."
+                f"{self._path}, row {rows[0]} {cause} and is left out "
+                f"({counted(len(rows), 'row')} in all)."
             )
         shape = (len(self._rows), len(self._request.numbers))
-        numbers = np.frombuffer(self._numbers).reshape(shape)
-        decimal = self._style.decimal if self._style else "."
-        return Columns(numbers, self._texts, np.frombuffer(self._rows, np.int64), decimal)
+        return Columns(
+            np.frombuffer(self._numbers).reshape(shape),
+            {at: Cells(self._texts[at], np.asarray(self._codes[at])) for at in self._texts},
+            np.asarray(self._rows),
+            self._style.decimal if self._style else ".",
+            np.asarray(self._remarks),
+        )
+
+    def _add_cells(self, column: int, cells: Cells) -> None:
+        self._codes[column].frombytes((cells.codes + len(self._texts[column])).tobytes())
+        self._texts[column] += cells.values
+
+    def _ends_early(self, row: Row, before: Sequence[Row]) -> bool:
+        """Tell whether the last number has no digit yet, or fewer decimals than all others."""
+        last = self._width - 1
+        earlier = [other.cells[last] for other in before if len(other.cells) > last]
+        if last not in self._request.numbers or not all(map(is_number, earlier)):
+            return False
+        decimals = {len(cell.partition(".")[2]) for cell in earlier}
+        is_fixed = len(earlier) > 9 and len(decimals) == 1
+        cell = row.cells[last]
+        return cell in ("", "-") or (is_fixed and len(cell.partition(".")[2]) < min(decimals))
 
     def _holds_data(self, row: Row) -> bool:
         cells = row.cells
         if not any(cells):  # As pandas writes missing samples.
             return self._request.gaps and len(cells) >= self._width
-        if not is_comment(cells):
+        is_log = self._request.gaps and self._delimiter
+        if is_comment(cells):
+            if used_width(cells) >= self._width and is_number(cells[used_width(cells) // 2]):
+                self._leave_out(row, "starts with #")
+        elif is_log and is_chatter(cells, self._width):
+            self._leave_out(row, "holds words")
+        else:
             return True
-        if used_width(cells) >= self._width and is_number(cells[used_width(cells) // 2]):
-            self._commented.append(row.number)
+        self._remarks.append(row.number)
         return False
+
+    def _leave_out(self, row: Row, cause: str) -> None:
+        self._left_out.setdefault(cause, []).append(row.number)
 
     def _squared(self, row: Row) -> Row:
         count = len(row.cells)
@@ -150,14 +153,16 @@ class Body:
         value = style.parse(cell)
         if value is not None and abs(value) <= limits.MAX_MAGNITUDE:
             return value
-        if self._gaps and is_missing(cell):
+        if (self._request.gaps or self._request.ragged) and is_missing(cell):
             return math.nan
         if value is not None:
             cause = f"is past the limit of {limits.MAX_MAGNITUDE:g}. Correct or rescale it"
         elif is_number(cell):
             cause = f"does not use the decimal mark {style.decimal!r} as the others do. Correct it"
-        else:
+        elif self._rows or not cell:
             cause = f"is {'not a number' if cell else 'empty'}. Put a number in, or delete the row"
+        else:
+            cause = "is not a number. Put a number in, or name the column with --ignore-columns"
         raise self._fault(row, column, cause)
 
     def _fault(self, row: Row, column: int, cause: str) -> InputError:

@@ -23,7 +23,9 @@ _CHUNK = 2**20
 _ENOUGH_WORDS = 200
 
 
-def find_encoding(path: Path, stated: str | None) -> str:
+def find_encoding(
+    path: Path, stated: str | None, longest_line: int = limits.MAX_LINE_CHARACTERS
+) -> str:
     """Return an encoding in which the whole file decodes, having checked its size and lines.
 
     `stated` is used only for a file that is not Unicode. Without it, a guess comes with a warning.
@@ -37,16 +39,17 @@ def find_encoding(path: Path, stated: str | None) -> str:
     with path.open("rb") as file:
         start = file.read(4096)
     marked = _marked_encoding(start)
-    is_binary = start.startswith(_PACKED) or len(re.findall(rb"[\1-\10]", start)) > 8
+    # A serial log may begin with what a board sent at another speed.
+    is_binary = start.startswith(_PACKED) or len(re.findall(rb"[\1-\10]", start[-2048:])) > 8
     require(
         marked or not (is_binary or start.count(0) > len(start) // 2),
         f"{path} is neither text nor a format that vpsvm reads. "
-        "Unpack it, or save it as CSV, .xlsx, WFDB, EDF, WAV, .npy, .npz or .mat.",
+        "Give it the extension of its format, or save it as CSV.",
     )
     encoding = marked or "utf-8"
-    row = _undecodable_row(path, encoding)
+    row = _undecodable_row(path, encoding, longest_line)
     if row and not marked and (page := _checked(stated) if stated else _guess(path)):
-        encoding, row = page, _undecodable_row(path, page)
+        encoding, row = page, _undecodable_row(path, page, longest_line)
     require(
         not row,
         f"{path}, row {row}: the text is not {encoding.removesuffix('-sig')} here. "
@@ -79,7 +82,7 @@ def _chunks(path: Path) -> Iterator[bytes]:
     yield b""
 
 
-def _undecodable_row(path: Path, encoding: str) -> int | None:
+def _undecodable_row(path: Path, encoding: str, longest_line: int) -> int | None:
     """Pass over the file in constant memory, refusing on the way a line too long to hold."""
     decoder = codecs.getincrementaldecoder(encoding)()
     line = 0
@@ -90,11 +93,12 @@ def _undecodable_row(path: Path, encoding: str) -> int | None:
             with path.open(encoding=encoding, errors="replace") as file:
                 rows = enumerate(iter(lambda: file.readline(limits.MAX_LINE_CHARACTERS), ""), 1)
                 return next((row for row, text in rows if "\ufffd" in text), 1)
-        end = max(text.rfind("\n"), text.rfind("\r"))
+        end = text.rfind("\n")
+        end = max(end, text.rfind("\r", end + 1))
         line = line + len(text) if end < 0 else len(text) - end - 1
         require(
-            line <= limits.MAX_LINE_CHARACTERS,
-            f"{path} has a line past the limit of {limits.MAX_LINE_CHARACTERS:,} characters. "
+            line <= longest_line,
+            f"{path} has a line past the limit of {longest_line:,} characters. "
             "Put one window, or one sample, in each row.",
         )
     return None

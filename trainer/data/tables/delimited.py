@@ -1,8 +1,9 @@
 """Text whose cells are separated by commas, semicolons, tabs, bars or spaces."""
 
 import csv
+import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, count, islice, pairwise
 from pathlib import Path
@@ -10,11 +11,15 @@ from typing import TextIO
 
 from vpsvm.trainer.data.tables.body import Body
 from vpsvm.trainer.data.tables.cells import is_value, trim
-from vpsvm.trainer.data.tables.decoding import find_encoding
+from vpsvm.trainer.data.tables.settings import is_setting, stated_rates
 from vpsvm.trainer.data.tables.table import Row
 from vpsvm.trainer.support.errors import InputError, require
 
-_BATCH_CHARACTERS = 2**18
+Rewriter = Callable[[Iterable[str]], Iterable[str]]
+
+_BLOCK_CHARACTERS = 2**20
+_CAREFUL_CHARACTERS = 2**12
+"""So little text is read cell by cell."""
 _TOP_CHARACTERS = 2**20
 _MOST_LINES_IN_A_CELL = 50
 _DECIMAL_COMMA = re.compile(r"([+-]?\d+)(?:,(\d+(?:[eE][+-]?\d+)?))?")
@@ -26,21 +31,14 @@ class DelimitedText:
 
     path: Path
     encoding: str
-    delimiter: str
+    delimiter: str = ","
+    rewrite: Rewriter | None = None
+    """Turns the lines of another format into delimited ones, one for one."""
 
-    @staticmethod
-    def open(path: Path, encoding: str | None, delimiters: str = "\t;,| ") -> "DelimitedText":
-        """Detect the dialect: the first of `delimiters` that leaves the most text as numbers."""
-        encoding = find_encoding(path, encoding)
-        with path.open(encoding=encoding, newline="") as file:
-            lines = [line for line in file.readlines(_TOP_CHARACTERS)[:500] if trim(line)]
-        if lines and (stated := re.fullmatch(r'"?sep=([\t;,| ])"?[\r\n]*', lines[0])):
-            return DelimitedText(path, encoding, stated[1])
-        judged = lines[len(lines) // 2 :][-20:]
-        delimiter = max(delimiters, key=lambda delimiter: _fitness(judged, delimiter))
-        if delimiter == "," and _is_one_column(path, lines):
-            delimiter = ";"
-        return DelimitedText(path, encoding, delimiter)
+    def top_lines(self) -> list[str]:
+        """Return the first lines that are not blank."""
+        with self._open() as file:
+            return [line for line in _take(islice(self._lines(file), 500)) if trim(line)]
 
     def top(self, most: int) -> list[Row]:
         """Return the first `most` rows that have cells, or fewer of a very wide table."""
@@ -57,31 +55,65 @@ class DelimitedText:
     def rows(self) -> Iterator[Row]:
         """Yield every row."""
         with self._open() as file:
-            lines = zip(file, count(1))
-            yield from (self._row(number, line, lines) for line, number in lines)
+            yield from self._rows(self._lines(file), count(1))
 
-    def feed(self, body: Body, first_row: int) -> None:
-        """Give `body` every row from `first_row` on."""
+    def feed(self, body: Body, head: Sequence[Row]) -> None:
+        """Give `body` every row from the first of `head` on."""
+        row = head[0].number
         with self._open() as file:
-            next(islice(file, first_row - 1, first_row - 1), None)
+            lines = self._lines(file)
+            next(islice(lines, row - 1, row - 1), None)
             # The first lines go cell by cell, which settles the style of the numbers.
-            size = _BATCH_CHARACTERS // 16
-            while batch := file.readlines(size):
-                if size < _BATCH_CHARACTERS or not body.add_regular_lines(first_row, batch):
-                    first_row = self._feed_rows(body, first_row, batch, file)
-                else:
-                    first_row += len(batch)
-                size = _BATCH_CHARACTERS
+            size = _CAREFUL_CHARACTERS * (1 if self.delimiter == "," else 4)
+            text = self._block(lines, size)
+            size = _BLOCK_CHARACTERS * min(1 + len(head[0].cells) // 256, 8)
+            is_first = True
+            while following := self._block(lines, size):
+                row = self._feed_block(body, row, text, careful=is_first)
+                text, is_first = following, False
+        cut = max(text.rstrip().rfind("\n"), text.rstrip().rfind("\r")) + 1
+        cut = cut if text.count('"', cut) % 2 == 0 and text[cut:].strip() else len(text)
+        row = self._feed_block(body, row, text[:cut], careful=is_first)
+        for last in islice(self._rows(io.StringIO(text[cut:], ""), count(row)), 1):
+            before = [other for other in head if other.number < row]
+            body.add_last_row(last, before, is_ended=text.endswith(("\n", "\r")))
 
     def _open(self) -> TextIO:
         return self.path.open(encoding=self.encoding, newline="")
 
-    def _feed_rows(self, body: Body, first_row: int, batch: list[str], rest: TextIO) -> int:
-        """Return the number of the next line: a quoted cell may run on past the batch."""
-        numbers, own = count(first_row), iter(batch)
-        following = zip(chain(own, iter(rest.readline, "")), numbers, strict=False)
-        body.add_rows([self._row(next(numbers), line, following) for line in own])
+    def _lines(self, file: TextIO) -> Iterator[str]:
+        return iter(self.rewrite(file)) if self.rewrite else file
+
+    @staticmethod
+    def _block(lines: Iterator[str], size: int) -> str:
+        """Return whole lines of about `size` characters, and the rest of a quoted cell."""
+        if isinstance(lines, io.TextIOBase):
+            text = lines.read(size) + lines.readline()
+        else:
+            text = "".join(_take(lines, size))
+        for _ in range(_MOST_LINES_IN_A_CELL if '"' in text and text.count('"') % 2 else 0):
+            text += (line := next(lines, ""))
+            if line.count('"') % 2:
+                break
+        return text
+
+    def _feed_block(self, body: Body, row: int, text: str, *, careful: bool = False) -> int:
+        """Return the number of the next line. What pandas declines is tried again in parts."""
+        if len(text) > _CAREFUL_CHARACTERS and not careful:
+            if taken := body.add_block(row, text):
+                return row + taken
+            lines = io.StringIO(text, "")
+            size = max(len(text) // 16, _CAREFUL_CHARACTERS // 2)
+            while part := self._block(lines, size):
+                row = self._feed_block(body, row, part, careful=2 * len(part) > len(text))
+            return row
+        numbers = count(row)
+        body.add_rows(list(self._rows(io.StringIO(text, ""), numbers)))
         return next(numbers)
+
+    def _rows(self, lines: Iterator[str], numbers: Iterator[int]) -> Iterator[Row]:
+        numbered = zip(lines, numbers, strict=False)
+        return (self._row(number, line, numbered) for line, number in numbered)
 
     def _row(self, number: int, line: str, following: Iterator[tuple[str, int]]) -> Row:
         try:
@@ -93,7 +125,23 @@ class DelimitedText:
             raise InputError(
                 f"{self.path}, row {number}: a quote is not closed. Close it, or remove it."
             ) from None
-        return Row(number, [trim(cell) for cell in cells] if trim(line) or len(cells) > 1 else [])
+        return Row(number, list(map(trim, cells)) if len(cells) > 1 or trim(line) else [])
+
+
+def find_delimiter(path: Path, lines: Sequence[str], delimiters: str) -> str:
+    """Return the first of `delimiters` that leaves the most of the top lines as numbers."""
+    if lines and (stated := re.fullmatch(r'"?sep=([\t;,| ])"?[\r\n]*', lines[0])):
+        return stated[1]
+    judged = lines[len(lines) // 2 :][-20:]
+    delimiter = max(delimiters, key=lambda delimiter: _fitness(judged, delimiter))
+    return ";" if delimiter == "," and _is_one_column(path, lines) else delimiter
+
+
+def _take(lines: Iterable[str], size: int = _TOP_CHARACTERS) -> Iterator[str]:
+    for line in lines:
+        yield line
+        if (size := size - len(line)) < 0:
+            return
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -130,13 +178,16 @@ def _is_one_column(path: Path, lines: Sequence[str]) -> bool:
     pairs = [match.groups() for match in matches[start:] if match]
     if not pairs or len(pairs) < 0.9 * (len(lines) - start):
         return False
-    if start and not lines[start - 1].startswith("#"):
-        return "," not in lines[start - 1]
+    above = lines[start - 1] if start else "#"
+    if not above.startswith("#") and not is_setting(above):
+        return "," not in above
     if any(whole == "-0" or re.match(r"0\d|.*[eE]", part or "") for whole, part in pairs):
         return True
     # Among so many decimals, of several different wholes, one would start with 0.
     if sum(len(part or "") > 1 for _, part in pairs) > 80 and len({w for w, _ in pairs}) > 3:
         return False
+    if not above.startswith("#") and not stated_rates(above):
+        return True  # A watch ends its settings with the unit of its one lead.
     require(
         all(float(before[0]) < float(after[0]) for before, after in pairwise(pairs)),
         f"{path}: {trim(lines[start])[:40]!r} may be one number with a decimal comma, or two "

@@ -3,33 +3,32 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
 
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.cells import as_text, is_missing, is_value
+from vpsvm.trainer.data.tables.instruments import completed, known_layout
 from vpsvm.trainer.data.tables.numbers import rough_value
-from vpsvm.trainer.data.tables.table import Row
+from vpsvm.trainer.data.tables.settings import is_setting
+from vpsvm.trainer.data.tables.table import Layout, Row
 from vpsvm.trainer.data.units import is_voltage, seconds_per
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.progress import log
 
 _COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|%|//|```)+ *")
-_OTHER_UNIT = re.compile(r"[(\[].*[)\]]|-*|g|m/s.*|mmHg|°?C|%|Hz|[hms:.]+|a\.?u\.?|counts?")
+_OTHER_UNIT = re.compile(
+    r"[(\[].*[)\]]|-*|m?g|m/\(?s.*|(deg|rad|°)/s|no_units|mmHg|°?C|%|Hz|[hms:.]+|a\.?u\.?|counts?"
+)
+_WORD = re.compile(r"[^\W\d_]{2}|^[-=*_.]{3}")
+_MESSAGE = re.compile(
+    r"[^\W\d]{2}[ :=.!]|^\W*(done|end|ok|ready|start|stop)|^[-=*_]{3}", re.IGNORECASE
+)
+_SENTENCE = re.compile(r"[.!]$|0x|: ?\S|= ?\S")
+_LONGEST_SETTING = 2000
 _JUDGED_ROWS = 40
-
-
-@dataclass(frozen=True)
-class Layout:
-    """Where a table's parts are."""
-
-    header: tuple[str, ...] | None
-    width: int
-    body: list[Row]
-    """The given rows that hold data."""
-    preamble: str
 
 
 def is_comment(cells: Sequence[str]) -> bool:
@@ -44,18 +43,21 @@ def used_width(cells: Sequence[str]) -> int:
     return next((width for width in range(len(cells), 0, -1) if cells[width - 1]), 0)
 
 
-def differ_in_length(rows: Sequence[Row]) -> bool:
-    """Tell whether rows have so many lengths that it is by design, and not by damage."""
-    return are_ragged([row.cells for row in rows])
-
-
-def are_ragged(rows: Sequence[Sequence[str]]) -> bool:
-    """Tell the same of rows that may be filled up with NaN."""
-    lengths = Counter(
-        next((at for at in range(len(cells), 0, -1) if not is_missing(cells[at - 1])), 0)
-        for cells in rows
-    )
-    return len(lengths) > 2 and min(lengths) > 3 and max(lengths.values()) < 0.8 * len(rows)
+def is_chatter(cells: Sequence[str], width: int) -> bool:
+    """Tell whether a row is a message or a repeated header, rather than a damaged sample."""
+    if (
+        not cells
+        or is_value(cells[0])
+        or (len(cells) > 1 and is_value(cells[1]) and len(cells) >= width - 1)
+    ):
+        return False
+    words = [cell for cell in cells if _WORD.search(cell) and not is_missing(cell)]
+    if width == 1:
+        return bool(words) and (len(cells) > 1 or _MESSAGE.search(cells[0]) is not None)
+    values = sum(map(is_value, cells))
+    if not values:
+        return bool(words) or all(cell.isalpha() and not is_missing(cell) for cell in cells)
+    return used_width(cells) != width and values <= len(words)
 
 
 def find_layout(path: Path, top: Sequence[Row], delimiter: str, hints: Collection[str]) -> Layout:
@@ -69,8 +71,9 @@ def find_layout(path: Path, top: Sequence[Row], delimiter: str, hints: Collectio
     start = _first_data_row(plain, judged, width, names.LABEL | set(map(names.key, hints)))
     body = plain[start:]
     above = [row for row in rows if not body or row.number < body[0].number]
-    if len(above) == 2 and above[0].cells[width : width + 2] == ["Start", "Increment"]:
-        return _rigol_layout(above[0].cells, above[1].cells, width, body)
+    preamble = "\n".join(" ".join(row.cells)[:_LONGEST_SETTING].rstrip() for row in above)
+    if body and (known := known_layout(above, Layout(None, width, body, preamble))):
+        return known
     if above and above[0].cells[0] == "TOA5":  # Campbell's loggers add a row below the units.
         above = above[:3]
         above[-1] = Row(above[-1].number, [f"({unit})" for unit in above[-1].cells])
@@ -80,16 +83,16 @@ def find_layout(path: Path, top: Sequence[Row], delimiter: str, hints: Collectio
     if header:
         width = max(used_width(header), width if body else 0)
         header = (header + [""] * width)[:width]
-    preamble = "\n".join(" ".join(row.cells) for row in above)
-    return Layout(tuple(header) if header else None, width, body, preamble)
+    if header is None and width > 1 and len(body) > _JUDGED_ROWS and _is_torn(body, width):
+        log.warning(f"{path}, row {body[0].number} is cut short and is left out.")
+        body = body[1:]
+    return completed(Layout(tuple(header) if header else None, width, body, preamble))
 
 
-def _rigol_layout(headings: list[str], units: list[str], width: int, body: list[Row]) -> Layout:
-    """Rigol's oscilloscopes number the rows, and give their interval beside the header."""
-    pairs = zip(headings[1:width], [*units[1:], *[""] * width], strict=False)
-    step = rough_value("".join(units[width + 1 : width + 2]))
-    preamble = f"sampling rate {1 / step:.12g} Hz" if step else ""
-    return Layout(("sample", *(f"{name} ({unit})" for name, unit in pairs)), width, body, preamble)
+def _is_torn(body: Sequence[Row], width: int) -> bool:
+    """Tell whether a log of a few channels was begun in the middle of a line."""
+    first, *others = (used_width(row.cells) for row in body[:_JUDGED_ROWS])
+    return first < width <= 16 and set(others) == {width}
 
 
 def _first_data_row(
@@ -184,6 +187,7 @@ def _header(
             return ["index", *cells[1 - width :]] if _is_named(cells) else None
         if used_width(cells) == width and (_is_named(cells) or (width > 1 and delimiter != " ")):
             return cells
+    rows = _without_closing_remarks(rows, width) if body else rows
     if not rows:
         return None
     cells = _headings(rows[-1].cells, delimiter)
@@ -211,6 +215,23 @@ def _header(
         "quotes or separate the cells by semicolons.",
     )
     return cells
+
+
+def _without_closing_remarks(rows: list[Row], width: int) -> list[Row]:
+    """Pass over the messages and settings that stand between the header, if any, and the data."""
+
+    def is_remark(cells: list[str]) -> bool:
+        is_sentence = any(map(_SENTENCE.search, cells)) and not _is_named(cells)
+        is_stated = len(cells) < 8 and is_setting(" ".join(cells)[:_LONGEST_SETTING].strip())
+        is_one_word = width > 1 and used_width(cells) == len(cells) == 1
+        return is_stated or is_one_word or (is_sentence and (width == 1 or len(cells) != width))
+
+    kept = list(dropwhile(lambda row: is_remark(row.cells), reversed(rows)))[::-1]
+    if len(kept) in (0, len(rows)):
+        return kept
+    cells = kept[-1].cells
+    is_header = used_width(cells) == width > 1 and not any(map(_SENTENCE.search, cells))
+    return kept if is_header and not any(map(is_value, cells)) else []
 
 
 def _headings(cells: Sequence[str], delimiter: str) -> list[str]:

@@ -20,7 +20,7 @@ _NO_LABEL = re.compile(r"|nan|NaN|#N/A|#(DIV/0|VALUE|REF|NUM|NULL)!|#NAME\?")
 def read_names(table: Table, columns: Columns, column: int, *, blanks: bool = False) -> Texts:
     """Return a column of labels, groups or records, each in its one spelling."""
     cells = columns.texts[column]
-    spelling = {cell: as_label(cell, columns.decimal) for cell in dict.fromkeys(cells)}
+    spelling = {cell: as_label(cell, columns.decimal) for cell in dict.fromkeys(cells.values)}
     # NA is a name like any other, except among numbers.
     present = [name for name in spelling.values() if not is_missing(name)]
     are_numbers = len(present) > 1 and all(map(is_number, present))
@@ -29,7 +29,7 @@ def read_names(table: Table, columns: Columns, column: int, *, blanks: bool = Fa
         if is_absent and blanks:
             spelling[cell] = ""
         elif is_absent or len(name) > limits.MAX_LABEL_CHARACTERS:
-            place = table.place(columns.rows[cells.index(cell)], column)
+            place = table.place(columns.rows[cells.first_row(cells.values.index(cell))], column)
             raise InputError(
                 f"{place}: the cell {f'holds {name}' if name else 'is empty'}. Fill it in, or "
                 "delete the row."
@@ -38,14 +38,12 @@ def read_names(table: Table, columns: Columns, column: int, *, blanks: bool = Fa
                 f"{limits.MAX_LABEL_CHARACTERS} characters. Shorten it."
             )
     _warn_of_twins(table, column, sorted(set(spelling.values())))
-    codes = {cell: code for code, cell in enumerate(spelling)}
-    indices = np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells))
-    return np.array(list(spelling.values()), dtype=str)[indices]
+    return np.array([spelling[cell] for cell in cells.values], dtype=str)[cells.codes]
 
 
 def read_labels(table: Table, columns: Columns, column: int, *, blanks: bool = False) -> Texts:
     """Return a column of labels, within the limit on classes."""
-    classes = {as_label(cell, columns.decimal) for cell in set(columns.texts[column])}
+    classes = {as_label(cell, columns.decimal) for cell in set(columns.texts[column].values)}
     limits.require_within(
         len(classes),
         limits.MAX_CLASSES,

@@ -5,6 +5,8 @@ import re
 from vpsvm.trainer.data.units import seconds_per, split_unit
 
 LABEL = frozenset({"label", "class", "labels"})
+CLASSES = frozenset({"activity", "gesture", "target", "category", "classname", "classlabel"})
+"""These hold the labels if no column is named so, and if they hold words or a few codes."""
 GROUP = frozenset(
     f"{noun}{suffix}"
     for noun in ("group", "patient", "subject", "person", "participant", "machine", "record")
@@ -12,12 +14,18 @@ GROUP = frozenset(
 )
 INDEX = frozenset({"index", "idx", "id", "row", "unnamed0", "unnamed01", "level0"})
 SAMPLE = frozenset({"sample", "samples", "sampleindex", "samplenumber", "sampleno"})
+STREAM = frozenset({"sensor", "sensortype", "sensorname"})
+INTERVAL = frozenset({"dt", "deltat", "deltatime", "timedelta"})
 TIME = frozenset(
     {"t", "time", "times", "timestamp", "timestamps", "datetime", "elapsed", "elapsedtime"}
 )
 DATE = frozenset({"date", "day", "year", "month"})
 KNOWN = LABEL | GROUP | INDEX | SAMPLE | TIME | DATE | {"start", "end", "onset"}
 
+_CLOCK = re.compile(
+    r".*(time|elapsed|epoc|tick|clock|millis|micros|zeit|temps|tiempo).*|ts|utc|unix"
+)
+_COUNTER = re.compile(r".*(seq|count|cnt|packet|package|pkt|frame|index|sample|num).*|nr?|no|i|k|")
 _IDENTIFIER = re.compile(r".*([\W_][iI][dD]|[a-z]I[dD])", re.DOTALL)
 
 
@@ -33,7 +41,21 @@ def is_time_name(name: str) -> bool:
 
 def mentions_time(name: str) -> bool:
     """Tell whether a column may be a clock, as `sensor timestamp` or `Zeit (ms)` may."""
-    return is_time_name(name) or "time" in key(name) or bool(seconds_per(split_unit(name)[1]))
+    return is_time_name(name) or bool(
+        _CLOCK.fullmatch(key(name)) or seconds_per(split_unit(name)[1])
+    )
+
+
+def unit_in_name(name: str) -> float | None:
+    """Return the seconds in the unit of `seconds_elapsed`, `timeMs` or `millis()`, or None."""
+    words = re.findall(r"[A-Z]+(?![a-z])|[A-Zµ]?[a-z]+", name)
+    units = (seconds_per({"nanos": "ns"}.get(word.lower(), word)) for word in words)
+    return next(filter(None, units), None)
+
+
+def mentions_counting(name: str) -> bool:
+    """Tell whether a column may number the rows, as `nSeq` or `PacketCounter` may."""
+    return _COUNTER.fullmatch(key(name)) is not None
 
 
 def is_identifier(name: str) -> bool:

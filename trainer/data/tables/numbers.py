@@ -15,6 +15,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -30,6 +31,8 @@ def is_number(cell: str) -> bool:
 
 def rough_value(cell: str) -> float | None:
     """Return a cell's number before its table's style is known, to judge what a column holds."""
+    if _SIMPLE.fullmatch(cell):
+        return float(cell)
     for decimal in ".,":
         if (value := NumberStyle(decimal, grouped=decimal == ",").parse(cell)) is not None:
             return value
@@ -46,6 +49,8 @@ class NumberStyle:
 
     def parse(self, cell: str) -> float | None:
         """Return the number in a trimmed cell, or None."""
+        if self.decimal == "." and _SIMPLE.fullmatch(cell):
+            return float(cell)
         plain = cell if cell.isascii() else cell.translate(_PLAIN)
         group = "," if self.decimal == "." else "."
         if not _PATTERNS[self.decimal].fullmatch(plain):

@@ -1,18 +1,22 @@
 """Tells the columns of times, row numbers and labels from those of samples."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
 from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.numbers import rough_value
 from vpsvm.trainer.data.tables.table import Table
 from vpsvm.trainer.support.arrays import Floats
 
 FEW_CHANNELS = 16
 """More columns than this are taken for a window's samples, unless something says otherwise."""
 
+_MOST_CHANNELS = 64
 _FEWEST_ROWS = 8
 """In fewer, samples or labels go up by chance."""
+_JUDGED_COLUMNS = 40
 _FEW_CLASSES = 10
 
 
@@ -49,7 +53,9 @@ def numeric_clocks(table: Table) -> list[int]:
         if names.is_time_name(heading) and table.keys[column] not in {"t", *names.DATE}:
             sure.append(column)
         # T is as often a temperature, a month may be part of a date, and RR (ms) is a signal.
-        elif names.mentions_time(heading) and rises_evenly(table.values(column), 2):
+        elif (names.mentions_time(heading) and _only_rises(table.values(column))) or (
+            not table.header and table.width <= _MOST_CHANNELS and _is_unix_time(table, column)
+        ):
             likely.append(column)
     return sure + likely
 
@@ -97,6 +103,25 @@ def could_be_labels(table: Table, column: int) -> bool:
     return 4 * classes <= 3 * len(table.head) and not is_like_samples(table, column)
 
 
+def continues_rows(table: Table, column: int) -> bool:
+    """Tell whether a column at the edge differs from its neighbours as samples do.
+
+    With channels that take turns, the neighbour is some columns away.
+    """
+    way = 1 if 2 * column < table.width - 1 else -1
+    near = [table.values(at) for at in range(table.width)[column::way][:_JUDGED_COLUMNS]]
+    near = list(takewhile(lambda values: len(values) == len(table.head), near))
+    if len(near) < _FEWEST_ROWS or _are_whole(near[0]) != all(map(_are_whole, near[1:])):
+        return False
+    columns = np.array(near)
+    lags = range(1, min(len(near) // 3, 9) + 1)
+    lag = min(lags, key=lambda lag: np.abs(columns[1 + lag :] - columns[1:-lag]).mean())
+    own, *others = np.abs(np.diff(columns[::lag], axis=0)).mean(axis=1)
+    is_spread = len(table.head) < 4 or 2 * columns[0].std() >= columns[lag].std()
+    usual = max(others) if len(table.head) < _FEWEST_ROWS else np.mean(others[:4])
+    return bool(is_spread and own <= 2 * usual)
+
+
 def is_like_samples(table: Table, column: int) -> bool:
     """Tell whether a column at the edge of a table is spread as the one next to it is."""
     own = table.values(column)
@@ -106,6 +131,18 @@ def is_like_samples(table: Table, column: int) -> bool:
     narrow, wide = sorted((np.std(own), np.std(beside)))
     is_near = abs(np.mean(own) - np.mean(beside)) <= wide
     return bool(is_near and wide <= 2 * narrow and len(set(beside)) <= 2 * len(set(own)))
+
+
+def _only_rises(values: Sequence[float]) -> bool:
+    """Tell whether values go up evenly, or at least in bursts as the times of arrival do."""
+    steps = np.diff(values)
+    in_bursts = len(steps) > 20 and np.mean(steps >= 0) > 0.97 and np.sum(steps > 0) > 2
+    return bool(in_bursts) or rises_evenly(values, 2)
+
+
+def _is_unix_time(table: Table, column: int) -> bool:
+    first = rough_value(table.head[0][column]) or 0
+    return first > 6e8 and _only_rises(table.values(column))
 
 
 def _are_whole(values: Sequence[float]) -> bool:

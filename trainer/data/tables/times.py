@@ -11,7 +11,7 @@ from vpsvm.trainer.data.timing import DAY
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import InputError
 
-_CLOCK = r"(?:\d{1,4}:)?\d{1,4}:[0-5]\d(?:[.,]\d+)?"
+_CLOCK = r"(?:\d{1,4}:)?\d{1,4}:[0-5]\d(?:[.,]\d+|(?<=:\d\d:\d\d):\d{3})?"
 _DATE = (
     r"\d{4}-\d\d(?!-)|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
     r"|\d\d?[- ][a-z]{3,9}[- ](?:\d{4}|\d\d)|[a-z]{3,9} \d\d?, \d{4}"
@@ -21,6 +21,8 @@ _TIME = re.compile(
     rf"(?:(?:T|,? )(?P<clock>{_CLOCK}) ?(?P<half>[ap]m)? ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d)?)?)['\]]?",
     re.ASCII | re.IGNORECASE,
 )
+_REGULAR = re.compile(r"(\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)?", re.ASCII)
+_FEW = 1000
 _MONTH_FIRST = ("%m/%d/%Y", "%m/%d/%y")
 _OTHER_ORDERS = (
     *("%Y/%m/%d", "%Y/%m", "%d/%m/%Y", "%d/%m/%y"),
@@ -35,7 +37,8 @@ def is_time(cell: str) -> bool:
 
 def parse_times(cells: Sequence[str], place: Callable[[int], str]) -> Floats:
     """Return seconds since 1970 for dates, else since 0:00. `place` names a cell by its index."""
-    readings = [_read(cells, _OTHER_ORDERS)]
+    regular = _read_regular(cells) if len(cells) > _FEW else None
+    readings = [_read(cells, _OTHER_ORDERS) if regular is None else regular]
     if re.match(r"\W?\d\d?[-/]\d", cells[0]):  # Nobody writes the month first with dots.
         readings.append(_read(cells, _MONTH_FIRST))
     complete = [seconds for seconds in readings if len(seconds) == len(cells)]
@@ -55,6 +58,21 @@ def parse_times(cells: Sequence[str], place: Callable[[int], str]) -> Floats:
         steps = np.diff(complete[0], prepend=complete[0][0])
         return complete[0] + DAY * np.cumsum((steps > -DAY) & (steps < -0.9 * DAY))
     return complete[0]
+
+
+def _read_regular(cells: Sequence[str]) -> Floats | None:
+    """Read ISO dates or times of day at pandas' speed, or return None."""
+    import pandas as pd
+
+    if not (match := _REGULAR.fullmatch(cells[0])):
+        return None
+    dated = cells if match[1] else [f"1970-01-01 {cell}" for cell in cells]
+    try:
+        moments = pd.to_datetime(dated, format="ISO8601", utc=True)
+    except (ValueError, OverflowError):
+        return None
+    elapsed = moments.tz_localize(None).to_numpy() - np.datetime64(0, "s")
+    return None if moments.hasnans else elapsed / np.timedelta64(1, "s")
 
 
 def _read(cells: Sequence[str], orders: tuple[str, ...]) -> Floats:
@@ -83,6 +101,8 @@ def _midnight(date: str, orders: tuple[str, ...]) -> float | None:
 def _since_midnight(match: re.Match[str]) -> float:
     clock = match["elapsed"] or match["clock"] or "0:0"
     parts = [float(part) for part in clock.replace(",", ".").split(":")]
+    if len(parts) == 4:  # Some phones put a colon before the milliseconds.
+        parts[2:] = [parts[2] + parts[3] / 1000]
     if len(parts) == 2:  # Hours and minutes after a date; alone, minutes and seconds.
         parts = [0, *parts] if match["elapsed"] else [*parts, 0]
     hours, minutes, seconds = parts

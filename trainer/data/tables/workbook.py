@@ -1,7 +1,7 @@
 """The first sheet of an Excel workbook that holds data."""
 
 import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date, time, timedelta
@@ -37,10 +37,10 @@ class Workbook:
         """Yield every row that has cells."""
         return self._rows(announce=False)
 
-    def feed(self, body: Body, first_row: int) -> None:
-        """Give `body` every row from `first_row` on."""
+    def feed(self, body: Body, head: Sequence[Row]) -> None:
+        """Give `body` every row from the first of `head` on."""
         with closing(self._rows(announce=False)) as rows:
-            wanted = (row for row in rows if row.number >= first_row)
+            wanted = (row for row in rows if row.number >= head[0].number)
             while batch := list(islice(wanted, _BATCH_ROWS)):
                 body.add_rows(batch)
 

@@ -1,0 +1,163 @@
+"""Times without a unit, second clocks and counters."""
+
+from datetime import UTC, datetime, time
+
+import numpy as np
+import pytest
+
+from tests.trainer.data.twins import (
+    RATE,
+    SIGNAL,
+    TIMES,
+    assert_clean_recording,
+    lines,
+    recording,
+    refusal,
+    sampled,
+    saved,
+    with_column,
+)
+from vpsvm.trainer.data.reading import ReadOptions
+
+N = np.arange(500)
+EPOCH = 1_741_944_413
+WAVERING = N * 4 + 1203 + (N % 7 == 3)
+
+
+def columns(header, *values):
+    """Return text with these columns, of which `None` stands for the two of the signal."""
+    parts = [part for own in values for part in (SIGNAL.T if own is None else [own])]
+    return header + "\n" * bool(header) + lines(zip(*parts, strict=True))
+
+
+def clock(seconds):
+    return [f"09:26:{53 + second:06.3f}" for second in seconds]
+
+
+CLOCKS = {
+    "a stamp is in milliseconds": columns("timestamp,a,b", N * 4, None),
+    "an accelerometer is fast": columns("time,accX,accY", N * 4, None),
+    "microseconds": columns("Time,ax,ay", N * 4000, None),
+    "an uptime": columns("time,a,b", WAVERING, None),
+    "an uptime, no header": columns("", WAVERING, None),
+    "Android's uptime": columns("timestamp,x,y", 49_105_962_326_000 + N * 4_000_000, None),
+    "an uptime like a date": columns("timestamp,x,y", 1_700_000_000_123 + N * 4_000_000, None),
+    "camel case": columns("timeMs,a,b", N * 4, None),
+    "a call": columns("millis(),a,b", N * 4, None),
+    "a timer that wraps": columns("micros,a,b", (2**32 - 10**6 + N * 4000) % 2**32, None),
+    "16 bits": columns("t (ms),a,b", (65_000 + N * 4) % 2**16, None),
+    "Sensor Logger": columns(
+        "time,seconds_elapsed,a,b", EPOCH * 10**9 + N * 4 * 10**6, TIMES, None
+    ),
+    "MetaWear": columns("epoc (ms),elapsed (s),a (g),b (g)", EPOCH * 1000 + N * 4, TIMES, None),
+    "Movella": columns("PacketCounter,SampleTimeFine,Acc_X,Acc_Y", N, 7 + N * 4000, None),
+    "Polar": columns(
+        "Phone timestamp,sensor timestamp [ns],a,b", clock(N // 73 * 0.292), N * 4_000_000, None
+    ),
+    "a clock with any name": columns("time,a,b,pc", TIMES, None, EPOCH + TIMES),
+    "a Unix time last, no header": columns("", None, EPOCH + TIMES),
+    "a subject first, no header": columns("", [33] * 500, EPOCH * 1000 + N * 4, None),
+    "a sequence number": columns("time,seq,a,b", TIMES, N + 9, None),
+    "a counter that wraps": columns("time,a,b,q", TIMES, None, (N + 9) % 16),
+    "a counter of bytes": columns("time,a,byte_count,b", TIMES, SIGNAL[:, 0], N * 6, SIGNAL[:, 1]),
+    "intervals": columns("time,dt,a,b", TIMES, [0.004] * 500, None),
+    "a colon before milliseconds": columns(
+        "time,a,b", [f"{t[:8]}:{t[9:]}" for t in clock(TIMES)], None
+    ),
+    "bursts": columns("time,a,b", clock(np.ceil(TIMES / 0.033) * 0.033), None),
+    "bursts without repeats": columns("time (s),a,b", N // 5 * 0.02 + N % 5 * 1e-4, None),
+    "a rate and bursts": "# fs = 250\n" + columns("time,a,b", clock(N // 10 * 0.04), None),
+}
+
+
+@pytest.mark.parametrize("form", CLOCKS)
+def test_only_the_signal_is_left_and_has_its_rate(tmp_path, form):
+    assert_clean_recording(recording(saved(tmp_path / "r.csv", CLOCKS[form])))
+
+
+@pytest.mark.parametrize(
+    ("header", "step", "rate"),
+    [("time,temperature,b", 10, 0.1), ("timestamp,a,b", 600, 1 / 600), ("t,x,y", 1, 1)],
+)
+def test_slow_loggers_count_seconds(tmp_path, header, step, rate):
+    assert recording(saved(tmp_path / "r.csv", columns(header, N * step, None))).rate == rate
+
+
+@pytest.mark.parametrize("option", [{"rate": RATE}, {"time_unit": "ms"}, {"force_rate": RATE}])
+def test_two_plausible_units_are_refused_until_an_option_tells(tmp_path, option):
+    path = saved(tmp_path / "r.csv", columns("time,a,b", N * 4, None))
+    assert "seconds (0.25 Hz) or milliseconds (250 Hz). Give --time-unit" in refusal(
+        recording, path
+    )
+    assert_clean_recording(recording(path, **option))
+
+
+def test_steps_of_one_may_number_the_samples(tmp_path):
+    path = saved(tmp_path / "r.csv", columns("time,ecg,b", N, None))
+    assert "--rate" in refusal(recording, path)
+    assert_clean_recording(recording(path, rate=RATE))
+
+
+@pytest.mark.parametrize("size", [16, 200, 256])
+def test_a_counter_shows_lost_samples(tmp_path, size):
+    rows, signal = with_column(SIGNAL.tolist(), 2, N % size), SIGNAL.copy()
+    signal[254:258] = np.nan
+    path = saved(tmp_path / "r.csv", "a,b,packet\n" + lines(rows[:254] + rows[258:]))
+    assert_clean_recording(recording(path, rate=RATE), signal)
+
+
+def test_signals_that_rise_or_count_are_still_channels(tmp_path):
+    steps, ramp = np.cumsum(N % 40 == 0), np.minimum(N, 300)
+    text = columns("time,step_count,position,RR (ms)", TIMES, steps, ramp, 800 + N % 3)
+    assert recording(saved(tmp_path / "r.csv", text)).channels == ("step_count", "position", "RR")
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("# Sample rate: 100 Hz\n" + columns("time,a,b", TIMES, None), "'Sample rate: 100 Hz'"),
+        ("# fs: 250\n# ODR: 100 Hz\n" + columns("a,b", None), "'ODR: 100 Hz'"),
+        (columns("time (s),clock (ms),a,b", TIMES, N * 10, None), "(clock (ms)) gives 100 Hz"),
+    ],
+)
+def test_a_second_candidate_for_the_rate_is_named(tmp_path, caplog, text, said):
+    path = saved(tmp_path / "r.csv", text)
+    assert_clean_recording(recording(path))
+    assert said in caplog.text
+    found = recording(path, force_rate=100)
+    assert (found.rate, found.signal.shape) == (100, SIGNAL.shape)
+
+
+def test_a_wrong_option():
+    with pytest.raises(ValueError, match="--time-unit is h"):
+        ReadOptions(time_unit="h")
+
+
+def test_each_sensor_has_its_own_times(tmp_path):
+    slow = [[n / 125, n % 5] if n < 250 else ["", ""] for n in N]
+    rows = [[*fast, *own] for fast, own in zip(sampled(), slow, strict=True)]
+    path = saved(tmp_path / "r.csv", "X[s],a,b,X[s],c\n" + lines(rows))
+    assert_clean_recording(recording(path, channel="a,b"))
+    found = recording(path, channel="c")
+    assert (found.rate, found.signal[:6, 0].tolist()) == (125, [0, 1, 2, 3, 4, 0])
+
+
+@pytest.mark.parametrize(
+    ("times", "start"),
+    [
+        (EPOCH + TIMES, datetime(2025, 3, 14, 9, 26, 53, tzinfo=UTC)),
+        ([f"2025-03-14 {each}" for each in clock(TIMES)], datetime(2025, 3, 14, 9, 26, 53)),
+        (clock(TIMES), time(9, 26, 53)),
+        (TIMES, None),
+    ],
+)
+def test_the_start(tmp_path, times, start):
+    assert recording(saved(tmp_path / "r.csv", columns("time,a,b", times, None))).start == start
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%dT%H:%M:%S.%f+01:00", "%H:%M:%S.%f"])
+def test_many_written_times(tmp_path, form):
+    stamps = [f"{datetime.fromtimestamp(EPOCH + n / RATE, UTC):{form}}" for n in range(1500)]
+    signal = np.tile(SIGNAL, (3, 1))
+    path = saved(tmp_path / "r.csv", "when,a,b\n" + lines(sampled(stamps, signal)))
+    assert_clean_recording(recording(path), signal)
