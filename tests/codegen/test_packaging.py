@@ -1,5 +1,6 @@
 """`vpsvm generate`, and each build system that can take its output in."""
 
+import json
 import shutil
 import sys
 from importlib.resources import files
@@ -17,10 +18,12 @@ from vpsvm.host.building.platformio import offline_variables
 from vpsvm.host.emulator.core.image import Image
 from vpsvm.host.profiling.profiler import Profiler
 
+MEMORY = {"maximum_size": 2**19, "maximum_ram_size": 2**16}
+BOARD = {"name": "bare", "url": "", "vendor": "", "build": {}, "upload": MEMORY}
 PLATFORMIO_INI = """
 [env:gcc]
 platform = symlink://platform
-board = nucleo_f401re
+board = bare
 custom_compiler = gcc
 build_flags = -Os
 extra_scripts = pre:flags.py
@@ -97,6 +100,8 @@ def test_platformio_finds_the_library_and_the_self_test_passes_on_the_m4(tmp_pat
 
     shutil.copytree(firmware / "platform", project / "platform")
     shutil.copy(firmware / "flags.py", project)
+    (project / "boards").mkdir()
+    (project / "boards" / "bare.json").write_text(json.dumps(BOARD))
     script = files("vpsvm.host.profiling") / "bare.ld"
     settings = PLATFORMIO_INI.format(target=" ".join(gcc.target_flags), script=script)
     (project / "platformio.ini").write_text(settings)
