@@ -73,8 +73,11 @@ def render_c(template: str, context: Mapping[str, object]) -> str:
 
 
 def _broken(line: str) -> str:
-    comma = line.rfind(", ", 0, COLUMNS + 1)
-    bracket = line.find("(", 0, max(comma, 0))
-    if len(line) <= COLUMNS or bracket < 0 or _NOT_PLAIN_CODE.search(line):
+    bracket = line.find("(", 0, max(line.rfind(", ", 0, COLUMNS + 1), 0))
+    if bracket < 0 or _NOT_PLAIN_CODE.search(line):
         return line
-    return f"{line[: comma + 1]}\n{_broken(' ' * bracket + line[comma + 1 :])}"
+    lines = []
+    while len(line) > COLUMNS and (comma := line.rfind(", ", 0, COLUMNS + 1)) > bracket:
+        lines.append(line[: comma + 1])
+        line = " " * bracket + line[comma + 1 :]
+    return "\n".join([*lines, line])
