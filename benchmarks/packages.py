@@ -4,6 +4,7 @@ import importlib
 import subprocess
 import sys
 import tarfile
+import venv
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,8 +17,7 @@ VERSIONS = {
     "m2cgen": "0.10.0",
     "micromlgen": "1.1.28",
     "aeon": "1.6.0",
-    "pyts": "0.14.1",
-    "tslearn": "0.11.0",
+    "emlearn": "0.23.2",
 }
 
 
@@ -39,6 +39,19 @@ def installed(package: str) -> Path:
         with _staged(folder) as stage:
             _pip("install", package, "--target", str(stage))
     return folder
+
+
+def environment(package: str) -> Path:
+    """Return a Python that has `package` and its dependencies, which may differ from ours."""
+    folder = CACHE / f"{package}-{VERSIONS[package]}-environment"
+    python, finished = folder / "bin" / "python", folder / "finished"
+    if not finished.exists():
+        print(f"Fetching {package} and its dependencies", file=sys.stderr)
+        venv.create(folder, clear=True, with_pip=True)
+        requirement = f"{package}=={VERSIONS[package]}"
+        subprocess.check_call([python, "-m", "pip", "install", "--quiet", requirement])
+        finished.touch()
+    return python
 
 
 def imported(package: str) -> ModuleType:
