@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
+from vpsvm.host.boards.boards import DEFAULT_BOARD
 from vpsvm.trainer.support.errors import require
 
 if TYPE_CHECKING:
@@ -54,7 +55,9 @@ class AnalogInput:
         """Within port A."""
         return tuple(int(pin.removeprefix("PA")) for pin in self.pins)
 
-    def sampling(self, channels: int, rate: float, clock_hz: int = 84_000_000) -> Self:
+    def sampling(
+        self, channels: int, rate: float, clock_hz: int = DEFAULT_BOARD.part.clock_hz
+    ) -> Self:
         """Return this input with a pin for each channel, if the ADC can sample them.
 
         Parameters

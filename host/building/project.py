@@ -90,7 +90,11 @@ def _board_files(board: Board) -> dict[str, bytes]:
         },
         **{name: root.joinpath(name).read_bytes() for name in _BUILD_SCRIPTS},
         _linker_script(board): _render("firmware.ld", board=board),
-        f"platform/boards/{board.name}.json": _render("board.json", board=board),
+        # PlatformIO may reuse one folder's platform for another, so each knows every board.
+        **{
+            f"platform/boards/{name}.json": _render("board.json", board=each)
+            for name, each in BOARDS.items()
+        },
     }
 
 

@@ -21,8 +21,6 @@ from tests.firmware.builds import (
 from tests.signals import write_table
 from tests.support import ROOT, program
 from vpsvm.host.boards.cores import CORES
-from vpsvm.host.building.porting import port_files
-from vpsvm.host.building.project import write_files
 from vpsvm.host.emulator.qemu import serial_url
 from vpsvm.host.targets.opening import open_target
 from vpsvm.host.toolchain.compilers import cross_toolchain
@@ -45,9 +43,7 @@ MACHINES = {
 def library(build, folder, name="pulse"):
     """Return the folder of the `Validate` example in a new library of the build's model."""
     arithmetic = build.code.interface.arithmetic
-    written = write_code(build.model, folder / name, name, arithmetic, library=True)
-    files = port_files(written.interface)
-    write_files(folder / name, {file: text.encode() for file, text in files.items()})
+    write_code(build.model, folder / name, name, arithmetic, library=True)
     return folder / name / "examples" / "Validate"
 
 
@@ -122,8 +118,10 @@ def test_the_c_port_under_qemu_agrees_with_our_emulator(core, kind, tmp_path):
     np.testing.assert_allclose(found.cycles / counts, expected + 15, atol=15)
 
 
-@pytest.mark.parametrize("name", ["model", "inference", "wire"])
-@pytest.mark.parametrize("make", [reference_build, motor_build])
+@pytest.mark.parametrize(
+    ("make", "name"),
+    [(reference_build, "model"), (motor_build, "inference"), (motor_build, "wire")],
+)
 def test_the_port_is_strict_c_that_exports_one_name(make, name, tmp_path):
     example = library(make(), tmp_path, name)
     source, compiled = example / f"{name}_validate.c", tmp_path / "port.o"

@@ -126,7 +126,7 @@ uint32_t board_take_reset_cause(void)
     if (flags & RCC_CSR_SFTRSTF) {
         return RESET_SOFTWARE;
     }
-    return flags & RCC_CSR_PINRSTF ? RESET_PIN : RESET_UNKNOWN;
+    return (flags & RCC_CSR_PINRSTF) ? RESET_PIN : RESET_UNKNOWN;
 }
 
 uint32_t board_ticks(void)

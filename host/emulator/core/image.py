@@ -14,8 +14,6 @@ from vpsvm.trainer.support.errors import InputError, require
 
 FLASH_START, RAM_START = 0x0800_0000, 0x2000_0000
 """As on every STM32. Code for the other 32-bit cores is linked likewise."""
-FLASH = range(FLASH_START, FLASH_START + 512 * 1024)
-RAM = range(RAM_START, RAM_START + 96 * 1024)
 
 _ROOM_32_BIT = range(FLASH_START, 0x1000_0000), range(RAM_START, 0x3000_0000)
 # The addresses at which an ELF file may place flash and RAM.

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 from vpsvm.host.emulator.core.instructions import Instruction, float_registers
 
-CLOCK_HZ = 84_000_000
-
 _LOADS = {"ldr", "ldrb", "ldrh", "ldrsb", "ldrsh", "ldrex", "ldrexb", "ldrexh"}
 _STORES = {"str", "strb", "strh", "strex", "strexb", "strexh"}
 _ACCUMULATING = {"vfma", "vfms", "vfnma", "vfnms", "vmla", "vmls", "vnmla", "vnmls"}

@@ -9,7 +9,7 @@ from pathlib import Path
 from platformio.project.config import ProjectConfig
 
 from tests.codegen.models import random_model
-from tests.firmware.builds import reference_build
+from tests.firmware.builds import motor_build, reference_build
 from vpsvm.host.building.firmware import build_firmware
 from vpsvm.host.building.platformio import offline_variables
 from vpsvm.host.building.project import write_files
@@ -55,6 +55,18 @@ def test_a_copied_and_then_moved_folder_builds_the_same_firmware(tmp_path):
 
     assert pio_run(copied, variables) == build.binary.read_bytes()
     assert pio_run(copied.rename(tmp_path / "moved"), variables) == build.binary.read_bytes()
+
+
+def test_a_folder_builds_after_one_that_knew_a_single_board(tmp_path):
+    variables = offline_variables(tmp_path / "core", arm_toolchain("gcc"))
+    older, build = tmp_path / "older", motor_build("q15", board="nucleo_f446re")
+    ini = shutil.copytree(reference_build().folder, older) / "platformio.ini"
+    ini.write_text(ini.read_text().replace("symlink://./platform", "symlink://platform"))
+    (older / "platform" / "boards" / "nucleo_f446re.json").unlink()
+    pio_run(older, variables)
+
+    newer = shutil.copytree(build.folder, tmp_path / "newer")
+    assert pio_run(newer, variables) == build.binary.read_bytes()
 
 
 def test_the_stock_environment_overrides_the_platforms_flags(tmp_path, monkeypatch):

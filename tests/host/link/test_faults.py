@@ -115,7 +115,10 @@ def test_a_crash_is_never_retried_and_the_next_host_hears_of_it(caplog):
     ("fault", "message"),
     [
         (FaultyPort.unplug, "stopped working"),
-        (lambda line: line.lose_replies(10**6), "stopped answering"),
+        (
+            lambda line: line.lose_replies(10**6),
+            "stopped answering.*terminal that has the port open",
+        ),
         (lambda line: setattr(line, "rate", 0.2), "too noisy"),
     ],
     ids=["unplugged", "deaf", "hopeless"],

@@ -58,7 +58,9 @@ def greet(url):
 
 
 def test_a_dead_port(terminal):
-    with pytest.raises(LinkError, match=f"Nothing answers on {terminal} at 115200 baud"):
+    with pytest.raises(
+        LinkError, match=f"Nothing answers on {terminal} at 115200 baud.*serial monitor"
+    ):
         greet(terminal)
 
 
