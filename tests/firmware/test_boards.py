@@ -79,3 +79,12 @@ def test_it_is_flashed(build, programmer, vpsvm, tmp_path, monkeypatch):
         told = vpsvm("flash", build.folder, "--programmer", programmer, "--json").json
 
     assert told["clock_hz"] == build.board.part.clock_hz
+
+
+def test_the_list_names_every_board_and_core(vpsvm):
+    text, told = vpsvm("boards").out, vpsvm("boards", "--json").json
+
+    names = [row["name"] for group in ("boards", "cores") for row in told[group]]
+    assert names == [*BOARDS, "m0plus", "m3", "m4", "m7", "m33", "rv32imc", "avr"]
+    assert all(f"  {name} " in text for name in names)
+    assert told["boards"][2]["chip"]["clock_hz"] == 180_000_000

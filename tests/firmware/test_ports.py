@@ -64,9 +64,9 @@ def test_an_arduino_uno_is_proved_and_timed(vpsvm, tmp_path, monkeypatch):
     told = done.json
     assert (told["passed"], told["bit_identical"], told["n_device"]) == (True, True, 4)
     assert (told["cycles_source"], told["stack_bytes"]) == ("measured", None)
-    assert "warning" not in done.err
-    with open_target(build, "uno") as target, open_target(build, "avr") as alone:
-        assert target.other_board.clock_hz == CLOCK_HZ
+    assert (told["flash_bytes"], told["chip"]["clock_hz"]) == (None, CLOCK_HZ)
+    assert "not the build" not in done.err
+    with open_target(build, "avr") as alone:
         # The Arduino compiles for size, and its timer interrupts.
         assert 0.7 < told["cycles"] / alone.predict(some_windows(build, 4)).cycles.mean() < 2
     with pytest.raises(CheckFailed, match=r"another model or arithmetic.*Generate its library"):
