@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import groupby
 
 from vpsvm.trainer.data.archives import as_given, naming_archives
 from vpsvm.trainer.data.channels import choose_channels
@@ -94,6 +95,7 @@ class OpenFiles:
     ) -> None:
         self._title, self._options, self._skipped = title_of(paths), options, skipped
         self._failures: list[Exception] = []
+        self._chosen: dict[str, tuple[Found, SignalFile, list[int]]] = {}
         with naming_archives(), without_repeats():
             opened = self._open_chosen(find_files(paths, options))
             finder = EventFinder([found for found, _ in opened], options)
@@ -117,6 +119,7 @@ class OpenFiles:
                 chosen = choose_channels(names, options.channel, wanted, multichannel, where, spare)
                 if not recordings and (left := [names[at] for at in spare if at not in chosen]):
                     log.info(f"{where}: left out {listed(left)}, unless --channel names them")
+                self._chosen[found.name] = (found, file, chosen)
                 recordings.append(assemble(found, file, chosen, events, options))
         if not recordings:
             raise self._failures[0]
@@ -128,6 +131,14 @@ class OpenFiles:
             )
         log.info(f"{self._title}: {describe_recordings(recordings)}")
         return recordings
+
+    def at_own_rates(self, recording: StoredRecording) -> list[StoredRecording]:
+        """Part what `stored` last returned by the rates that its channels have in the file."""
+        found, file, chosen = self._chosen[recording.name]
+        runs = [list(run) for _, run in groupby(chosen, lambda index: file.channels[index].rate)]
+        if len(runs) == 1 or self._options.force_rate:
+            return [recording]
+        return [assemble(found, file, run, None, self._options) for run in runs]
 
     def load(self, stored: Sequence[StoredRecording]) -> list[Recording]:
         """Read into memory some of what `stored` returned."""

@@ -96,9 +96,14 @@ class Recording:
     @property
     def place(self) -> Path:
         """The absolute path whose names may give its class; without a file, made of `name`."""
-        if self.path is None:
-            return Path(f"{self.name}.none")  # Or a dot in the name would begin a suffix.
-        return Path(os.path.abspath(self.path))  # noqa: PTH100 (a link's own name is the label)
+        return place_of(self.name, self.path)
+
+
+def place_of(name: str, path: Path | None) -> Path:
+    """Return `Recording.place`."""
+    if path is None:
+        return Path(f"{name}.none")  # Or a dot in the name would begin a suffix.
+    return Path(os.path.abspath(path))  # noqa: PTH100 (a link's own name is the label)
 
 
 def _as_names(names: str | Sequence[str]) -> tuple[str, ...]:

@@ -30,7 +30,7 @@ def without_repeats() -> Iterator[None]:
             held.setdefault(kind, record)
         return counts[kind] < _MOST_ALIKE
 
-    log.addFilter(is_early)
+    log.filters.insert(0, is_early)  # Ahead of a block that holds notes back.
     try:
         yield
     finally:

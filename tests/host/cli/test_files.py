@@ -17,6 +17,9 @@ from tests.trainer.data.twins import (
     with_column,
 )
 from vpsvm.host.cli.app import run
+from vpsvm.trainer.data.options import ReadOptions
+from vpsvm.trainer.data.tables.delimited import DelimitedText
+from vpsvm.trainer.model.sources import read_split
 
 WORDS = ["=sain", "=défaut", "=défaut"] * 8
 SMALL = ["--n-basis", "3", "--centers", "4"]
@@ -88,3 +91,13 @@ def test_predictions_hold_no_formulas_and_never_replace_the_input(model, tmp_pat
     text = (tmp_path / "out.csv").read_text("utf-8")
     assert ",'=défaut," in text
     assert ",=" not in text
+
+
+@pytest.mark.parametrize("is_table", [True, False])
+def test_training_and_its_test_read_each_file_once(tmp_path, monkeypatch, is_table):
+    rows = headed() if is_table else [["time", "a", "b"], *sampled()]
+    paths = [saved(tmp_path / f"{name}.csv", lines(rows)) for name in ("idle", "wave", "more")]
+    fed, feed = [], DelimitedText.feed
+    monkeypatch.setattr(DelimitedText, "feed", lambda *given: fed.append(1) or feed(*given))
+    kept, held = read_split(paths, None, ReadOptions(), "more")
+    assert (len(fed), len(kept), len(held or ())) == (3, 2, is_table)
