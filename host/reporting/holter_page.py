@@ -17,7 +17,7 @@ from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.svm.classifier import leads
 
 _MOST_RECORDS = 4
-_MOST_EPISODES = 40
+_MOST_EPISODES = 30
 _BEATS = {"N": "normal", "S": "supraventricular ectopic", "V": "ventricular ectopic"}
 
 
@@ -57,7 +57,7 @@ def _of_one(replay: Replay, holter: Holter) -> list[Section]:
     sections: dict[str, list[Block]] = {
         "Summary": [*facts, _key(holter), trends(holter)],
         "By hour": [Table(*tables.by_hour(holter))] * (len(holter.hours.beats) > 1),
-        "Episodes": _episodes((holter,)),
+        "Episodes": _episodes((holter,), _MOST_EPISODES),
         "Findings": _strips(replay, holter, list(_findings(replay, holter))),
         "Typical beats": _strips(replay, holter, typical, "Each has its class's median score."),
         "Doubtful beats": _strips(replay, holter, doubtful, "Each only just got its label."),
@@ -75,19 +75,19 @@ def _of_many(replays: Replays) -> list[Section]:
         for pair in zip(replays.records, replays.holters, strict=True)
         if len(pair[0].recording)
     ]
-    overview: list[Block] = [Table(*tables.overview(replays.holters)), _key(replays.holters[0])]
+    key = _key(replays.holters[0])
+    overview: list[Block] = [Table(*tables.overview(replays.holters)), key]
+    overview += _episodes(replays.holters, _MOST_EPISODES // 3, "Episodes")
     if len(pairs) > _MOST_RECORDS:
         pairs = sorted(pairs, key=gravity, reverse=True)[:_MOST_RECORDS]
         overview.append(
-            f"The {_MOST_RECORDS} recordings with the gravest findings follow. For the page of "
-            "another, name it with --records."
+            f"The {_MOST_RECORDS} recordings with the gravest findings follow. Stream any other "
+            "alone for its own summary."
         )
-    sections = [Section("Summary", [*overview, *_episodes(replays.holters)])]
+    sections = [Section("Summary", overview)]
     for replay, holter in pairs:
-        blocks = [block for section in _of_one(replay, holter) for block in section.blocks]
-        sections.append(
-            Section(replay.recording.name, [b for b in blocks if not isinstance(b, str)])
-        )
+        blocks = [b for section in _of_one(replay, holter) for b in section.blocks if b != key]
+        sections.append(Section(replay.recording.name, blocks))
     return sections
 
 
@@ -98,9 +98,9 @@ def _key(holter: Holter) -> str:
     return f"{meanings}. Burden is the share of all beats. A run is three or more in a row."
 
 
-def _episodes(holters: tuple[Holter, ...]) -> list[Block]:
-    (header, rows), rest = tables.episodes(holters, _MOST_EPISODES)
-    return [Table(header, rows), *filter(None, [rest])] if rows else []
+def _episodes(holters: tuple[Holter, ...], most: int, title: str = "") -> list[Block]:
+    (header, rows), rest = tables.episodes(holters, most)
+    return [Table(header, rows, title), *filter(None, [rest])] if rows else []
 
 
 def _strips(replay: Replay, holter: Holter, chosen: list[Strip], caption: str = "") -> list[Block]:
@@ -131,10 +131,11 @@ def _findings(replay: Replay, holter: Holter) -> Iterator[Strip]:
 
 
 def _beats(replay: Replay, holter: Holter) -> tuple[list[Strip], list[Strip]]:
-    """Return a typical beat of each class and, if it has others, the most doubtful."""
+    """Return a typical beat of each class and the most doubtful, outside VT and VF."""
     typical, doubtful = [], []
+    is_racing = holter.during("VT", holter.times) | holter.during("VF", holter.times)
     for index, label in enumerate(holter.labels):
-        own = replay.events.labels == label
+        own = (replay.events.labels == label) & ~is_racing
         times: Floats = holter.times[own][np.argsort(leads(replay.scores[own], index))]
         if len(times):
             typical.append(Strip(f"A typical {label}", times[len(times) // 2]))

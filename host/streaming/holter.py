@@ -146,6 +146,10 @@ class Holter:
         """Return the start and end of each episode of one rhythm, in shape (episodes, 2)."""
         return np.reshape([each[1:] for each in self.episodes if each.label == label], (-1, 2))
 
+    def during(self, label: str, times: Floats) -> Bools:
+        """Return which of these times lie in an episode of one rhythm."""
+        return self.spans(label).ravel().searchsorted(times, "right") % 2 == 1
+
     @cached_property
     def unreadable(self) -> Floats:
         """The start and end of each such stretch. An event stands for the time nearest to it."""
@@ -209,14 +213,12 @@ class Holter:
     @cached_property
     def _timed(self) -> Bools:
         """Whether each interval between events is one between heartbeats."""
-        is_beat = self.events.labels != UNREADABLE
-        is_beat &= self.spans("VF").ravel().searchsorted(self.times, "right") % 2 == 0
+        is_beat = (self.events.labels != UNREADABLE) & ~self.during("VF", self.times)
         timed = is_beat[:-1] & is_beat[1:]
         if self.ranges is None:
             return timed
         # So long a wait is no pause unless the signal was quiet: beats were missed in it.
-        middles = (self.times[:-1] + self.times[1:]) / 2
-        is_pause = self.spans("pause").ravel().searchsorted(middles, "right") % 2 == 1
+        is_pause = self.during("pause", (self.times[:-1] + self.times[1:]) / 2)
         return timed & (is_pause | (np.diff(self.times) < _PAUSE_SECONDS))
 
 

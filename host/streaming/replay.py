@@ -187,7 +187,7 @@ def _reference(
             signal.path,
         )
     )
-    if reference is None:
+    if reference is None or (isinstance(front_end, Ecg) and _only_rhythms(signal, reference)):
         return None
     known = np.isin(reference.labels, (*model.labels, UNSCORED))
     if not known.all():
@@ -196,3 +196,11 @@ def _reference(
             f"which is not scored: the model knows only {listed(model.labels)}."
         )
     return replace(reference, labels=np.where(known, reference.labels, UNSCORED))
+
+
+def _only_rhythms(signal: StoredRecording, beats: Events) -> bool:
+    """Tell annotations of rhythm, as in vfdb and CinC 2017, which say nothing of single beats."""
+    events = signal.events
+    assert events is not None
+    is_range = events.ends is not None and (events.ends - events.samples > signal.rate).all()
+    return not len(beats) or bool(is_range)

@@ -81,6 +81,7 @@ def stream_files(
         options,
         preferred=front_end.channels,
         multichannel=front_end.multichannel,
+        skipped=failures,
     )
     recordings = prepared(front_end, opened, seconds)
     if output:

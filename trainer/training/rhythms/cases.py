@@ -1,6 +1,5 @@
 """Public recordings with known rhythms, and disturbed copies of them, as the stream sees them."""
 
-import csv
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,7 +16,7 @@ from vpsvm.trainer.recipes.ecg_arithmetic import TICK_RATE
 from vpsvm.trainer.recipes.rhythms import Observation
 from vpsvm.trainer.simulation.noise import mains, muscle, wander
 from vpsvm.trainer.support.arrays import Floats
-from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.support.progress import muted, track
 
 _CINC_RHYTHMS = {"N": "N", "A": "AFIB", "O": "OTHER", "~": "NOISY"}
@@ -77,10 +76,10 @@ def _read(data: Path, name: str, *aliases: str, records: str | None = None) -> I
 
 def _handheld(data: Path) -> Iterator[Recording]:
     """Yield the recordings of CinC 2017, each with its one rhythm as a note."""
-    for index, recording in enumerate(_read(data, "cinc2017")):
-        if not index:
-            labels = dict(csv.reader((data / "cinc2017/REFERENCE.csv").read_text().split()))
-        note = "(" + _CINC_RHYTHMS[labels[recording.name]]
+    for recording in _read(data, "cinc2017"):
+        if not recording.events:
+            raise InputError(f"{recording.path} has no label. Run `vpsvm fetch cinc2017` again.")
+        note = "(" + _CINC_RHYTHMS[recording.events.labels[0]]
         events = Events(np.array([0]), np.array(["+"]), notes=np.array([note]))
         yield replace(recording, events=events)
 
