@@ -31,7 +31,9 @@ _PEAK_OVER_FLOOR = 1024
 
 # The limit is a margin beyond what nearly all held-out windows stay within. The fewer windows
 # there are, the less they show of the rarest ones, and the wider the margin.
-_KEPT = 0.98
+_SHARES = (0.95, 0.98)
+_LONGEST_TAIL = 1.4
+"""From the first share to the second. Beyond it lie faults in the training data itself."""
 _MARGIN = 1.25
 _ROWS_THAT_DOUBLE_THE_MARGIN = 25
 
@@ -88,6 +90,7 @@ def _whole(matrix: Floats) -> tuple[tuple[int, ...], ...]:
 
 
 def _limit(distances: Floats, weights: Floats) -> float:
-    usual = np.quantile(distances, _KEPT, weights=weights, method="inverted_cdf")
+    most, nearly_all = np.quantile(distances, _SHARES, weights=weights, method="inverted_cdf")
+    usual = min(nearly_all, _LONGEST_TAIL * most)
     margin = _MARGIN * (1 + _ROWS_THAT_DOUBLE_THE_MARGIN / len(distances))
     return float(np.clip(margin * usual, STATISTICS, MAX_LIMIT))
