@@ -18,6 +18,7 @@ from .workflows.diagnosis import diagnose as diagnose
 from .workflows.exporting import write_code as write_code
 from .workflows.fetching import fetch_database as fetch_database
 from .workflows.flashing import flash_firmware as flash_firmware
+from .workflows.inspection import inspect_data as inspect_data
 from .workflows.pricing import CompiledCost as CompiledCost
 from .workflows.standalone import emulate_standalone as emulate_standalone
 from .workflows.streaming import stream_files as stream_files

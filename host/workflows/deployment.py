@@ -22,7 +22,7 @@ from vpsvm.trainer.model.sources import (
     Sources,
     as_sources,
     read_for_model,
-    read_training_part,
+    read_split,
 )
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Floats
@@ -53,13 +53,13 @@ def deploy_files(
     check_build_folder(folder)
     held_out, reserved = bool(test.paths or test.records), None if test.paths else test.records
     with noting_warnings():
-        sources = read_training_part(data, training.get("recipe"), reading, reserved, test.paths)
+        sources, tables = read_split(data, training.get("recipe"), reading, reserved, test.paths)
         model = train(sources, **training)
         if held_out:
             del sources  # Both sets at once could be too much for memory.
             events = test.events if test.paths else reading.events
             reading = replace(reading, records=test.records, events=events)
-            sources = read_for_model(model, test.paths or data, reading)
+            sources = tables or read_for_model(model, test.paths or data, reading)
         return model, deploy(model, folder, sources, held_out=held_out, **options)
 
 

@@ -7,7 +7,18 @@ import pytest
 
 COMMANDS = [
     *("demo", "deploy", "train", "evaluate", "predict", "generate", "build", "flash", "validate"),
-    *("stream", "explore", "augment", "capture", "fetch", "report", "doctor", "boards"),
+    *(
+        "stream",
+        "explore",
+        "augment",
+        "capture",
+        "fetch",
+        "report",
+        "doctor",
+        "boards",
+        "inspect",
+        "boards",
+    ),
     *("identify enrol", "identify query", "identify evaluate"),
 ]
 

@@ -8,7 +8,7 @@ import pytest
 
 from tests.signals import bump_table, write_table
 from vpsvm.trainer import InputError, Model, ReadOptions, read_for_training
-from vpsvm.trainer.model.sources import read_training_part
+from vpsvm.trainer.model.sources import read_split
 
 TABLE = bump_table(("narrow", "=wide"), groups=2)
 
@@ -125,11 +125,11 @@ def test_reserved_groups_or_files_of_tables_are_not_trained_on(tmp_path, grouped
     rows = TABLE if grouped else replace(TABLE, groups=None)
     paths = [write_table(tmp_path / f"{name}.csv", rows) for name in "ab"]
     first, second = sorted(set(TABLE.groups)) if grouped else "ab"
-    kept = read_training_part(paths, None, ReadOptions(), first, ())
-    assert sum(map(len, kept)) == len(TABLE)
+    kept, held = read_split(paths, None, ReadOptions(), first)
+    assert sum(map(len, kept)) == sum(map(len, held)) == len(TABLE)
     assert not any(first in table.groups if grouped else "a.csv" in table.name for table in kept)
     with pytest.raises(InputError, match="Leave some"):
-        read_training_part(paths, None, ReadOptions(), f"{first},{second}", ())
+        read_split(paths, None, ReadOptions(), f"{first},{second}")
 
 
 def test_an_earlier_output_is_not_replaced_while_it_is_read(vpsvm, model, table, tmp_path):
