@@ -117,7 +117,7 @@ class LabelFile:
 
     def _content(self, labels: Sequence[Label]) -> bytes:
         """Use seconds, unless they would be taken for readings of the recording's own clock."""
-        rate, elapsed = self.recording.rate, getattr(self.recording, "elapsed", None)
+        rate, elapsed = self.recording.rate, self.recording.elapsed
         marks = np.linspace(0, len(self.recording) / rate, 65)
         is_plain = elapsed is None or np.abs(elapsed(marks) - marks).max() * rate < 0.1
         return _table(labels, rate if is_plain else None)

@@ -1,0 +1,1 @@
+"""The studio's long work, which the page starts, follows and stops."""
