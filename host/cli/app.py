@@ -12,7 +12,7 @@ from vpsvm.trainer.support.errors import CheckFailed, VpsvmError
 
 # Each command is the function, or the group of subcommands, in the module of its name.
 _COMMANDS = {
-    "The whole chain": ("demo", "deploy"),
+    "The whole chain": ("demo", "deploy", "studio"),
     "Models": ("inspect", "train", "evaluate", "predict"),
     "Devices": ("generate", "build", "flash", "validate", "stream", "capture"),
     "Unlabelled and scarce data": ("explore", "augment", "identify"),
