@@ -47,7 +47,7 @@ def cases():
     """Each shape in each arithmetic, by name: the code, inputs and the host's answers."""
     found = {}
     for shape, options in SHAPES.items():
-        model = random_model(**{"n_centers": 6, **options})
+        model = random_model(**{"n_centers": 5, **options})
         for arithmetic in ARITHMETICS:
             code = generate(model, f"{shape}_{arithmetic}", arithmetic)
             ordinary = code.interface.encode_windows(random_windows(model, 8))
@@ -90,7 +90,7 @@ def test_zig_for_the_m4f_gives_the_hosts_bits_even_with_fast_math(cases, tmp_pat
 def test_q15_on_a_cortex_m0_gives_the_hosts_bits_without_soft_float(cases, tmp_path, level):
     elf = check_on_core(in_q15(cases), tmp_path, compiler_for("m0plus", "gcc"), level)
     helpers = set(re.findall(r"__aeabi_\w+", run(program("arm-none-eabi-nm"), elf)))
-    assert helpers <= {"__aeabi_lmul", "__aeabi_lasr", "__aeabi_llsl"}
+    assert helpers <= {"__aeabi_lasr", "__aeabi_llsl"}
 
 
 @pytest.mark.parametrize(
