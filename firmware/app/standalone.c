@@ -104,7 +104,7 @@ static bool print_label(int32_t label)
     if (model_rhythm_name(label)) {
         print_text("rhythm ");
         print_text(model_rhythm_name(label));
-        return false;
+        return label != MODEL_RHYTHM_NONE;
     }
 #endif
     print_text(label == MODEL_UNKNOWN ? "unknown" : "unreadable");

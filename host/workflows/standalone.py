@@ -22,7 +22,7 @@ class StandaloneRun:
     text: str
     """All that it printed."""
     events: Events
-    """The lines that are events."""
+    """The lines that are events, with their labels as printed."""
     blinks: Floats
     """The seconds at which the LED lit."""
     cycles_per_sample: float

@@ -13,6 +13,7 @@ from tests.firmware.builds import (
     some_signal,
     stream_on_host,
 )
+from tests.trainer.recipes.rhythms.patients import patient, rhythm_model, sinus, still
 from vpsvm.codegen.interface import UNKNOWN, UNREADABLE
 from vpsvm.host.boards.analog import AnalogInput
 from vpsvm.host.building.firmware import build_firmware
@@ -87,6 +88,19 @@ def test_what_is_unknown_is_printed_as_such_and_blinks(tmp_path):
     assert set(late) == {"unknown"}
     assert 2 < run.blinks[0] < 2.6
     assert set(run.events.labels) == {"smooth", "unknown"}, "so nothing else lit the LED"
+
+
+def test_an_episode_is_printed_and_blinks(tmp_path):
+    mode = Standalone(analog=AnalogInput(gain=0.002))
+    build = build_firmware(rhythm_model(), tmp_path, standalone=mode)
+    recording, (_, stopped, resumed, _) = patient(sinus(15), still(6), sinus(8))
+
+    run = emulate_standalone(build, recording.signal)
+
+    others = [label for label in run.events.labels if label != "N"]
+    assert others == ["rhythm pause", "rhythm none"]
+    assert len(run.blinks) == 1
+    assert stopped < run.blinks[0] < resumed
 
 
 def test_it_starts_again_after_a_crash_and_says_so():
