@@ -134,16 +134,24 @@ def _judge(gram: Floats, targets: Floats, costs: Floats, folds: Folds) -> Floats
     """Return the held-out squared hinge loss and accuracy, for the linear and the RBF kernel."""
     results = []
     for curved in (False, True):
-        factor, _ = lapack.dpotrf(_kernel(gram, curved) + np.diag(RIDGE / costs))
-        upper, _ = lapack.dpotri(factor)
-        inverse = upper + np.triu(upper, 1).T
-        duals = inverse @ targets
-        scores = targets - duals / np.diag(inverse)[:, None]  # Each row left out alone.
-        for training, validation in folds:
-            out = np.setdiff1d(np.arange(len(costs)), training)
-            errors = np.linalg.solve(inverse[np.ix_(out, out)], duals[out])
-            scores[validation] = targets[validation] - errors[np.searchsorted(out, validation)]
+        scores = held_out_scores(_kernel(gram, curved) + np.diag(RIDGE / costs), targets, folds)
         losses = np.square(np.maximum(1 - targets * scores, 0)).mean(axis=1)
         right = decide(scores) == decide(targets)
         results.append(np.average([losses, right], axis=1, weights=costs))
     return np.array(results)
+
+
+def held_out_scores(system: Floats, targets: Floats, folds: Folds) -> Floats:
+    """Return each row's score under a ridge fit that lacked its fold, or else that row alone.
+
+    `system` is the kernel between the rows, with the ridge on its diagonal.
+    """
+    upper, _ = lapack.dpotri(lapack.dpotrf(system)[0])
+    inverse = upper + np.triu(upper, 1).T
+    duals = inverse @ targets
+    scores: Floats = targets - duals / np.diag(inverse)[:, None]
+    for training, validation in folds:
+        out = np.setdiff1d(np.arange(len(system)), training)
+        errors = np.linalg.solve(inverse[np.ix_(out, out)], duals[out])
+        scores[validation] = targets[validation] - errors[np.searchsorted(out, validation)]
+    return scores
