@@ -16,7 +16,7 @@ _COMMANDS = {
     "Models": ("inspect", "train", "evaluate", "predict"),
     "Devices": ("generate", "build", "flash", "validate", "stream", "capture"),
     "Unlabelled and scarce data": ("explore", "augment", "identify"),
-    "Tools": ("fetch", "report", "doctor", "boards"),
+    "Tools": ("fetch", "simulate", "report", "doctor", "boards"),
 }
 
 

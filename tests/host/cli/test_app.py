@@ -8,7 +8,7 @@ import pytest
 COMMANDS = [
     *("demo", "deploy", "train", "evaluate", "predict", "generate", "build", "flash", "validate"),
     *("stream", "explore", "augment", "capture", "fetch", "report", "doctor", "boards", "inspect"),
-    *("identify enrol", "identify query", "identify evaluate"),
+    *("simulate", "identify enrol", "identify query", "identify evaluate"),
 ]
 
 
