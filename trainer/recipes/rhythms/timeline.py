@@ -1,6 +1,6 @@
 """One rhythm at a time, from the claims of all judges."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from vpsvm.trainer.data.recording import Events
 from vpsvm.trainer.recipes.ecg_arithmetic import BATCH
 from vpsvm.trainer.recipes.rhythms import atrial, machine, pauses, runs, waves
 from vpsvm.trainer.recipes.rhythms.machine import Machine
-from vpsvm.trainer.recipes.rhythms.observation import CODES, NONE, Observation
+from vpsvm.trainer.recipes.rhythms.observation import CODES, NONE, Claim, Observation
 from vpsvm.trainer.support.errors import require
 
 
@@ -38,11 +38,13 @@ class Rhythms:
 
     def follow(self, seen: Observation) -> Events:
         """Return the changes of rhythm that the device would report, placed in subticks."""
+        of_waves = list(waves.judge_waves(self.ventricular, seen))
+        trusted = _without_waves(seen, of_waves)
         gravest_first = (
-            waves.judge_waves(self.ventricular, seen),
-            pauses.judge_pauses(seen),
+            of_waves,
+            pauses.judge_pauses(trusted),
             runs.judge_runs(seen),
-            atrial.judge_atria(self.atrial, seen),
+            atrial.judge_atria(self.atrial, trusted),
         )
         claims = [(claim, judge) for judge, own in enumerate(gravest_first) for claim in own]
         claims.sort(key=lambda each: (each[0].batch, each[0].on_beat))
@@ -60,3 +62,10 @@ class Rhythms:
                 times.append(max(claim.since, times[-1]))
                 rhythms.append(rhythm)
         return Events(np.array(times[1:], dtype=np.int64), np.array(rhythms[1:], dtype=str))
+
+
+def _without_waves(seen: Observation, claims: list[Claim]) -> Observation:
+    """Make unreadable the beats found in VT or VF: they tell of neither the atria nor the gain."""
+    standing = np.array([False, *(claim.rhythm != NONE for claim in claims)])
+    made = np.searchsorted([claim.batch for claim in claims], seen.reported, "right")
+    return replace(seen, unreadable=seen.unreadable | standing[made])
