@@ -13,11 +13,12 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.chip.peers import _CMSIS_OPTIONS, _newlib
+from benchmarks.chip.peers import _CMSIS_OPTIONS, _c_library
 from benchmarks.common import print_table
 from benchmarks.packages import cmsis_dsp
 from vpsvm.codegen import generate
 from vpsvm.codegen.generation import stage_of
+from vpsvm.host.boards.cores import M4
 from vpsvm.host.profiling.linking import link_functions
 from vpsvm.host.profiling.measuring import measure_stream
 from vpsvm.host.profiling.profiler import Profiler
@@ -101,7 +102,7 @@ def peer(window: Floats, toolchain: str) -> float:
     ]
     options = [f"-I{root / folder}" for folder in ("Include", "PrivateInclude")]
     options += [f"-DLENGTH={length}", f"-DCHANNELS={channels}"]
-    options += [f"-DINITIALISE=arm_rfft_fast_init_{length}_f32", *_CMSIS_OPTIONS, *_newlib()]
+    options += [f"-DINITIALISE=arm_rfft_fast_init_{length}_f32", *_CMSIS_OPTIONS, *_c_library(M4)]
     with tempfile.TemporaryDirectory() as scratch:
         keep, elf = ["peer_start", "peer_describe"], Path(scratch, "peer.elf")
         profiler = Profiler(link_functions(arm_toolchain(toolchain), sources, keep, elf, *options))
