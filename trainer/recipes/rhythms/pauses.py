@@ -16,6 +16,7 @@ class Pauses(Constants):
     QUIET_RATIO = constant(5, "P and T waves stay this many times below a beat's envelope")
     FIRST_HEIGHTS = constant(3, "beats, whose least height is the first usual one")
     CLEAR_SIZE = constant(256, "of ONE: with less before it, a beat is not one of many ripples")
+    CLEAR_BEATS = constant(3, "such beats in a row show that the heart is beating")
     QUIET_AFTER = constant(22, "ticks from a beat's centre to the first quiet batch's end")
     LOUD_AFTER = constant(3, "ticks from a beat's centre to the first loud batch's end")
 
@@ -35,21 +36,19 @@ def judge_pauses(seen: Observation) -> Iterator[Claim]:
 
 
 def _usual_heights(seen: Observation) -> Ints:
-    """Return the height of the wearer's beats before each beat, and after the last; at first 0."""
-    is_normal = ~(seen.ventricular | seen.unreadable)
-    is_clear = is_normal.copy()
-    sizes = measure_beats(seen.level, seen.centres[is_normal], seen.heights[is_normal])[1][:, 0]
-    is_clear[is_normal] = sizes < Pauses.CLEAR_SIZE
-    usual, count, known = 0, 0, [0]
-    beats = (seen.heights, is_clear, seen.unreadable)
-    for height, clear, unreadable in zip(*(each.tolist() for each in beats), strict=True):
-        if unreadable:
-            pass
-        elif count < Pauses.FIRST_HEIGHTS:
+    """Return the height of the wearer's beats before each beat, and after the last; at first 0.
+
+    Only clear, normal beats move it, so it outlasts an arrest and the ripples that follow one.
+    """
+    is_clear = measure_beats(seen.level, seen.centres, seen.heights)[1][:, 0] < Pauses.CLEAR_SIZE
+    usual, count, streak, known = 0, 0, 0, [0]
+    beats = zip(seen.heights.tolist(), is_clear, seen.ventricular, seen.unreadable, strict=True)
+    for height, clear, ventricular, unreadable in beats:
+        if not unreadable and count < Pauses.FIRST_HEIGHTS:
             usual, count = min(usual, height) if count else height, count + 1
-        elif clear and height < usual:
-            usual += height - usual >> 1  # The signal has shrunk.
-        elif Pauses.QUIET_RATIO * height >= usual:
-            usual += min(height, 2 * usual) - usual >> 4
+        elif not (unreadable or ventricular):
+            streak = streak + 1 if clear else 0
+            if streak >= Pauses.CLEAR_BEATS:
+                usual += min(height, 2 * usual) - usual >> (1 if height < usual else 4)
         known.append(usual if count == Pauses.FIRST_HEIGHTS else 0)
     return np.array(known)

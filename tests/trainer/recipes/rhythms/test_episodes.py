@@ -54,6 +54,12 @@ def test_a_pause_lasts_from_beat_to_beat(gap, expected):
     assert {label for label, _, _ in found} <= {"pause"}
 
 
+def test_a_signal_that_has_shrunk_is_soon_no_pause():
+    recording, _ = patient(sinus(20), sinus(60))
+    recording.signal[20 * RATE :] /= 8
+    assert all(end < 35 for _, _, end in episodes(recording))
+
+
 @pytest.mark.parametrize(("count", "expected"), [(3, []), (7, ["VT"])])
 def test_a_short_run_is_told_from_its_beats(count, expected):
     run = ventricular_tachycardia(0.5 * count, interval=0.5)
