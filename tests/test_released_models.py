@@ -64,6 +64,15 @@ def test_a_released_model_gives_the_scores_that_it_gave(path):
     np.testing.assert_allclose(found.scores, expected, atol=1e-3)
 
 
+def test_a_released_guard_and_sharpness_mean_the_same():
+    model = Model.load(RELEASED / "models-2" / "unknown.model.json")
+    windows = probe(model).windows
+    assert list(model.predict(windows)) == ["narrow", "wide", "unknown"]
+    novelty = model.guard.novelty(windows, model.classifier.layout)
+    np.testing.assert_allclose(novelty, [0.0074, 0.0045, 6.1641], atol=1e-4)
+    assert model.predict_proba(windows)[0, 1] == pytest.approx(0.999986, abs=1e-6)
+
+
 @pytest.mark.parametrize(
     "path", sorted(RELEASED.glob("estimators-*/*.pickle")), ids=lambda p: p.stem
 )

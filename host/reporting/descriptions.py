@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from vpsvm.host.boards.cores import CORES
+from vpsvm.trainer.data.wording import counted
 
 if TYPE_CHECKING:
     from vpsvm.host.validation.checking import Validation
@@ -36,13 +37,14 @@ def model_facts(model: Model) -> dict[str, object]:
     }
     if views := classifier.views:
         features = {
-            "view": " and ".join(f"{part.name} ({part.width} features)" for part in views.parts)
+            "view": ", ".join(f"{part.name} ({part.width} features)" for part in views.parts)
         }
     extras = {"unknown": model.says_unknown, "probabilities": model.sharpness}
     return {
         "recipe": model.front_end.recipe + (f" at {rate:g} Hz" if rate else ""),
         "classes": ", ".join(model.labels),
-        "window": window + (f", and {layout.extras} more features" if layout.extras else ""),
+        "window": window
+        + (f", and {counted(layout.extras, 'more feature')}" if layout.extras else ""),
         **features,
         "kernel": f"{kernel.name} on {'features' if views else classifier.features}{centers}",
         "also gives": " and ".join(extra for extra, given in extras.items() if given) or None,
