@@ -14,8 +14,10 @@ from vpsvm.trainer.support.arrays import Ints
 class Pauses(Constants):
     PAUSE_BATCHES = constant(42, "of quiet, 2.8 s, lie between beats that are 3 s apart")
     QUIET_RATIO = constant(5, "P and T waves stay this many times below a beat's envelope")
-    FIRST_HEIGHTS = constant(3, "beats, whose least height is the first usual one")
     CLEAR_SIZE = constant(256, "of ONE: with less before it, a beat is not one of many ripples")
+    FIRST_CLEAR_SIZE = constant(
+        384, "the same until a height is known: some wearers have no better"
+    )
     CLEAR_BEATS = constant(3, "such beats in a row show that the heart is beating")
     QUIET_AFTER = constant(22, "ticks from a beat's centre to the first quiet batch's end")
     LOUD_AFTER = constant(3, "ticks from a beat's centre to the first loud batch's end")
@@ -40,15 +42,15 @@ def _usual_heights(seen: Observation) -> Ints:
 
     Only clear, normal beats move it, so it outlasts an arrest and the ripples that follow one.
     """
-    is_clear = measure_beats(seen.level, seen.centres, seen.heights)[1][:, 0] < Pauses.CLEAR_SIZE
-    usual, count, streak, known = 0, 0, 0, [0]
-    beats = zip(seen.heights.tolist(), is_clear, seen.ventricular, seen.unreadable, strict=True)
-    for height, clear, ventricular, unreadable in beats:
-        if not unreadable and count < Pauses.FIRST_HEIGHTS:
-            usual, count = min(usual, height) if count else height, count + 1
-        elif not (unreadable or ventricular):
-            streak = streak + 1 if clear else 0
+    sizes = measure_beats(seen.level, seen.centres, seen.heights)[1][:, 0]
+    is_normal = ~(seen.ventricular | seen.unreadable)
+    usual, streak, known = 0, 0, [0]
+    for height, size, normal in zip(seen.heights.tolist(), sizes, is_normal, strict=True):
+        if normal:
+            is_clear = size < (Pauses.CLEAR_SIZE if usual else Pauses.FIRST_CLEAR_SIZE)
+            streak = streak + 1 if is_clear else 0
             if streak >= Pauses.CLEAR_BEATS:
-                usual += min(height, 2 * usual) - usual >> (1 if height < usual else 4)
-        known.append(usual if count == Pauses.FIRST_HEIGHTS else 0)
+                step = min(height, 2 * usual) - usual >> (1 if height < usual else 4)
+                usual = usual + step if usual else height
+        known.append(usual)
     return np.array(known)
