@@ -42,6 +42,7 @@ def fold(model: Model) -> Constants:
     tables = {
         "lanes": lanes,
         "passes": passes,
+        "step": 4 if lanes <= 2 else 2 if lanes <= 4 else 1,  # Samples whose weights load at once.
         "basis": np.vstack([_interleaved(part, passes, lanes) for part in projection.parts]),
         "levels": levels if centred else None,
     }

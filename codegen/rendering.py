@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import cache
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -38,6 +39,7 @@ def templates() -> Environment:
         c_string=c_string,
         c_structs=c_structs,
     )
+    environment.globals["repeat"] = _repeat
     return environment
 
 
@@ -70,6 +72,19 @@ def render(template: str, context: Mapping[str, object]) -> str:
 def render_c(template: str, context: Mapping[str, object]) -> str:
     """Render a template of C, breaking the lists of arguments that a name has made too long."""
     return "\n".join(map(_broken, render(template, context).split("\n")))
+
+
+def _repeat(index: str, limit: str, count: int, unroll: str = "", *, caller: Any) -> str:
+    """Print a `{% call %}` block as a loop of `index` up to `limit`, whose value is `count`.
+
+    A loop that would run once is printed as its body, with 0 for the index.
+    """
+    body = str(caller(index if count > 1 else "0"))
+    if count == 1:
+        return re.sub(r"(?m)^ {4}", "", body)
+    indent = " " * (len(body) - len(body.lstrip(" ")) - 4)
+    head = [unroll] * bool(unroll) + [f"for (int {index} = 0; {index} < {limit}; {index}++) {{"]
+    return "".join(f"{indent}{line}\n" for line in head) + f"{body}{indent}}}\n"
 
 
 def _broken(line: str) -> str:

@@ -76,7 +76,7 @@ def stream_units(front_end: StreamingFrontEnd, inputs: Units) -> Units:
     count, scales = len(front_end.channels), front_end.stream_scale
     if scales is None:
         return Units(inputs.scales[:count], inputs.offsets[:count])
-    return Units.of(count, scales, getattr(front_end, "stream_offsets", None) or 0.0)
+    return Units.of(count, scales, front_end.stream_offsets or 0.0)
 
 
 def _scale_to_fit(peak: float) -> float:
