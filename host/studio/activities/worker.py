@@ -87,7 +87,8 @@ def _interrupt_at_end_of_input() -> None:
 
 
 def _main() -> None:
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's & has it ignored.
+    for ending in (signal.SIGINT, signal.SIGTERM):  # A shell's & has even the first ignored.
+        signal.signal(ending, signal.default_int_handler)
     order, teller = msgspec.json.decode(sys.stdin.buffer.readline(), type=Order), _Teller()
     threading.Thread(target=_interrupt_at_end_of_input, daemon=True).start()
     log.addHandler(teller)

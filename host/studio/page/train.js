@@ -28,8 +28,7 @@ export function enter() {
 }
 
 function request(button) {
-  const having = (role) =>
-    folder.recordings.map(({ name }) => name).filter((name) => (roles.get(name) ?? "train") === role);
+  const having = (role) => folder.recordings.filter((each) => roleOf(each) === role).map(({ name }) => name);
   return { ...valuesOf(form), data: having("train"), test: having("test"), deploy: button?.name !== "only" };
 }
 
@@ -67,13 +66,24 @@ async function showChosenModel() {
   $("#findings").hidden = !models.value || !$("#progress").hidden;
 }
 
-function roleOf(name) {
-  const select = h("select", { ariaLabel: `Use of ${name}`, oninput: () => roles.set(name, select.value) });
-  offer(select, [["train", "train"], ["test", "test"], ["skip", "leave out"]]);
-  select.value = roles.get(name) ?? "train";
-  return h("li", {}, h("span.name", { title: name }, name), select);
+/** Where some recordings have labels of their own, the others are taken to be waiting for theirs. */
+function roleOf({ name, labelled }) {
+  const needsLabels = !form.oneClass.checked && folder.recordings.some((other) => other.labelled);
+  return roles.get(name) ?? (labelled || !needsLabels ? "train" : "skip");
 }
 
+function listRoles() {
+  const rows = folder.recordings.map((recording) => {
+    const { name } = recording;
+    const select = h("select", { ariaLabel: `Use of ${name}`, oninput: () => roles.set(name, select.value) });
+    offer(select, [["train", "train"], ["test", "test"], ["skip", "leave out"]]);
+    select.value = roleOf(recording);
+    return h("li", {}, h("span.name", { title: name }, name), select);
+  });
+  fill($("#roles"), rows);
+}
+
+form.oneClass.onchange = listRoles;
 models.onchange = showChosenModel;
 form.recipe.onchange = () => (hasChosenRecipe = true);
 
@@ -83,7 +93,7 @@ folder.addEventListener("change", () => {
   offer(form.recipe, [["", "decide from the data"], ...described]);
   offer(form.view, [["", "automatic"], ...folder.views.map((name) => [name, name])]);
   offer(form.board, Object.entries(folder.boards));
-  fill($("#roles"), folder.recordings.map(({ name }) => roleOf(name)));
+  listRoles();
   const before = models.value;
   offer(models, folder.models.map(({ name }) => [name, name]));
   if (models.value !== before) showChosenModel();

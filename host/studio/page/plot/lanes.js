@@ -89,7 +89,7 @@ function options({ series, hasPoints = false }, isLast) {
   return {
     width: 400,
     height: 100,
-    padding: [7, RIGHT, isLast ? 0 : 7, 0],
+    padding: [14, RIGHT, isLast ? 0 : 5, 0],
     legend: { show: false },
     cursor: { show: false },
     scales: { x: { time: false }, y: { range: (_, min, max) => padded(min, max) } },

@@ -17,9 +17,11 @@ export function paintMarks(context, { width, height }, view, labels, { colour, i
   const visible = labels.filter(([start, end]) => end > view.start && start < view.stop);
   const instants = visible.filter(isInstant);
   const pen = new Pen(context, height, isProposed);
-  for (const [start, end, name] of visible.filter((label) => !isInstant(label))) {
-    pen.range(Math.max(x(start), -2), Math.min(x(end), width + 2), name, colour(name));
-  }
+  const ranges = visible.filter((label) => !isInstant(label));
+  ranges.forEach(([start, end, name], index) => {
+    const next = Math.min(x(ranges[index + 1]?.[0] ?? Infinity), width);
+    pen.range(Math.max(x(start), -2), Math.min(x(end), width + 2), next, name, colour(name));
+  });
   if (instants.length * CROWDED_PIXELS > width) paintTicks(context, x, instants, colour, TAG_HEIGHT);
   else for (const [start, , name] of instants) pen.instant(x(start), name, colour(name));
 }
@@ -56,7 +58,8 @@ class Pen {
     context.setLineDash(isProposed ? [4, 3] : []);
   }
 
-  range(left, right, name, colour) {
+  /** The tag of a narrow range may reach a little past it, but not as far as `next`. */
+  range(left, right, next, name, colour) {
     const { context, height } = this;
     const width = Math.max(right - left, 1);
     context.fillStyle = colour + (this.isProposed ? "10" : "22");
@@ -65,7 +68,9 @@ class Pen {
       context.strokeStyle = colour;
       context.strokeRect(Math.round(left) + 0.5, 0.5, Math.round(width) - 1, height - 1);
     }
-    this.#tag(left, width, name, colour);
+    const needed = context.measureText(name).width + TAG_PADDING;
+    const fits = needed < 2 * width && left + needed < next;
+    this.#tag(left, fits ? Math.max(width, needed) : width, name, colour);
   }
 
   instant(x, name, colour) {
