@@ -1,6 +1,8 @@
 """What the page shows of a model file or a build folder."""
 
 import re
+import shlex
+from itertools import pairwise
 from typing import Any
 
 from vpsvm.host.building.folder import REPORT, Build
@@ -15,12 +17,12 @@ def findings(folder: Folder, name: str) -> dict[str, Any]:
     path = folder.existing(name)
     build = Build.open(path) if path.is_dir() else None
     model = build.model if build else Model.load(path)
-    facts = {"model": descriptions.model_facts(model), "warnings": model.provenance.get("warnings")}
+    facts: dict[str, Any] = {"model": descriptions.model_facts(model)}
     results = read_results(build) if build else None
     if results is None:
         return facts
     evaluation, validation = results.evaluation, results.validation
-    recordings = {name: found.name for name, found in folder.recordings().items()}
+    recordings = _scored_recordings(folder, results.command)
     return facts | {
         "accuracy": evaluation.accuracy,
         "scoredOn": f"{evaluation.n:,} windows of {descriptions.scored_on(results)}",
@@ -36,6 +38,14 @@ def findings(folder: Folder, name: str) -> dict[str, Any]:
         "hasReport": (path / REPORT).is_file(),
         "command": results.command,
     }
+
+
+def _scored_recordings(folder: Folder, command: str) -> dict[str, str]:
+    """Return the record's name in each file: of the test data, if the command shows which it is."""
+    names = {name: found.name for name, found in folder.recordings().items()}
+    tests = [path for flag, path in pairwise(shlex.split(command)) if flag == "--test"]
+    tested = [name for name in names if any(map((folder.path / name).is_relative_to, tests))]
+    return {name: names[name] for name in tested or names}
 
 
 def _mistake(model: Model, mistake: Example, recordings: dict[str, str]) -> dict[str, Any]:

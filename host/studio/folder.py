@@ -1,10 +1,12 @@
 """The one folder that the studio may touch, and what it holds."""
 
 import os
+import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from vpsvm.host.building.folder import RECORD
@@ -13,9 +15,19 @@ from vpsvm.trainer.data.folders import is_label_list
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.model.file import is_model_file
 from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.outputs import MANIFEST
 
 MODELS = "_models"
 """Where the studio trains to. The readers pass over a name that starts so."""
+
+_LinkFinder = Callable[[Path], list[Path]]
+
+
+def _links_in(folder: Path) -> list[Path]:
+    if not folder.is_dir():
+        return []
+    with os.scandir(folder) as entries:
+        return [Path(entry) for entry in entries if entry.is_symlink()]
 
 
 class Outside(InputError):
@@ -34,12 +46,15 @@ class Folder:
         """Return the data that `train` would find, less builds and what lies outside."""
 
         def keeps(path: Path) -> bool:
-            return self._holds(path) and not (path / RECORD).is_file()
+            is_text = not re.search("[\ud800-\udfff]", path.name)  # Or no page could name it.
+            return is_text and self._holds(path) and not (path / RECORD).is_file()
 
-        found = []
-        if any(self.path.iterdir()):
-            with suppress(InputError):  # Of a folder without data.
-                found = find_files(self.path, self.options, keeps=keeps)
+        try:
+            found = find_files(self.path, self.options, keeps=keeps)
+        except InputError as error:
+            if str(error).startswith(f"{self.path} holds no data"):
+                return {}
+            raise
         return {self.name_of(_on_disk(each.origin)): each for each in found}
 
     def models(self) -> list[Path]:
@@ -58,29 +73,45 @@ class Folder:
         """Return the name by which the page knows a path."""
         return path.relative_to(self.path).as_posix()
 
-    def place(self, name: str) -> Path:
+    def place(self, name: str, links_in: _LinkFinder = _links_in) -> Path:
         """Return the path of a name, unless it or anything that is read with it leads outside."""
         path = self.path / name
         if "\0" in name or Path(name).anchor or ".." in Path(name).parts or not self._holds(path):
             raise Outside(f"{name!r} is outside {self.path}.")
-        for other in _read_with(path):
-            if other.is_symlink() and not self._holds(other):
-                raise Outside(f"{other} is a link out of {self.path}. Put a copy in its place.")
+        if path.is_dir():
+            links = [link for part in _folders(path) for link in links_in(part)]
+        else:
+            links = [link for link in links_in(path.parent) if _may_be_read_with(path, link)]
+        for link in links:
+            # A link to a folder inside may lead on to anywhere.
+            if not self._holds(link) or (path.is_dir() and link.is_dir()):
+                raise Outside(f"{link} is a link that the studio does not follow. Copy its target.")
         return path
 
-    def existing(self, name: str) -> Path:
+    def existing(self, name: str, links_in: _LinkFinder = _links_in) -> Path:
         """Like `place`, for what must be there."""
-        path = self.place(name)
+        path = self.place(name, links_in)
         require(path.is_file() or path.is_dir(), f"{path} is gone.")
         return path
 
-    def is_all_of(self, names: list[str]) -> bool:
-        """Tell whether giving the whole folder to a command means just these recordings."""
-        is_plain = not any(
-            (path.is_symlink() and not self._holds(path)) or path.name == RECORD
-            for path in _below(self.path, skipped=MODELS)
-        )
-        return is_plain and set(names) == set(self.recordings())
+    def covering(self, names: Sequence[str]) -> list[Path]:
+        """Return few paths that give a command just these recordings: folders, where they do."""
+        others = self.recordings().keys() - set(names) if names else ()
+        mixed = {parent for name in others for parent in Path(name).parents}
+        links_in = cache(_links_in)
+
+        @cache
+        def is_whole(part: Path) -> bool:
+            with suppress(Outside):
+                return part not in mixed and not _has_builds(self.place(str(part)))
+            return False
+
+        paths = []
+        for name in names:
+            path = self.existing(name, links_in)
+            whole = next(filter(is_whole, reversed(Path(name).parents)), None)
+            paths.append(path if whole is None else self.path / whole)
+        return list(dict.fromkeys(paths))
 
     def command(self, *words: object, reads: bool = True) -> str:
         """Return a command line, with the options that the studio reads files by."""
@@ -103,19 +134,18 @@ def _on_disk(path: Path) -> Path:
     return next(place for place in (path, *path.parents) if place.exists())
 
 
-def _read_with(path: Path) -> Iterator[Path]:
-    """Yield all that a reader might open along with a file or a folder."""
-    if path.is_dir():
-        yield from _below(path)
-        return
-    for other in path.parent.glob("*"):
-        is_list = is_label_list(other) or other.suffix == ".labels"
-        # A WFDB header may name any file beside it.
-        if other.name.startswith(path.stem) or is_list or path.suffix == ".hea":
-            yield other
+def _may_be_read_with(path: Path, other: Path) -> bool:
+    is_list = (is_label_list(other) or other.suffix == ".labels") and not other.is_dir()
+    # A WFDB header may name any file beside it.
+    return other.name.startswith((path.stem, MANIFEST)) or is_list or path.suffix == ".hea"
 
 
-def _below(folder: Path, skipped: str = "") -> Iterator[Path]:
-    for parent, folders, files in os.walk(folder):
-        folders[:] = [name for name in folders if name != skipped and not name.startswith(".")]
-        yield from (Path(parent, name) for name in (*folders, *files))
+def _has_builds(folder: Path) -> bool:
+    """Tell whether a command would search a build for data, and find its CMakeLists.txt."""
+    return any((part / RECORD).is_file() and MODELS not in part.parts for part in _folders(folder))
+
+
+def _folders(top: Path) -> Iterator[Path]:
+    for parent, folders, _ in os.walk(top):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        yield Path(parent)

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -24,10 +25,11 @@ from vpsvm.host.studio.browsing import Browser
 from vpsvm.host.studio.findings import findings
 from vpsvm.host.studio.folder import Folder, Outside
 from vpsvm.host.workflows.labelling import Conflict, Label, events_path
-from vpsvm.host.workflows.lines.takes import usb_ports
+from vpsvm.host.workflows.lines.takes import usb_ports, write_take
 from vpsvm.host.workflows.proposals.grouping import MOST_GROUPS, Kind
-from vpsvm.host.workflows.studio_example import write_example
+from vpsvm.host.workflows.simulating import write_simulation
 from vpsvm.trainer.recipes import RECIPES
+from vpsvm.trainer.simulation.gestures import simulate_gestures
 from vpsvm.trainer.support.errors import VpsvmError
 from vpsvm.trainer.svm.views import VIEWS
 
@@ -76,9 +78,6 @@ def create_app(folder: Folder, prefix: str) -> Starlette:
         page = folder.existing(f"{asked.name}/{REPORT}")
         return FileResponse(page, media_type="text/html", headers=headers)
 
-    def example(_: _Nothing) -> list[str]:
-        return [folder.name_of(path) for path in write_example(folder.place("simulated"))]
-
     routes = [
         *_files(),
         _get("/report", _Named, report),
@@ -97,7 +96,7 @@ def create_app(folder: Folder, prefix: str) -> Starlette:
             _Grouping,
             lambda g: browser[g.name].proposals(g.start, g.kind, g.count),
         ),
-        _post("/api/example", _Nothing, example),
+        _post("/api/example", _Nothing, lambda _: _write_example(folder)),
     ]
     for name, kind in _ACTIVITIES.items():
         routes += _activity_routes(f"/api/{name}", kind, activities, folder)
@@ -124,6 +123,15 @@ def _contents(folder: Folder) -> dict[str, Any]:
         "views": list(VIEWS),
         "boards": {name: board.title for name, board in BOARDS.items()},
     }
+
+
+def _write_example(folder: Folder) -> str:
+    """Write labelled takes, and return the name of one more that is left to the user."""
+    simulated = folder.place("simulated")
+    write_simulation("gestures", simulated)
+    unlabelled = simulated / "train" / "label-me.csv"
+    write_take(replace(simulate_gestures(60, seed=9), events=None), unlabelled)
+    return folder.name_of(unlabelled)
 
 
 def _has_labels(recording: Path) -> bool:

@@ -44,9 +44,8 @@ class Train(Activity):
             len(self.name) <= 60 and self.name.replace("-", "").replace("_", "").isalnum(),
             "Name the model with letters, digits, - and _.",
         )
-        data = [folder.path] if folder.is_all_of(self.data) else map(folder.existing, self.data)
         output = folder.place(f"{MODELS}/{self.name}{'' if self.deploy else '.json'}")
-        return list(data), list(map(folder.existing, self.test)), output
+        return folder.covering(self.data), folder.covering(self.test), output
 
     def command(self, folder: Folder) -> str:
         data, test, output = self.paths(folder)

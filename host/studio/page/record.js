@@ -35,7 +35,7 @@ function show(status) {
 
 $("#example").onclick = async () => {
   try {
-    const [name] = await post("example");
+    const name = await post("example");
     await folder.refresh();
     location.hash = linkTo("label", { name });
   } catch (error) {

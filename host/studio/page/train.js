@@ -69,7 +69,8 @@ async function showChosenModel() {
 /** Where some recordings have labels of their own, the others are taken to be waiting for theirs. */
 function roleOf({ name, labelled }) {
   const needsLabels = !form.oneClass.checked && folder.recordings.some((other) => other.labelled);
-  return roles.get(name) ?? (labelled || !needsLabels ? "train" : "skip");
+  const use = /(^|\/)test(ing)?\//i.test(name) ? "test" : "train";
+  return roles.get(name) ?? (labelled || !needsLabels ? use : "skip");
 }
 
 function listRoles() {

@@ -8,7 +8,7 @@ import { LivePlot } from "./plot/live.js";
 import { number } from "./wording.js";
 
 // How long the label of a single event, such as a gesture, stays in large letters.
-const HELD_SECONDS = 4;
+const HELD_SECONDS = 6;
 
 const view = $("#watch-view");
 const form = $("form", view);

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
+from os.path import lexists
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,13 @@ from serial.tools import list_ports
 from vpsvm.host.link.ports import open_port
 from vpsvm.host.workflows.labelling import Label, check_label, events_path, write_labels
 from vpsvm.host.workflows.lines.reading import LineReader, Sample
-from vpsvm.host.workflows.lines.timing import arrival_rate, find_clock, on_grid, seconds_of_stamp
+from vpsvm.host.workflows.lines.timing import (
+    arrival_rate,
+    find_clock,
+    on_grid,
+    seconds_of_stamp,
+    silences,
+)
 from vpsvm.trainer.data.annotations import label_runs
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.data.tables.names import is_time_name
@@ -134,7 +141,7 @@ def take_path(output: Path, label: str | None) -> Path:
         )
         stem = re.sub(r"[^\w-]+", "-", label or "").strip("-_")[:60] or "take"
         paths = (output / f"{stem}-{number}.csv" for number in count(1))
-        output = next(path for path in paths if not (path.exists() or events_path(path).exists()))
+        output = next(path for path in paths if not (lexists(path) or lexists(events_path(path))))
     check_file(output)
     if label is not None:
         require(
@@ -202,7 +209,8 @@ def _take(
     length = len(kept)
     require(length > 1, f"Nothing was recorded: {reason or 'the board is too slow for --seconds'}.")
     values = np.array(kept.values[: length * len(printed)]).reshape(length, -1)
-    measured = arrival_rate(np.array(kept.arrivals))
+    arrivals = np.array(kept.arrivals)
+    measured = arrival_rate(arrivals)
     names, times = list(channel_names(printed)), np.array(kept.stamps[:length])
     if clock := find_clock(printed, values, stated or measured):
         names[clock.column], times = clock.heading, values[:, clock.column] * clock.unit
@@ -210,7 +218,9 @@ def _take(
     if timing := on_grid(times, stated):
         rate, source, places = timing.rate, "the board's clock", timing.samples
     elif rate := stated or measured or 0.0:
-        source, places = "--rate" if stated else "the arrival of lines", np.arange(length)
+        source = "--rate" if stated else "the arrival of lines"
+        unheard = silences(arrivals, measured) * rate if measured else 0
+        places = np.arange(length) + np.rint(unheard).astype(int)
     else:
         raise InputError("The lines came all at once, so their rate is unknown. Give --rate.")
     if stated and measured and abs(measured / stated - 1) > _TOLERATED_RATE_ERROR:

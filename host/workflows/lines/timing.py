@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from vpsvm.trainer.data.tables.names import mentions_time
 from vpsvm.trainer.data.tables.roles import rises_evenly
 from vpsvm.trainer.data.timing import Timing, find_timing
 from vpsvm.trainer.data.units import seconds_per, split_unit
-from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import InputError
 
 _UNITS = {1.0: "s", 1e-3: "ms", 1e-6: "us"}
@@ -18,6 +19,8 @@ _LATENCY_SECONDS = 0.02
 _CLOCK_ERROR = 0.003
 """That of a ceramic resonator."""
 _LARGEST_DISAGREEMENT = 1.3
+_SHORTEST_PAUSE_SECONDS = 0.5
+_CATCHING_UP_BATCHES = 25
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,12 @@ class Clock:
 
 def arrival_rate(arrivals: Floats) -> float | None:
     """Return the roundest rate that fits the host's clock; None if the lines came all at once."""
-    # Lines come in batches, and only the last of each has just been sent.
-    counts = np.flatnonzero(np.diff(arrivals, append=np.inf))
-    times, half = arrivals[counts], len(counts) // 2
+    counts = _batch_ends(arrivals)
     if len(counts) < 3:
         return None
-    rate = float(np.median((counts[half:] - counts[:-half]) / (times[half:] - times[:-half])))
+    rough = _slope(counts, arrivals[counts], max(len(counts) // 8, 1))
+    times = (arrivals - silences(arrivals, rough))[counts]
+    rate = _slope(counts, times, len(counts) // 2)
     doubt = min(_CLOCK_ERROR + _LATENCY_SECONDS / (times[-1] - times[0]), 0.05)
     whole_milliseconds = 1000 / max(round(1000 / rate), 1)
     for digits in (1, 2, 3):
@@ -50,6 +53,27 @@ def arrival_rate(arrivals: Floats) -> float | None:
         if abs(nearest / rate - 1) <= doubt:
             return round(nearest, 9)
     return float(f"{rate:.4g}")
+
+
+def silences(arrivals: Floats, rate: float) -> Floats:
+    """Return for each line the seconds that the board has paused so far, as when it is reset."""
+    counts = _batch_ends(arrivals)
+    lateness = arrivals[counts] - counts / rate
+    # Lines that were only held up are followed by ones that are on time again.
+    padded = np.pad(lateness, (0, _CATCHING_UP_BATCHES - 1), "edge")
+    lasting = sliding_window_view(padded, _CATCHING_UP_BATCHES).min(axis=1)
+    jumps = np.diff(lasting, prepend=lasting[0])
+    pauses = np.where(jumps > _SHORTEST_PAUSE_SECONDS + 2 / rate, jumps, 0)
+    return np.repeat(np.cumsum(pauses), np.diff(counts, prepend=-1))
+
+
+def _batch_ends(arrivals: Floats) -> Ints:
+    """Lines come in batches, and only the last of each has just been sent."""
+    return np.flatnonzero(np.diff(arrivals, append=np.inf))
+
+
+def _slope(counts: Ints, times: Floats, lag: int) -> float:
+    return float(np.median((counts[lag:] - counts[:-lag]) / (times[lag:] - times[:-lag])))
 
 
 def find_clock(names: Sequence[str], values: Floats, rate: float | None) -> Clock | None:
@@ -62,8 +86,8 @@ def find_clock(names: Sequence[str], values: Floats, rate: float | None) -> Cloc
         if stated in _UNITS:
             return Clock(column, stated)
         step = float(np.nanmedian(np.diff(times)))
-        for unit in _UNITS if rate else ():
-            if 1 / _LARGEST_DISAGREEMENT < step * unit * (rate or 0) < _LARGEST_DISAGREEMENT:
+        for unit in _UNITS:
+            if rate and 1 / _LARGEST_DISAGREEMENT < step * unit * rate < _LARGEST_DISAGREEMENT:
                 return Clock(column, unit)
         if is_named:
             return Clock(column, 1.0 if step < 1 else 1e-3 if step < 1000 else 1e-6)

@@ -11,8 +11,8 @@ from tests.host.workflows.lines_board import printing
 from tests.support import program
 from vpsvm.host.workflows.labelling import Label
 from vpsvm.host.workflows.lines.takes import write_take
-from vpsvm.host.workflows.studio_example import simulate_gestures
 from vpsvm.trainer.data.reading import read_recordings
+from vpsvm.trainer.simulation.gestures import simulate_gestures
 
 MARKUP = "<img src=x onerror=document.title=1>"
 

@@ -17,9 +17,9 @@ from tests.host.studio.serving import PATIENCE_SECONDS, serving
 from tests.host.workflows.lines_board import printing
 from vpsvm.host.studio.guard import MAX_REQUEST_BYTES
 from vpsvm.host.workflows.lines.takes import write_take
-from vpsvm.host.workflows.studio_example import simulate_gestures
 from vpsvm.trainer.data.reading import read_recordings
 from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.simulation.gestures import simulate_gestures
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +88,7 @@ def test_nothing_outside_the_folder_is_read_or_written(studio, folder):
     outside = folder.parent / "outside"
     before = {path: path.read_bytes() for path in outside.iterdir()}
     listed = [each["name"] for each in studio.get("api/folder").json()["recordings"]]
-    assert listed == ["good.csv", "sub/tainted.csv"]
+    assert [name for name in listed if "simulated" not in name] == ["good.csv", "sub/tainted.csv"]
     names = ["../outside/private.csv", str(outside / "private.csv"), "elsewhere/private.csv"]
     for name in [*names, "linked.csv", "sub/tainted.csv", "good.csv\0"]:
         answers = [
@@ -107,6 +107,24 @@ def test_nothing_outside_the_folder_is_read_or_written(studio, folder):
     assert studio.post("api/train/start", data=["good.csv"]).status_code == 403
     (folder / "_models").unlink()
     assert {path: path.read_bytes() for path in outside.iterdir()} == before
+
+
+def test_a_take_is_not_written_through_a_link(studio, folder):
+    (folder / "take-1.csv").symlink_to(folder.parent / "outside" / "new.csv")
+    with printing(["millis,x", *(f"{10 * n},{n % 7}" for n in range(99))], 5000) as port:
+        assert studio.post("api/record/start", port=port, seconds=600).ok
+        assert studio.wait("record")["result"] == "take-2.csv"
+    assert not (folder / "take-1.csv").exists()
+    (folder / "take-2.csv").unlink()
+
+
+def test_a_command_names_a_folder_where_that_means_the_same(studio):
+    mine = studio.post("api/example").json()
+    listed = [each["name"] for each in studio.get("api/folder").json()["recordings"]]
+    data = [name for name in listed if name.startswith("simulated/train/")]
+    for chosen, expected in (data, "inside/simulated/train"), ([mine], f"inside/{mine}"):
+        command = studio.post("api/train/command", data=chosen).json()
+        assert command == f"vpsvm deploy {expected} -o inside/_models/model"
 
 
 def test_a_port_is_only_ever_a_port(studio, folder):

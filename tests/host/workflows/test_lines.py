@@ -9,7 +9,7 @@ from tests.host.workflows.lines_board import printing
 from vpsvm.host.link.transport import LinkError
 from vpsvm.host.workflows.lines.reading import LineReader
 from vpsvm.host.workflows.lines.takes import capture_lines
-from vpsvm.host.workflows.lines.timing import Clock, arrival_rate, find_clock
+from vpsvm.host.workflows.lines.timing import Clock, arrival_rate, find_clock, silences
 from vpsvm.trainer.data.reading import read_recordings
 
 VALUES = np.random.default_rng(0).normal(size=(60, 3)).round(3)
@@ -95,6 +95,14 @@ def test_the_rate_is_found_despite_batches_and_stalls(rate):
     pauses = np.random.default_rng(0).choice([0.02, 0.023, 0.4], 600, p=[0.7, 0.28, 0.02])
     polls = np.cumsum(pauses)
     assert arrival_rate(polls[np.searchsorted(polls, sent)]) == rate
+
+
+def test_a_pause_is_a_gap_and_leaves_the_rate_alone():
+    sent = np.arange(1000) / 100 + 3 * (np.arange(1000) >= 600)
+    arrivals = np.ceil(sent / 0.021) * 0.021
+    arrivals[200:290] = arrivals[290]  # These were only held up.
+    assert arrival_rate(arrivals) == 100
+    np.testing.assert_allclose(silences(arrivals, 100), 3 * (sent > 7), atol=0.03)
 
 
 def test_only_a_column_that_keeps_time_is_a_clock():

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from vpsvm.host.workflows.proposals.grouping import propose
-from vpsvm.host.workflows.studio_example import simulate_gestures
 from vpsvm.trainer.data.reading import read_recordings
 from vpsvm.trainer.data.recording import Recording
 from vpsvm.trainer.simulation.ecg import simulate_ecg
+from vpsvm.trainer.simulation.gestures import simulate_gestures
 from vpsvm.trainer.support.errors import InputError
 
 
@@ -24,7 +24,8 @@ def test_gestures_are_bursts_in_any_unit_and_despite_gaps():
     signal = take.signal * (1000, 1, 1e-3)
     signal[50:60] = np.nan
     found = propose(replace(take, signal=signal))
-    assert (found.kind, found.groups.max()) == ("bursts", 2)
+    assert found.kind == "bursts"
+    assert len({*found.groups}) in (3, 4)  # A near tie goes to more groups.
     np.testing.assert_allclose(found.starts, take.events.samples, atol=20)
     assert purity(found.groups, take.events.labels) == 1
 

@@ -18,6 +18,8 @@ export class Editor {
   draft = null;
   /** Labels in dashes, with their colours: `{labels, colour}`. */
   proposed = null;
+  /** The first channel from end to end, once the server has been through the file. */
+  whole = null;
   isClosed = false;
 
   constructor({ facts, labels, classes, lanes, repaint, failed }) {
@@ -30,6 +32,7 @@ export class Editor {
       this.#fetch().catch(failed);
     });
     this.view.show(0, Math.min(Math.max(FIRST_SECONDS * facts.rate, CLOSE_SAMPLES), FIRST_SAMPLES));
+    this.#fetch().then(() => this.#fetchWhole()).catch(failed);
   }
 
   paint(context, size) {
@@ -98,6 +101,12 @@ export class Editor {
     this.repaint();
   }
 
+  async #fetchWhole() {
+    const { channels } = await get("signal", { name: this.name, start: 0, stop: this.facts.length, width: 600 });
+    this.whole = channels[0];
+    this.repaint();
+  }
+
   #fetch = coalesced(async () => {
     const { start, stop, span } = this.view;
     // A margin on each side, so that panning uncovers no blank.
@@ -106,6 +115,6 @@ export class Editor {
     const outline = await get("signal", { name: this.name, ...part, width });
     if (this.isClosed) return;
     this.#draw(dataFor(this.layout, outline, this.facts.rate));
-    if (start === this.view.start && stop === this.view.stop) performance.mark("plotted");
+    if (start === this.view.start && stop === this.view.stop) dispatchEvent(new Event("plotted"));
   });
 }

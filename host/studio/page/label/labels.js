@@ -17,6 +17,7 @@ export class Labels extends EventTarget {
   #undone = [];
   #pending = 0;
   #isStale = false;
+  #hasFailed = false;
   #queue = Promise.resolve();
 
   constructor(name) {
@@ -25,6 +26,8 @@ export class Labels extends EventTarget {
   }
 
   get isSaving() { return this.#pending > 0; }
+  /** Whether the list may differ from the file, as after a change that could not be saved. */
+  get isStale() { return this.#isStale; }
   get hasFile() { return this.#version !== null; }
   get canUndo() { return this.#done.length > 0; }
   get canRedo() { return this.#undone.length > 0; }
@@ -84,10 +87,13 @@ export class Labels extends EventTarget {
       const saved = await post("edit", { name: this.name, version: this.#version, remove, add });
       this.#version = saved.version;
       this.#isStale ||= saved.merged;
+      if (this.#hasFailed) this.#notify({});
+      this.#hasFailed = false;
       if (saved.merged) this.#notify({ warnings: ["Somebody else changed these labels too. Both changes are kept."] });
       else if (saved.backup) this.#notify({ warnings: [`The earlier file of labels is kept as ${saved.backup}.`] });
     } catch (error) {
-      [this.#done, this.#undone, this.#isStale] = [[], [], true];
+      [this.#done, this.#undone] = [[], []];
+      this.#isStale = this.#hasFailed = true;
       this.#notify({ error: `Not saved. ${error.message}` });
     }
     this.#pending--;
@@ -99,7 +105,4 @@ export class Labels extends EventTarget {
   #notify(detail) {
     this.dispatchEvent(new CustomEvent("notice", { detail }));
   }
-
-  /** Whether the list may differ from the file, because a change could not be saved. */
-  get isStale() { return this.#isStale; }
 }

@@ -78,7 +78,9 @@ function showMistake(sample, said) {
   proposals.close();
   editor.proposed = { labels: [instant], colour: () => "#b3261e" };
   editor.reveal(instant);
-  tell(view, { warnings: [`At ${clock(sample / editor.facts.rate, 0.01)} the model said ${said}. Is the label right?`] });
+  editor.select(editor.labels.list.findLast(([start, end]) => start <= sample + 1 && sample <= end) ?? null);
+  const when = clock(sample / editor.facts.rate, 0.01);
+  tell(view, { warnings: [`At ${when} the model said ${said}. Is the label right?`] });
 }
 
 function labelsChanged() {

@@ -42,7 +42,7 @@ export class Lanes {
     new ResizeObserver(() => this.#resize()).observe(this.stack);
   }
 
-  /** Lay out lanes, each `{series: [{name, colour}], title, weight, hasPoints}`. */
+  /** Lay out lanes, each `{series: [{name, colour}], title, weight, hasPoints, hasLines}`. */
   arrange(lanes) {
     for (const plot of this.#plots) plot.destroy();
     const boxes = lanes.map((lane) => h("div.lane", {}, legend(lane)));
@@ -84,7 +84,7 @@ function legend({ title, series }) {
   return h("div.legend", {}, title, names);
 }
 
-function options({ series, hasPoints = false }, isLast) {
+function options({ series, hasPoints = false, hasLines = true }, isLast) {
   const times = (_, ticks, _axis, _space, step) => ticks.map((tick) => (isLast && tick >= 0 ? clock(tick, step) : ""));
   return {
     width: 400,
@@ -103,7 +103,8 @@ function options({ series, hasPoints = false }, isLast) {
         stroke: colour,
         // Wider lines take a browser many times as long to draw.
         width: hasPoints ? 1.5 : 1,
-        points: { show: hasPoints, size: 6, fill: colour },
+        points: { show: hasPoints, size: hasLines ? 5 : 9, fill: colour },
+        ...(!hasLines && { paths: () => null }),
       })),
     ],
   };

@@ -25,7 +25,7 @@ export class LivePlot {
     const lanes = lanesFor(channels);
     const data = dataFor(lanes, outline, rate);
     if (labels) {
-      lanes.push(scoreLane(labels, lanes.length));
+      lanes.push(scoreLane(labels, lanes.length, hop > 0));
       data.push(scoreData(labels, decisions, rate));
     }
     const layout = JSON.stringify(lanes);
@@ -38,9 +38,9 @@ export class LivePlot {
   }
 }
 
-function scoreLane(labels, signalLanes) {
+function scoreLane(labels, signalLanes, hasLines) {
   const series = labels.map((name) => ({ name, colour: colourOf(name) }));
-  return { title: "scores", series, hasPoints: true, weight: Math.max(signalLanes / 2.5, 0.6) };
+  return { title: "scores", series, hasPoints: true, hasLines, weight: Math.max(signalLanes / 2.5, 0.6) };
 }
 
 function scoreData(labels, decisions, rate) {
