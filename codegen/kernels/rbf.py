@@ -77,19 +77,16 @@ def q15(head: Head, ranges: Calibration) -> Quantised:
     positions = np.pad(rounded((centers - middle) * unit), [(0, 0), (0, len(gain) % 2)])
     reach = np.abs(head.weights).sum(axis=0) + np.abs(head.bias)
     score_bits = bits_to_fit(reach, INT32_MAX / 4, SCORE_BITS)
-    pairs, weights = positions.shape[1] // 2, head.weights
-    resident = pairs <= _MAX_RESIDENT_PAIRS
-    if not resident and len(weights) % 2:  # The C takes two at a time. This one adds nothing.
-        positions, weights = (np.pad(rows, [(0, 1), (0, 0)]) for rows in (positions, weights))
+    pairs = positions.shape[1] // 2
     constants = {
         "feature_count": len(gain),
         "pairs": pairs,
-        "resident": resident,
+        "resident": pairs <= _MAX_RESIDENT_PAIRS,
         "scaling": {"gain": rounded(gains), "offset": rounded(offsets)},
         "centers": {
             "half_norm": (np.square(positions).sum(axis=1) + 1) // 2,
             "opposite": -positions,
-            "weights": rounded(weights * 2.0 ** (score_bits + 1)),
+            "weights": rounded(head.weights * 2.0 ** (score_bits + 1)),
         },
         "bias": rounded(head.bias * 2.0**score_bits),
         "far": far,
