@@ -11,7 +11,6 @@ PARTS = {
     "window": same_model.per_window,
     "center": same_model.per_center,
     "wire": round_trip.compare,
-    "q15": against_svc.fixed_point,
     "svc": against_svc.compare,
     "listing": same_model.listings,
 }

@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
+from sklearn.model_selection import StratifiedGroupKFold
 from sklearn.svm import SVC
 
 from benchmarks.chip.peers import PeerModel
+from vpsvm.trainer import Dataset
 from vpsvm.trainer.evaluation.scoring import Evaluation, score_labels
 from vpsvm.trainer.support.arrays import Floats, Ints, Texts
-from vpsvm.trainer.training.problem import Problem
 
 _CACHE_MEGABYTES = 500
+_FOLDS = 4
+_THINNING = 4
 _STEP = 4.0
 _MOST_STEPS = 4
 
@@ -29,26 +32,27 @@ class TunedSvc:
         return self.svc.predict(self.exported.features(windows))
 
 
-def tune_svc(problem: Problem, front: PeerModel) -> TunedSvc:
-    """Fit the real rows, as `front` shows them. Its own centres are not used.
+def tune_svc(beats: Dataset, front: PeerModel) -> TunedSvc:
+    """Fit the beats, as `front` shows them. Its own centres are not used.
 
     From scikit-learn's defaults, the search climbs until no step in `C`, `gamma` or both is better.
+    It sees every fourth beat, each with four times the weight.
     """
-    labels, features = problem.rows.required_labels(), front.features(problem.rows.windows)
-    real, folds = np.flatnonzero(~np.asarray(problem.rows.synthetic)), problem.folds()
-    first_gamma = 1 / features[real].var(axis=0).sum()
+    labels, features = beats.required_labels(), front.features(beats.windows)
+    few, groups = np.arange(0, len(beats), _THINNING), np.asarray(beats.groups)
+    splits = StratifiedGroupKFold(_FOLDS).split(few, labels[few], groups[few])
+    folds = [(few[training], few[validation]) for training, validation in splits]
+    first_gamma = 1 / features.var(axis=0).sum()
 
-    def fit(point: Point, rows: Ints) -> SVC:
-        cost, gamma = _STEP ** point[0], first_gamma * _STEP ** point[1]
-        rows = np.intersect1d(rows, real)
-        return SVC(C=cost, gamma=gamma, cache_size=_CACHE_MEGABYTES).fit(
-            features[rows], labels[rows]
-        )
+    def fit(point: Point, rows: Ints, weight: float) -> SVC:
+        cost, gamma = weight * _STEP ** point[0], first_gamma * _STEP ** point[1]
+        svc = SVC(C=cost, gamma=gamma, cache_size=_CACHE_MEGABYTES)
+        return svc.fit(features[rows], labels[rows])
 
     def validate(point: Point) -> Evaluation:
-        found = [fit(point, each.training).predict(features[each.validation]) for each in folds]
-        truth = np.concatenate([labels[fold.validation] for fold in folds])
-        result = score_labels(truth, np.concatenate(found), problem.labels)
+        found = [fit(point, rows, _THINNING).predict(features[held]) for rows, held in folds]
+        truth = np.concatenate([labels[held] for _, held in folds])
+        result = score_labels(truth, np.concatenate(found), tuple(np.unique(labels)))
         print(f"SVC at steps {point}: macro F1 {result.macro_f1:.4f}", file=sys.stderr)
         return result
 
@@ -58,7 +62,7 @@ def tune_svc(problem: Problem, front: PeerModel) -> TunedSvc:
         results[untried[0]] = validate(untried[0])
         best = max(results, key=lambda point: results[point].macro_f1)
 
-    svc = fit(best, real)
+    svc = fit(best, np.arange(len(beats)), 1)
     exported = replace(
         front,
         centers=svc.support_vectors_,
