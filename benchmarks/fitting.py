@@ -1,5 +1,9 @@
-"""The time of one default fit on DS1's beats beside SVC's, and how time and memory grow."""
+"""How the time and memory of a fit grow with its rows: python -m benchmarks.fitting [beats] [views]
 
+`beats` fits the aligned basis to DS1, beside SVC. `views` chooses views for the largest sensor set.
+"""
+
+import sys
 import tracemalloc
 
 import numpy as np
@@ -10,8 +14,10 @@ from vpsvm.trainer import VPSVC, ReadOptions, RecipeOptions, read_for_training
 from vpsvm.trainer.recipes.base import UNSCORED
 from vpsvm.trainer.recipes.qrs import Qrs
 from vpsvm.trainer.support.arrays import Floats, Texts
+from vpsvm.trainer.training.problem import pose_problem
 
-JITTER_MV = 0.02
+JITTER = 0.05
+"""Of the copies, as a share of the standard deviation."""
 
 
 def beats() -> tuple[Floats, Texts]:
@@ -21,6 +27,13 @@ def beats() -> tuple[Floats, Texts]:
     windows = np.concatenate([part.windows for part in parts])
     labels = np.concatenate([part.required_labels() for part in parts])
     return windows[labels != UNSCORED], labels[labels != UNSCORED]
+
+
+def muscles() -> tuple[Floats, Texts]:
+    recordings = read_for_training(DATA / "sensors" / "MyoA" / "train")
+    options = RecipeOptions(window=256 / recordings[0].rate)
+    rows = pose_problem(recordings, "sliding", options, "veb", 0, {}).rows
+    return rows.windows, rows.required_labels()
 
 
 def measure(estimator: VPSVC | SVC, windows: Floats, labels: Texts) -> tuple[float, str]:
@@ -35,23 +48,31 @@ def measure(estimator: VPSVC | SVC, windows: Floats, labels: Texts) -> tuple[flo
     return seconds, f"{(peak + windows.nbytes) / 1e6:,.0f}"
 
 
-def main() -> None:
-    windows, labels = beats()
-    many = np.tile(windows, (10, 1))
-    many += np.random.default_rng(0).normal(0, JITTER_MV, many.shape)
-    runs = [
-        (SVC(), windows, labels),
-        (VPSVC(random_state=0), windows, labels),
-        (VPSVC(random_state=0), many, np.tile(labels, 10)),
+def grown(windows: Floats, labels: Texts) -> tuple[Floats, Texts]:
+    """Return ten noisy copies."""
+    rng, noise = np.random.default_rng(0), JITTER * windows.std()
+    copies = [
+        windows + rng.normal(0, noise, windows.shape).astype(windows.dtype) for _ in range(10)
     ]
-    results = [(type(run[0]).__name__, len(run[1]), *measure(*run)) for run in runs]
-    print_table(
-        ["", "rows", "seconds", "times SVC's", "peak MB"],
-        [
-            [name, f"{rows:,}", f"{seconds:.1f}", f"{seconds / results[0][2]:.2f}", megabytes]
-            for name, rows, seconds, megabytes in results
-        ],
-    )
+    return np.vstack(copies), np.tile(labels, 10)
+
+
+def main() -> None:
+    parts, lines = sys.argv[1:] or ["beats", "views"], []
+
+    def run(name: str, estimator: VPSVC | SVC, windows: Floats, labels: Texts) -> None:
+        seconds, megabytes = measure(estimator, windows, labels)
+        size = f"{windows.nbytes / 1e6:,.0f}"
+        lines.append([name, f"{len(windows):,}", size, f"{seconds:.1f}", megabytes])
+
+    if "beats" in parts:
+        run("SVC", SVC(), *(data := beats()))
+        for rows in (data, grown(*data)):
+            run("aligned", VPSVC(random_state=0), *rows)
+    if "views" in parts:
+        for rows in (data := muscles(), grown(*data)):
+            run("auto", VPSVC(view="auto", kernel="auto", n_channels=8, random_state=0), *rows)
+    print_table(["", "rows", "their MB", "seconds", "peak MB"], lines)
 
 
 if __name__ == "__main__":

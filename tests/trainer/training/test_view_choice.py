@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 from distributed import LocalCluster
 
+from tests.signals import bump_table
 from tests.trainer.svm.events import moving_events
 from vpsvm.host.workflows.pricing import CompiledCost
 from vpsvm.trainer import Budget, Cost, Dataset, InputError, RecipeOptions, Search, train
+from vpsvm.trainer.svm.views.base import total_cycles
 
 WINDOWS, CLASSES = moving_events(rows=24, length=32)
 TABLE = Dataset(WINDOWS, np.array(["peak", "doublet"])[CLASSES], name="events")
@@ -20,8 +22,7 @@ def default():
 
 def rough_cost(model, windows, *, exact):
     views, width = model.classifier.views, model.classifier.centers.size
-    steps = {step: n for work in views.work() for step, n in work.items()} if views else {0: 400}
-    return Cost(int(sum(steps.values())) + width, 1000 + 20 * width)
+    return Cost(int(total_cycles(views.work())) + width, 20 * width)
 
 
 def test_the_default_chooses_a_view_and_says_which(caplog):
@@ -38,6 +39,12 @@ def test_a_setting_of_the_basis_means_the_learned_basis(given):
     assert classifier.basis.size
 
 
+def test_of_views_that_tie_the_cheapest_is_used_alone():
+    model = train(bump_table())
+    assert set(model.provenance["view_scores"].values()) == {1}
+    assert (model.classifier.view, model.classifier.kernel.name) == ("aligned", "linear")
+
+
 def test_groups_keep_a_view_from_being_flattered():
     """Each person has a tone of their own and one class, so only their own rows give them away."""
     rng, people = np.random.default_rng(0), np.arange(96) // 8
@@ -51,11 +58,12 @@ def test_groups_keep_a_view_from_being_flattered():
     assert mixed > 0.95 > 0.75 > grouped
 
 
-@pytest.mark.parametrize("budget", [Budget(max_cycles=2500), Budget(max_flash=1500)])
-def test_a_budget_shrinks_the_views_until_they_fit(default, budget):
+@pytest.mark.parametrize("limit", ["max_cycles", "max_flash"])
+def test_a_budget_shrinks_the_views_until_they_fit(limit):
+    full = rough_cost(train(TABLE, view="bank"), None, exact=True)
+    budget = Budget(**{limit: (full.cycles if limit == "max_cycles" else full.flash_bytes) // 2})
     search = Search(budget=budget, cost=rough_cost, tune_kernel=False, jobs=1)
     model = train(TABLE, search=search, view="bank")
-    assert budget.load(rough_cost(default, None, exact=True)) > 1
     assert 0.7 < budget.load(rough_cost(model, None, exact=True)) <= 1
 
 

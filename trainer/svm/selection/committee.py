@@ -11,11 +11,13 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack, solve
+from scipy.linalg import cho_factor, cho_solve, lapack
 
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.svm.classifier import decide
 from vpsvm.trainer.svm.objective import Rows
+from vpsvm.trainer.svm.selection.voting import Lens, Member, elect, worth_curving
+from vpsvm.trainer.svm.views.base import View, total_cycles
 from vpsvm.trainer.svm.views.combined import Views
 
 Folds = Sequence[tuple[Ints, Ints]]
@@ -28,27 +30,7 @@ GAMMA = 0.3
 
 # A scalar feature's share of the variance, where that of the views is 1.
 _EXTRA_VARIANCE = 0.1
-# How sharply votes follow the loss: as a likelihood would, had there been a fifth of the rows.
-_SHARPNESS = 0.2
-_MOST_SHARPNESS = 30
-_LEAST_VOTE = 0.1
-# Below this loss, members tie.
-_SMALL_LOSS = 0.005
-# An RBF kernel has to earn its centres by lowering the loss to this share.
-_WORTH_CURVING = 0.9
-
-
-@dataclass(frozen=True)
-class Member:
-    """Sees the features through one or two lenses, each a view and one of its emphases."""
-
-    lenses: tuple[tuple[str, str], ...]
-    curved: bool
-    """Whether its kernel is an RBF, or else linear."""
-
-    @property
-    def view(self) -> str:
-        return "+".join(view for view, _ in self.lenses)
+_PRICED_FEATURES = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,40 +52,47 @@ def consult(
 ) -> Verdict:
     """Judge standardised `features`, whose first rows are `labelled`, and first of those `real`."""
     lenses = dict(_lenses(views, features[:real]))
-    usual = [lens for lens in lenses if not lens[1]]
-    groups = [*((lens,) for lens in lenses), *combinations(usual, 2)]
-    grams = {lens: _gram(features[:real], weights) for lens, weights in lenses.items()}
-    rows = labelled.take(np.arange(real))
-    judge = partial(_judge, targets=rows.targets, costs=rows.costs, folds=folds)
-    results = list(spread(judge, (sum(grams[one] for one in own) / len(own) for own in groups)))
-    losses, accuracies = np.concatenate(results).T
-    members = [Member(own, curved) for own in groups for curved in (False, True)]
+    members = _members(lenses, labelled.take(np.arange(real)), folds, spread)
+    voters = elect(members, real, {part.name: _cycles(part, views) for part in views.parts})
 
-    votes = (losses + _SMALL_LOSS) / (losses.min() + _SMALL_LOSS)
-    votes **= -min(_SHARPNESS * real, _MOST_SHARPNESS)
-    votes = np.where(votes < _LEAST_VOTE, 0, votes)
-    votes /= votes.sum()
-    voters = [(member, vote) for member, vote in zip(members, votes, strict=True) if vote]
-    grams = {
-        lens: _gram(features, lenses[lens]) for lens in {x for m, _ in voters for x in m.lenses}
-    }
+    used = {lens for member in voters for lens in member.lenses}
+    grams = {lens: _gram(features, lenses[lens]) for lens in used}
     scores = np.zeros((len(features), labelled.targets.shape[1]))
     variances = np.zeros(views.width)
-    for member, vote in voters:
+    for member, vote in voters.items():
         gram = np.mean([grams[lens] for lens in member.lenses], axis=0)
         kernel = _kernel(gram, member.curved)[:, : len(labelled.costs)]
         system = kernel[: kernel.shape[1]] + np.diag(RIDGE / labelled.costs)
-        scores += vote * kernel @ solve(system, labelled.targets, assume_a="pos")
+        scores += vote * kernel @ cho_solve(cho_factor(system), labelled.targets)
         variances += vote * np.mean([lenses[lens] ** 2 for lens in member.lenses], axis=0)
 
-    best: dict[str, float] = {}
-    for place in np.argsort(losses, kind="stable"):
-        best.setdefault(members[place].view, float(accuracies[place]))
-    linear, curved = (losses + _SMALL_LOSS).reshape(-1, 2).min(axis=0)
-    return Verdict(scores, np.sqrt(variances), bool(curved < _WORTH_CURVING * linear), best)
+    accuracies: dict[str, float] = {}
+    for member in sorted(members, key=lambda m: (-round(m.accuracy, 9), len(m.lenses), m.loss)):
+        accuracies.setdefault("+".join(member.views), member.accuracy)
+    return Verdict(scores, np.sqrt(variances), worth_curving(members, voters), accuracies)
 
 
-def _lenses(views: Views, features: Floats) -> Iterator[tuple[tuple[str, str], Floats]]:
+def _members(lenses: dict[Lens, Floats], rows: Rows, folds: Folds, spread: Spread) -> list[Member]:
+    """Cross-validate each lens, and each pair of the views' usual ones, with either kernel."""
+    usual = [lens for lens in lenses if not lens[1]]
+    groups = [*((lens,) for lens in lenses), *combinations(usual, 2)]
+    grams = {lens: _gram(rows.windows, weights) for lens, weights in lenses.items()}
+    judge = partial(_judge, targets=rows.targets, costs=rows.costs, folds=folds)
+    results = spread(judge, (np.mean([grams[lens] for lens in own], axis=0) for own in groups))
+    return [
+        Member(own, curved, *figures)
+        for own, by_kernel in zip(groups, results, strict=True)
+        for curved, figures in zip((False, True), by_kernel.tolist(), strict=True)
+    ]
+
+
+def _cycles(part: View, views: Views) -> float:
+    """Return what a view costs, judged by an even sample of as many features as a model takes."""
+    sample = part.keep(range(0, part.width, -(-part.width // _PRICED_FEATURES)))
+    return total_cycles(sample.work(views.layout))
+
+
+def _lenses(views: Views, features: Floats) -> Iterator[tuple[Lens, Floats]]:
     """Yield the weight of every feature under each lens, with which the variances add up to 1."""
     variances, starts = features.var(axis=0), views.starts
     for part, start in zip(views.parts, starts, strict=False):

@@ -95,7 +95,9 @@ def fit_views(
         counts, classes = counts[: len(labelled), columns], classes[labelled]
         importance = importance[labelled] * shares
     if settings.kernel == "auto":
-        settings = replace(settings, kernel=(RbfKernel if verdict.curved else LinearKernel).name)
+        enough = settings.n_centers == "all" or settings.n_centers >= 2 * (classes.max() + 1)
+        kernel = RbfKernel if verdict.curved and enough else LinearKernel
+        settings = replace(settings, kernel=kernel.name)
     return fit_head(views, counts, gains, classes, importance, settings, rng), verdict.accuracies
 
 

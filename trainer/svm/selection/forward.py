@@ -13,7 +13,10 @@ _RIDGE = 0.01
 # Gains are divided by this power of the cycles. At 1, accuracy would suffer for little saving.
 _THRIFT = 0.6
 _LEAST_FEATURES = 8
-_UNEXPLAINED = 0.002
+# Selection ends once only this share of the scores is left to explain.
+_UNEXPLAINED = 0.01
+# For each 1% more cycles, a feature must explain this many per cent of what a score has left.
+_LEAST_RETURN = 0.4
 
 
 @dataclass(frozen=True)
@@ -49,14 +52,17 @@ def select(
         if step < len(given):
             column = given[step]
         else:
-            allowed = open_ & (prices <= max(allowance.cycles - spent, 0))
+            gains = np.einsum("ij,ij->j", pulls, pulls) / norms
+            allowed = open_ & (prices <= allowance.cycles - spent)
             if step == len(given) and not allowed.any():
                 allowed = prices == prices[: given.start].min()
-            gains = np.einsum("ij,ij->j", pulls, pulls) / norms
-            worth = np.where(allowed, gains / (prices + allowance.overhead) ** _THRIFT, -1)
-            column = int(worth.argmax())
-            if worth[column] < 0 or (step >= _LEAST_FEATURES and left < _UNEXPLAINED * total):
+            if step >= len(given) + _LEAST_FEATURES:
+                allowed &= gains * spent >= _LEAST_RETURN * left / len(pulls) * prices
+                allowed &= left > _UNEXPLAINED * total
+            if not allowed.any():
                 break
+            worth = gains / (prices + allowance.overhead) ** _THRIFT
+            column = int(np.where(allowed, worth, -1).argmax())
         chosen.append(column)
         open_[column] = False
         spent += prices[column]

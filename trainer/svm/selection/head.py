@@ -15,12 +15,14 @@ from vpsvm.trainer.svm.views.base import Counts
 from vpsvm.trainer.svm.views.combined import Views
 
 # With no pose to find, more steps only fit the centres to noise.
-_ITERATIONS = {"lbfgs": 25}
+_ITERATIONS = {"lbfgs": 10}
+# The share of all variance that is taken to lie within classes, however alike their examples are.
+_LEAST_WITHIN = 0.01
 
 
 def view_cost(rows: int) -> float:
     """Return the default `C` of a model with views. Many rows need little cost each."""
-    return float(np.clip(100 / np.sqrt(rows), 0.3, 10))
+    return float(np.clip(40 / np.sqrt(rows), 0.3, 5))
 
 
 def fit_head(
@@ -39,20 +41,37 @@ def fit_head(
     points /= size
     settings = replace(settings, max_iter=settings.max_iter or _ITERATIONS.get(settings.solver))
     cost = settings.C or view_cost(len(points))
-    rows = Rows(points, targets_of(classes), importance * cost)
     kernel = settings.kernel_with(settings.gamma or GAMMA)
+    # Without centres, any mixing of the features folds into the weights, so it is free on a chip.
+    mixing = np.eye(views.width) if kernel.has_centers else _whitening(points, classes, importance)
+    rows = Rows(points @ mixing, targets_of(classes), importance * cost)
     objective = Objective(None, kernel, float(rows.costs.sum()), settings.relevance)
     start = Geometry(np.zeros(0), np.zeros(views.width), np.empty((0, views.width)))
     geometry, centers, weights = solve(objective, rows, classes, start, settings, rng)
+    scales = np.exp(geometry.log_scales)
     return Classifier(
         layout=views.layout,
         basis=empty_basis(views.layout.length),
         features="coefficients",
         offset=offset,
-        scale=np.exp(geometry.log_scales) * gains / size,
+        scale=scales * gains / size,
         kernel=kernel,
-        centers=centers,
+        centers=centers if kernel.has_centers else (centers * scales) @ mixing / scales,
         weights=weights[:-1],
         bias=weights[-1],
         views=views,
     )
+
+
+def _whitening(points: Floats, classes: Ints, importance: Floats) -> Floats:
+    """Return the symmetric matrix that damps what varies within classes, and keeps the variance.
+
+    Where examples are few for each class, this tells the margin which directions to distrust.
+    """
+    members = classes == np.arange(classes.max() + 1)[:, None]
+    means = (members * importance) @ points / (members @ importance)[:, None]
+    deviations = (points - means[classes]) * np.sqrt(importance / importance.sum())[:, None]
+    variances, axes = np.linalg.eigh(deviations.T @ deviations)
+    floor = max(variances.mean(), _LEAST_WITHIN / len(variances))
+    mixing = axes / np.sqrt(variances + floor) @ axes.T
+    return mixing / (np.linalg.norm(points @ mixing) / np.sqrt(len(points)) or 1.0)

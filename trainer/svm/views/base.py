@@ -19,6 +19,11 @@ Features that name the same step share it, so it is paid for once.
 """
 
 
+def total_cycles(work: Sequence[Work]) -> float:
+    """Return the rough cycles of these features together."""
+    return sum({step: cycles for steps in work for step, cycles in steps.items()}.values())
+
+
 class View(ABC):
     """A frozen dataclass of numbers, tuples and such dataclasses, stored in the model by `name`.
 

@@ -7,6 +7,7 @@ from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.progress import listening, muted, task
 from vpsvm.trainer.svm.kernels import LinearKernel
+from vpsvm.trainer.svm.views.base import total_cycles
 from vpsvm.trainer.training.problem import Problem
 from vpsvm.trainer.training.search.budget import Pricer, Size
 from vpsvm.trainer.training.view_choice import Parameters
@@ -88,10 +89,9 @@ class _Sizer:
         classifier = self._default.classifier
         if share == 1 or not classifier.views:
             return self._given
-        steps = {step: cycles for work in classifier.views.work() for step, cycles in work.items()}
         sizes = {
             "n_features": ceil(share * classifier.views.width),
-            "max_cycles": max(ceil(share * sum(steps.values())), 1),
+            "max_cycles": max(ceil(share * total_cycles(classifier.views.work())), 1),
         }
         if self._given["kernel"] != LinearKernel.name:
             sizes["n_centers"] = max(ceil(share**0.5 * len(classifier.centers)), _LEAST_CENTERS)

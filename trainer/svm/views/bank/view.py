@@ -114,20 +114,18 @@ class Bank(View):
         def cycles(step: tuple[int, float], samples: int) -> float:
             return step[0] + step[1] * samples
 
-        shared: list[Work] = [
-            {
-                own.source: cycles(_MIX_CYCLES, self.length),
-                **{
-                    (own.source, level): cycles(_HALVE_CYCLES, level_length(self.length, level))
-                    for level in range(1, own.level + 1)
-                },
-                number: cycles(_FILTER_CYCLES, level_length(self.length, own.level)),
-            }
-            for number, own in enumerate(self.filters)
-        ]
+        shared: list[Work] = []
+        for number, own in enumerate(self.filters):
+            source, lengths = (
+                str(own.source),
+                [level_length(self.length, n) for n in range(own.level + 1)],
+            )
+            steps = {(source, n): cycles(_HALVE_CYCLES, size) for n, size in enumerate(lengths)}
+            steps[source, 0] = cycles(_MIX_CYCLES, self.length)
+            shared.append(steps | {("filter", number): cycles(_FILTER_CYCLES, lengths[-1])})
         return [
-            {**shared[pool.filter], pool: cycles(_POOL_CYCLES, pool.stop - pool.start)}
-            for pool in self.pools
+            {**shared[pool.filter], number: cycles(_POOL_CYCLES, pool.stop - pool.start)}
+            for number, pool in enumerate(self.pools)
         ]
 
     def names(self, rate: float | None) -> Sequence[str]:
