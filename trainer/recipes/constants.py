@@ -20,11 +20,15 @@ def constant(value: Number, reason: str) -> Number:
 
 
 class Constants:
-    """A group of constants. The template filter `c_constants` prints one as `#define` lines."""
+    """A group of constants. The template filter `c_constants` prints one as `#define` lines.
 
-    declared: ClassVar[dict[str, Constant]]
+    A subclass has its parent's constants too, and may declare them anew.
+    """
+
+    declared: ClassVar[dict[str, Constant]] = {}
 
     def __init_subclass__(cls) -> None:
-        cls.declared = {name: c for name, c in vars(cls).items() if isinstance(c, Constant)}
-        for name, member in cls.declared.items():
+        own = {name: c for name, c in vars(cls).items() if isinstance(c, Constant)}
+        cls.declared = cls.declared | own
+        for name, member in own.items():
             setattr(cls, name, member.value)

@@ -21,7 +21,18 @@ _ECTOPIC_SHARE = 0.12
 
 
 def simulate_ecg(seconds: float, rate: float = 360, seed: int = 0, name: str = "") -> Recording:
-    """Return a recording in millivolts, whose events mark each beat as N or V."""
+    """Return a recording in millivolts, whose events mark each beat as N or V.
+
+    Parameters
+    ----------
+    seconds : float
+        Its length.
+    rate : float, Hz
+    seed : int
+        Chooses the "person": the shapes of the beats, the heart rate and the noise.
+    name : str
+        Of the recording; by default `simulated-SEED`.
+    """
     rng = np.random.default_rng(seed)
     shapes = {"N": _vary(_NORMAL_WAVES, 0.18, rng), "V": _vary(_VENTRICULAR_WAVES, 0.22, rng)}
     shapes["V"][:, 2] *= rng.choice([1, -1])

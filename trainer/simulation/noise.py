@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import fft
+from scipy.stats import trim_mean
 
-from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.arrays import Floats, Ints
 
 Noise = Callable[[int, float, np.random.Generator], Floats]
 """Takes a length in samples and a rate in Hz."""
@@ -43,6 +44,33 @@ NOISES: dict[str, Noise] = {
     "electrode motion": electrode_motion,
     "mains": mains,
 }
+
+
+def replayed(signal: Floats, recorded_rate: float) -> Noise:
+    """Return a noise that plays a recorded one from a random place, either way up and either
+    way round, up to a fifth faster or slower."""
+    loop = _standardise(np.append(signal, signal[::-1]))
+
+    def noise(length: int, rate: float, rng: np.random.Generator) -> Floats:
+        step = recorded_rate / rate * np.exp(rng.uniform(-0.2, 0.2))
+        places = (rng.integers(len(loop)) + step * np.arange(length)) % (len(loop) - 1)
+        return rng.choice([-1, 1]) * np.interp(places, np.arange(len(loop)), loop)
+
+    return noise
+
+
+def qrs_level(signal: Floats, beats: Ints, rate: float) -> float:
+    """Return the size of an ECG as PhysioNet's `nst` takes it: the root mean square of a sine
+    that is as tall as the beats are within 50 ms of these samples."""
+    reach = round(0.05 * rate)
+    pieces = signal.take(beats[:, None] + np.arange(-reach, reach + 1), mode="clip")
+    return trim_mean(np.ptp(pieces, axis=1), 0.05) / np.sqrt(8)
+
+
+def noise_level(noise: Floats, rate: float) -> float:
+    """Return the size of a noise as `nst` takes it: its usual deviation within a second."""
+    second = min(round(rate), len(noise))
+    return trim_mean(noise[: len(noise) // second * second].reshape(-1, second).std(axis=1), 0.05)
 
 
 def _band(

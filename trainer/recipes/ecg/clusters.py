@@ -8,7 +8,7 @@ bigeminy, and takes over from an ectopic first beat at once.
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from vpsvm.trainer.recipes.ecg.intervals import Intervals, Timing, memory
 from vpsvm.trainer.recipes.ecg.shapes import Shape, Shapes
 from vpsvm.trainer.recipes.ecg_arithmetic import ONE, SUBTICKS
 from vpsvm.trainer.support.arrays import Ints
+
+Records: TypeAlias = np.recarray[Any, Any]
 
 
 class Clustering(Constants):
@@ -32,8 +34,7 @@ class Clustering(Constants):
     TAKEOVER_RUN = constant(3, "repeats of another shape, from which the lead may have changed")
     TAKEOVER_WIDTH = constant(9, "eighths of the dominant width, up to which that shape is narrow")
     TAKEOVER_RR = constant(7, "eighths of the normal interval, from which it is on time")
-    LONG_RUN = constant(28, "repeats, after which any shape at a calm rate takes over")
-    TACHYCARDIA = constant(64 * SUBTICKS, "the interval at 112 beats a minute")
+    LONG_RUN = constant(28, "repeats of another shape, which are more than a burst of ectopy")
 
 
 @dataclass(slots=True)
@@ -49,6 +50,13 @@ class Cluster:
     """The interval before, as a share with the mean interval."""
     pause: int = ONE // 2
     """The interval before, as a share with the interval after."""
+    seen: int = 0
+    """The number of its beats in Q10, which fades as votes do. From here on, revision 2's."""
+    spread: int = 0
+    """How far the coupling of its beats lies from `coupling`."""
+    noise: int = 0
+    p_scatter: int = ONE // 2
+    """The mismatch of their P waves with their mean."""
 
 
 class Match(NamedTuple):
@@ -63,6 +71,9 @@ class Match(NamedTuple):
     novelty: int
     """The usual distance of all recent beats."""
     recent_noise: int
+    is_dominant: bool
+    run: int
+    """How often in a row its cluster has recurred."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,21 +81,22 @@ class Context:
     """One row for each beat. The record arrays have the fields of the class that they name."""
 
     interval: Ints
-    match: np.recarray[Any, Any]
+    match: Records
     """`Match`."""
-    intervals: np.recarray[Any, Any]
+    intervals: Records
     """`Intervals`, before the beat."""
-    own: np.recarray[Any, Any]
+    own: Records
     """The `Cluster` that the beat joined."""
-    dominant: np.recarray[Any, Any]
+    dominant: Records
     """The `Cluster` with the most votes."""
     dominant_qrs: Ints
     dominant_waves: Ints
+    own_waves: Ints
     own_qrs: Ints
     """After it has learned from the beat."""
 
 
-class _Beat(NamedTuple):
+class Beat(NamedTuple):
     templates: Ints
     """Its QRS complex followed by its waves, in three alignments a tick apart."""
     interval: int
@@ -93,61 +105,23 @@ class _Beat(NamedTuple):
     noise: int
 
 
-def follow_wearer(shapes: Shapes) -> Context:
-    """Take the beats in turn, as the device does."""
-    length, wearer = Shape.QRS_LENGTH, _Wearer()
-    interval = np.diff(shapes.centre, prepend=shapes.centre[:1] - wearer.intervals.last)
-    interval = np.clip(interval, SUBTICKS, Timing.LONGEST_RR)
-    aligned = np.stack(
-        [np.hstack([shapes.qrs[:, k : k + length], shapes.waves]) for k in range(3)], axis=1
-    )
-    scalars = (each.tolist() for each in (interval, shapes.amplitude, shapes.width, shapes.noise))
-
-    matches, intervals, own, dominant = [], [], [], []
-    dominant_templates, own_templates = np.zeros_like(aligned[:, 0]), np.zeros_like(aligned[:, 0])
-    for index, beat in enumerate(map(_Beat, aligned, *scalars)):
-        matches.append(wearer.match(beat))
-        intervals.append(wearer.intervals)
-        own.append(_snapshot(wearer.clusters[wearer.own]))
-        dominant.append(_snapshot(wearer.clusters[wearer.dominant]))
-        dominant_templates[index] = wearer.templates[wearer.dominant]
-        wearer.learn(beat)
-        own_templates[index] = wearer.templates[wearer.own]
-    return Context(
-        interval=interval,
-        match=_records(matches, Match._fields),
-        intervals=_records(intervals, Intervals._fields),
-        own=_records(own, _CLUSTER_FIELDS),
-        dominant=_records(dominant, _CLUSTER_FIELDS),
-        dominant_qrs=dominant_templates[:, :length],
-        dominant_waves=dominant_templates[:, length:],
-        own_qrs=own_templates[:, :length],
-    )
-
-
-_CLUSTER_FIELDS = [field.name for field in fields(Cluster)]
-_snapshot = attrgetter(*_CLUSTER_FIELDS)
-
-
-def _records(rows: Sequence[tuple[int, ...]], names: Sequence[str]) -> np.recarray[Any, Any]:
-    return np.array(rows, dtype=[(name, np.int64) for name in names]).view(np.recarray)
-
-
-class _Wearer:
+class Wearer:
     """The clusters and the intervals. Each beat is first matched, then learned from."""
 
+    rules: ClassVar[type[Clustering]] = Clustering
+
     def __init__(self) -> None:
-        self.clusters = [Cluster() for _ in range(Clustering.CLUSTERS)]
-        self.templates = np.zeros((Clustering.CLUSTERS, Shape.QRS_LENGTH + Shape.WAVES), np.int64)
+        self.clusters = [Cluster() for _ in range(self.rules.CLUSTERS)]
+        self.templates = np.zeros((len(self.clusters), Shape.QRS_LENGTH + Shape.WAVES), np.int64)
         self.qrs = self.templates[:, : Shape.QRS_LENGTH]
-        self.energies = [0] * Clustering.CLUSTERS
+        self.energies = [0] * len(self.clusters)
         self.intervals = Intervals()
         self.own = self.dominant = self.run = self.alignment = self.distance = 0
         self.was_dominant = False
         self.scatter = Clustering.FIRST_SCATTER
         self.novelty = self.noise = 0
 
-    def match(self, beat: _Beat) -> Match:
+    def match(self, beat: Beat) -> Match:
         """Find a cluster for the beat, and vote for it."""
         intervals, previous = self.intervals, self.clusters[self.own]
         pause = intervals.last * ONE // (intervals.last + beat.interval)
@@ -173,18 +147,19 @@ class _Wearer:
 
         own = self.clusters[self.own]
         coupling = beat.interval * ONE // (beat.interval + intervals.mean)
+        self._elect(beat, coupling)
         own.coupling += (coupling - own.coupling) >> memory(own.members)
-        self._allow_takeover(beat)
-        self._vote(beat)
         return Match(
             alignment=_first_highest(products[self.dominant]),
             distance=self.distance,
             scatter=self.scatter,
             novelty=self.novelty,
             recent_noise=self.noise,
+            is_dominant=self.own == self.dominant,
+            run=self.run,
         )
 
-    def learn(self, beat: _Beat) -> None:
+    def learn(self, beat: Beat) -> None:
         """Move the running means toward the beat that was just matched."""
         own, template, qrs = self.clusters[self.own], self.templates[self.own], self.qrs[self.own]
         shift = memory(own.members)
@@ -202,29 +177,79 @@ class _Wearer:
         self.intervals = self.intervals.after(beat.interval, is_dominant and self.was_dominant)
         self.was_dominant = is_dominant
 
-    def _replace_weakest(self, beat: _Beat) -> None:
-        self.own, self.run = _first_highest([-cluster.votes for cluster in self.clusters]), 0
+    def _weakest(self) -> int:
+        return _first_highest([-cluster.votes for cluster in self.clusters])
+
+    def _elect(self, beat: Beat, coupling: int) -> None:
+        """Choose the dominant cluster. Here any shape that lasts at a calm rate becomes it."""
+        is_calm = beat.interval >= Timing.TACHYCARDIA
+        self._allow_takeover(beat, self.run == Clustering.LONG_RUN and is_calm)
+        self._vote(beat)
+
+    def _replace_weakest(self, beat: Beat) -> None:
+        self.own, self.run = self._weakest(), 0
         self.clusters[self.own] = Cluster(beat.amplitude, beat.width)
         self.templates[self.own] = beat.templates[1]
 
-    def _allow_takeover(self, beat: _Beat) -> None:
+    def _allow_takeover(self, beat: Beat, has_lasted: bool) -> None:
         """Weaken the dominant cluster where a run of another shape shows that the lead changed."""
         own, dominant = self.clusters[self.own], self.clusters[self.dominant]
         if own is dominant or self.run < Clustering.TAKEOVER_RUN:
             return
         is_narrow = 8 * own.width <= Clustering.TAKEOVER_WIDTH * dominant.width
-        if self.run == Clustering.LONG_RUN and beat.interval >= Clustering.TACHYCARDIA:
+        if has_lasted:
             dominant.votes //= 4
         elif is_narrow and 8 * beat.interval >= Clustering.TAKEOVER_RR * self.intervals.normal:
             dominant.votes //= 2
 
-    def _vote(self, beat: _Beat) -> None:
+    def _vote(self, beat: Beat) -> None:
         for cluster in self.clusters:
             cluster.votes -= cluster.votes >> Clustering.VOTE_MEMORY
         narrowness = Clustering.NARROWNESS // max(beat.width, Clustering.NARROWEST)
         lateness = min(16 * beat.interval // self.intervals.mean, Clustering.LATEST)
         self.clusters[self.own].votes += narrowness**4 * lateness**2 >> 16
         self.dominant = _first_highest([cluster.votes for cluster in self.clusters])
+
+
+def follow_wearer(shapes: Shapes, wearer: Wearer) -> Context:
+    """Take the beats in turn, as the device does."""
+    length = Shape.QRS_LENGTH
+    interval = np.diff(shapes.centre, prepend=shapes.centre[:1] - wearer.intervals.last)
+    interval = np.clip(interval, SUBTICKS, Timing.LONGEST_RR)
+    aligned = np.stack(
+        [np.hstack([shapes.qrs[:, k : k + length], shapes.waves]) for k in range(3)], axis=1
+    )
+    scalars = (each.tolist() for each in (interval, shapes.amplitude, shapes.width, shapes.noise))
+    names = [field.name for field in fields(Cluster)]
+    snapshot = attrgetter(*names)
+
+    matches, intervals, own, dominant = [], [], [], []
+    dominant_templates, own_templates, learned = np.zeros_like(aligned.swapaxes(0, 1))
+    for index, beat in enumerate(map(Beat, aligned, *scalars)):
+        matches.append(wearer.match(beat))
+        intervals.append(wearer.intervals)
+        own.append(snapshot(wearer.clusters[wearer.own]))
+        dominant.append(snapshot(wearer.clusters[wearer.dominant]))
+        dominant_templates[index] = wearer.templates[wearer.dominant]
+        own_templates[index] = wearer.templates[wearer.own]
+        wearer.learn(beat)
+        learned[index] = wearer.templates[wearer.own]
+    return Context(
+        interval=interval,
+        match=records(matches, Match._fields),
+        intervals=records(intervals, Intervals._fields),
+        own=records(own, names),
+        dominant=records(dominant, names),
+        dominant_qrs=dominant_templates[:, :length],
+        dominant_waves=dominant_templates[:, length:],
+        own_waves=own_templates[:, length:],
+        own_qrs=learned[:, :length],
+    )
+
+
+def records(rows: Sequence[tuple[int, ...]], names: Sequence[str]) -> Records:
+    """Return rows of integers as an array whose columns are attributes."""
+    return np.array(rows, dtype=[(name, np.int64) for name in names]).view(np.recarray)
 
 
 def _first_highest(values: list[int]) -> int:

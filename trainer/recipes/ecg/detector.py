@@ -5,6 +5,7 @@ threshold falls as the next beat comes due.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -49,6 +50,17 @@ class Detector(Constants):
     SLOPE_BITS = constant(8, "slopes are cut to this before they are squared")
 
 
+class RevisedDetector(Detector):
+    CURVATURE_TICKS = constant(2, "on each side; a QRS complex turns within them, and a T wave not")
+    CURVATURE_REACH = constant(9, "ticks on each side of what caused a peak")
+    TALL_T_LAG = constant(50, "ticks, 417 ms: as late as a tall T wave peaks")
+    BLUNT_PERCENT = constant(45, "of a beat's curvature, below which a lower peak is blunt")
+    T_STREAK = constant(3, "beats with such a peak; from then on it is a T wave, and not ectopy")
+    T_STREAK_LIMIT = constant(8, "the streak is halved by each beat without one")
+    ALIKE_PERCENT = constant(150, "of each other's height, within which missed peaks are beats")
+    RECOVERY = constant(3, "times their height, to which the signal level then falls at once")
+
+
 def find_beats(signal_mv: Floats, rate: float) -> Ints:
     """Return the sample at the centre of each QRS complex of one channel.
 
@@ -65,11 +77,11 @@ def find_beats(signal_mv: Floats, rate: float) -> Ints:
     padded = np.pad(signal, (0, round(rate)), constant_values=np.nan)
     clock = Clock(rate)
     trace = trace_signal(padded, clock, choose_scale([signal], rate))
-    beats = clock.samples(locate(trace, detect_peaks(trace)))
+    beats = clock.samples(locate(trace, detect_peaks(trace, revised=False)))
     return beats[beats < len(signal)]
 
 
-def detect_peaks(trace: Trace) -> Ints:
+def detect_peaks(trace: Trace, revised: bool) -> Ints:
     """Return the ticks of the envelope's peaks that the device would accept as beats."""
     envelope = trace.envelope
     highest = maximum_filter1d(envelope, 2 * Detector.REFRACTORY + 1)
@@ -79,8 +91,10 @@ def detect_peaks(trace: Trace) -> Ints:
     peaks = peaks[around(envelope, peaks, -Detector.REFRACTORY, 0).max(axis=1) < envelope[peaks]]
     ahead = around(envelope, peaks, Detector.REFRACTORY + 1, Detector.LAG + 1).max(axis=1)
     nearby = sum(envelope_nearby(trace, peaks, side) for side in (-1, 1))
-    columns = (np.asarray(each).tolist() for each in (peaks, envelope[peaks], ahead, nearby))
-    return peaks[np.fromiter(map(_Threshold().accepts, *columns), dtype=bool)]
+    columns = (peaks, envelope[peaks], ahead, nearby, _curvature(trace, peaks))
+    threshold = _RevisedThreshold() if revised else _Threshold()
+    candidates = map(_Peak._make, np.column_stack(columns).tolist())
+    return peaks[np.fromiter(map(threshold.accepts, candidates), dtype=bool)]
 
 
 def find_outages(trace: Trace, peaks: Ints) -> Ints:
@@ -121,6 +135,25 @@ def locate(trace: Trace, peaks: Ints) -> Ints:
     return first * SUBTICKS + moment * SUBTICKS // energy.sum(axis=1)
 
 
+def _curvature(trace: Trace, peaks: Ints) -> Ints:
+    step = RevisedDetector.CURVATURE_TICKS
+    reach = RevisedDetector.CURVATURE_REACH + step
+    level = around(trace.level, peaks - Filters.ENVELOPE_DELAY, -reach, reach + 1)
+    curvature = level[:, : -2 * step] - 2 * level[:, step:-step] + level[:, 2 * step :]
+    return np.minimum(np.abs(curvature).max(axis=1), Filters.ENVELOPE_LIMIT)
+
+
+class _Peak(NamedTuple):
+    tick: int
+    height: int
+    ahead: int
+    """The highest envelope soon after."""
+    nearby: int
+    """The sum of the envelope on both sides. A higher peak stands clear."""
+    curvature: int
+    """The largest in the signal that caused it."""
+
+
 @dataclass
 class _Threshold:
     """Running estimates of the height of a beat, of the peaks between beats, and of the rhythm."""
@@ -134,18 +167,15 @@ class _Threshold:
     beats: int = 0
     ended_silence: bool = False
 
-    def accepts(self, tick: int, height: int, ahead: int, nearby: int) -> bool:
-        """Judge a peak, given the highest envelope just `ahead` and the sum of that `nearby`."""
-        elapsed = tick - self.last_tick
+    def accepts(self, peak: _Peak) -> bool:
+        """Tell whether a peak is a beat, and learn from it either way."""
+        height, nearby, elapsed = peak.height, peak.nearby, peak.tick - self.last_tick
         if elapsed > Detector.SILENCE:
-            decay = Detector.CLEAR_DECAY if height > nearby else Detector.PAUSE_DECAY
-            self.signal_level -= self.signal_level >> decay
-            self.noise_level -= self.noise_level >> decay
+            self._lower_levels(peak)
 
-        last_qrs = min(self.last_height, Detector.CREDIBLE_GROWTH * self.signal_level)
-        is_p_wave = 100 * height < Detector.WAVE_PERCENT * ahead
-        is_t_wave = elapsed < Detector.LAG and 100 * height < Detector.WAVE_PERCENT * last_qrs
-        if 16 * height <= self._threshold(elapsed) + nearby + height or is_p_wave or is_t_wave:
+        is_low = 16 * height <= self._threshold(elapsed) + nearby + height
+        is_p_wave = 100 * height < Detector.WAVE_PERCENT * peak.ahead
+        if self._is_t_wave(peak, elapsed) or is_low or is_p_wave:
             noise = min(height, self.signal_level)
             self.noise_level += (noise - self.noise_level) >> Detector.LEVEL_MEMORY
             return False
@@ -153,8 +183,17 @@ class _Threshold:
         self._learn_levels(height)
         self.ended_silence = elapsed > Detector.SILENCE and height > nearby
         self.interval += min(elapsed, self.interval >> 2, Detector.SILENCE) - (self.interval >> 3)
-        self.last_tick, self.last_height = tick, height
+        self.last_tick, self.last_height = peak.tick, height
         return True
+
+    def _lower_levels(self, peak: _Peak) -> None:
+        decay = Detector.CLEAR_DECAY if peak.height > peak.nearby else Detector.PAUSE_DECAY
+        self.signal_level -= self.signal_level >> decay
+        self.noise_level -= self.noise_level >> decay
+
+    def _is_t_wave(self, peak: _Peak, elapsed: int) -> bool:
+        last_qrs = min(self.last_height, Detector.CREDIBLE_GROWTH * self.signal_level)
+        return elapsed < Detector.LAG and 100 * peak.height < Detector.WAVE_PERCENT * last_qrs
 
     def _threshold(self, elapsed: int) -> int:
         """Return sixteen times the height that a beat must pass."""
@@ -181,3 +220,49 @@ class _Threshold:
             )
             self.signal_level += (credible - self.signal_level) >> Detector.LEVEL_MEMORY
         self.noise_level -= self.noise_level >> Detector.NOISE_DECAY
+
+
+@dataclass
+class _RevisedThreshold(_Threshold):
+    """Also knows tall T waves, and follows a fall in gain sooner."""
+
+    missed: int = 0
+    """The height of the last peak since the last beat that stood clear, and was no T wave."""
+    curvature: int = 0
+    """Of the last beat that was not blunt."""
+    t_streak: int = 0
+    has_t_wave: bool = False
+    """Whether a blunt peak followed that beat."""
+
+    def accepts(self, peak: _Peak) -> bool:
+        elapsed = peak.tick - self.last_tick
+        is_blunt, is_beat = self._is_blunt(peak, elapsed), super().accepts(peak)
+        if is_blunt and not self.has_t_wave:
+            self.t_streak = min(self.t_streak + 1, RevisedDetector.T_STREAK_LIMIT)
+            self.has_t_wave = True
+        elif is_beat and not is_blunt:
+            self.t_streak //= 1 if self.has_t_wave else 2
+            self.curvature, self.has_t_wave = peak.curvature, False
+        if is_beat:
+            self.missed = 0
+        elif peak.height > peak.nearby and elapsed >= Detector.LAG:
+            self.missed = peak.height
+        return is_beat
+
+    def _lower_levels(self, peak: _Peak) -> None:
+        super()._lower_levels(peak)
+        lower, higher = sorted((peak.height, self.missed))
+        if peak.height > peak.nearby and 100 * higher < RevisedDetector.ALIKE_PERCENT * lower:
+            self.signal_level = min(self.signal_level, RevisedDetector.RECOVERY * peak.height)
+            self.noise_level = min(self.noise_level, peak.height // Detector.GAIN_JUMP)
+
+    def _is_t_wave(self, peak: _Peak, elapsed: int) -> bool:
+        is_tall_t = self.t_streak >= RevisedDetector.T_STREAK and self._is_blunt(peak, elapsed)
+        return is_tall_t or super()._is_t_wave(peak, elapsed)
+
+    def _is_blunt(self, peak: _Peak, elapsed: int) -> bool:
+        return (
+            elapsed < RevisedDetector.TALL_T_LAG
+            and peak.height < self.last_height
+            and 100 * peak.curvature < RevisedDetector.BLUNT_PERCENT * self.curvature
+        )

@@ -3,17 +3,12 @@
 Nearly every feature is a `share`, so neither gain nor polarity can change it.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from vpsvm.trainer.recipes.constants import Constants, constant
-from vpsvm.trainer.recipes.ecg.clusters import Clustering, Context, follow_wearer
-from vpsvm.trainer.recipes.ecg.detector import Detector
+from vpsvm.trainer.recipes.ecg.clusters import Context
 from vpsvm.trainer.recipes.ecg.intervals import Timing
-from vpsvm.trainer.recipes.ecg.quality import in_noise, is_spoiled
-from vpsvm.trainer.recipes.ecg.shapes import Shape, Shapes, measure_shapes
-from vpsvm.trainer.recipes.ecg.trace import Trace
+from vpsvm.trainer.recipes.ecg.shapes import Shape, Shapes
 from vpsvm.trainer.recipes.ecg_arithmetic import ONE, root, share
 from vpsvm.trainer.support.arrays import Bools, Ints
 
@@ -70,39 +65,36 @@ class Feature(Constants):
     LEAST_CHANGE = constant(8, "the dominant amplitude over this is a slight change of the waves")
 
 
-@dataclass(frozen=True, eq=False)
-class Description:
-    """One row for each beat."""
-
-    centre: Ints
-    """In `SUBTICKS`."""
-    rows: Ints
-    """Windows, in units of `ONE`."""
-    unreadable: Bools
+def measure_features(followed: Bools, beat: Shapes, context: Context) -> dict[str, Ints]:
+    """Return each of `FEATURES`, given which beats were `followed` by another in time."""
+    features = _of_qrs(beat, context) | _of_waves(beat, context) | _of_history(beat, context)
+    return features | _of_neighbours(followed, features["distance"], beat, context)
 
 
-def describe_beats(trace: Trace, peaks: Ints) -> Description:
-    """Describe the beat under each peak of the envelope."""
-    beat = measure_shapes(trace, peaks)
-    context = follow_wearer(beat)
-    aligned = context.match.alignment[:, None] + np.arange(Shape.QRS_LENGTH)
-    qrs = np.take_along_axis(beat.qrs, aligned, axis=1)
-    difference = qrs - context.dominant_qrs
-    features = _of_qrs(qrs, beat, context) | _of_waves(beat, context) | _of_history(beat, context)
-    # The device waits for the next beat, but not for ever.
-    followed = np.diff(peaks, append=peaks[-1:] + 2 * Detector.SILENCE) <= Detector.SILENCE
-    features |= _of_neighbours(followed, features["distance"], beat, context)
-
-    core = difference[:, Feature.CORE_START : Feature.CORE_STOP].sum(axis=1, keepdims=True)
-    upright = np.where(core < 0, -difference, difference)
-    rows = np.column_stack([upright >> Feature.TO_Q10, *(features[name] for name in FEATURES)])
-    # A beat that still looks like the wearer's own is readable, whatever surrounds it.
-    is_foreign = np.square(difference).sum(axis=1) > Clustering.JOIN_DISTANCE
-    is_suspect = is_spoiled(trace, beat, context) | in_noise(followed, beat, context)
-    return Description(beat.centre, rows, is_foreign & is_suspect)
+def aligned_qrs(beat: Shapes, context: Context) -> Ints:
+    """Return each QRS complex where it fits the dominant one best."""
+    ticks = context.match.alignment[:, None] + np.arange(Shape.QRS_LENGTH)
+    return np.take_along_axis(beat.qrs, ticks, axis=1)
 
 
-def _of_qrs(qrs: Ints, beat: Shapes, context: Context) -> dict[str, Ints]:
+def wave_change(beat: Shapes, context: Context) -> Ints:
+    """Return how far each beat lies from the dominant one, from its QRS complex to its T wave."""
+    changes = np.abs(beat.waves - context.dominant_waves)
+    return changes[:, Feature.QRS_START : Feature.CHANGE_STOP].sum(axis=1)
+
+
+def variation(rows: Ints) -> Ints:
+    """Return how far each row rises and falls, in all."""
+    return np.abs(np.diff(rows)).sum(axis=1)
+
+
+def after(followed: Bools, values: Ints, otherwise: Ints | int) -> Ints:
+    """Return the value of each next beat, where one came in time."""
+    return np.where(followed, np.roll(values, -1), otherwise)
+
+
+def _of_qrs(beat: Shapes, context: Context) -> dict[str, Ints]:
+    qrs = aligned_qrs(beat, context)
     difference = qrs - context.dominant_qrs
     distance, scatter = _length(difference), root(context.match.scatter)
     sharpness, usual = _length(np.diff(qrs)), _length(np.diff(context.dominant_qrs))
@@ -131,9 +123,9 @@ def _of_waves(beat: Shapes, context: Context) -> dict[str, Ints]:
     p, t = slice(Feature.P_START, Feature.QRS_START), slice(Feature.T_START, None)
     slopes, usual_slopes = (np.diff(each[:, p.start - 1 : p.stop + 1]) for each in (waves, usual))
     return {
-        "p_change": share(_variation((waves - usual)[:, p]), _variation(usual[:, p])),
-        "p_mismatch": share(_variation(slopes - usual_slopes), _variation(slopes + usual_slopes)),
-        "t_amplitude": share(_variation(waves[:, t]), _variation(usual[:, t])),
+        "p_change": share(variation((waves - usual)[:, p]), variation(usual[:, p])),
+        "p_mismatch": share(variation(slopes - usual_slopes), variation(slopes + usual_slopes)),
+        "t_amplitude": share(variation(waves[:, t]), variation(usual[:, t])),
         "discordance": np.where((qrs_area < 0) == (t_area < 0), -opposition, opposition),
     }
 
@@ -159,17 +151,13 @@ def _of_neighbours(
     def before(values: Ints) -> Ints:
         return np.append(0, values)[:-1]
 
-    def after(values: Ints, otherwise: Ints | int) -> Ints:
-        return np.where(followed, np.roll(values, -1), otherwise)
-
-    interval, next_interval = context.interval, after(context.interval, Timing.LONGEST_RR)
+    interval, next_interval = context.interval, after(followed, context.interval, Timing.LONGEST_RR)
     compensation = share(interval + next_interval, 2 * context.intervals.normal)
-    changes = np.abs(beat.waves - context.dominant_waves)
-    change = changes[:, Feature.QRS_START : Feature.CHANGE_STOP].sum(axis=1)
-    nearby = np.minimum(before(change), after(change, before(change)))
+    change = wave_change(beat, context)
+    nearby = np.minimum(before(change), after(followed, change, before(change)))
     return {
         "previous_distance": before(distance),
-        "next_distance": after(distance, 0),
+        "next_distance": after(followed, distance, 0),
         "pause": share(interval, next_interval),
         "compensation": compensation.clip(Feature.LEAST_COMPENSATION, Feature.MOST_COMPENSATION),
         "wave_change": share(
@@ -180,8 +168,3 @@ def _of_neighbours(
 
 def _length(rows: Ints) -> Ints:
     return root(np.square(rows).sum(axis=1))
-
-
-def _variation(rows: Ints) -> Ints:
-    """Return how far each row rises and falls, in all."""
-    return np.abs(np.diff(rows)).sum(axis=1)

@@ -9,6 +9,7 @@ from vpsvm.trainer.recipes.ecg_arithmetic import ONE, SUBTICKS
 
 class Timing(Constants):
     LONGEST_RR = constant(Detector.SILENCE * SUBTICKS, "subticks, 2 s; longer ones count as this")
+    TACHYCARDIA = constant(64 * SUBTICKS, "the interval at 112 beats a minute")
     SETTLED = constant(8, "a running mean weighs all values alike until it has this many")
     NORMAL_RR_MEMORY = constant(2, "the normal interval follows the heart rate within 2^2 beats")
     ECTOPIC_RR_MEMORY = constant(5, "and the mean interval within 2^5, while beats are ectopic")

@@ -20,16 +20,28 @@ from vpsvm.trainer.recipes.beats import (
     record_weights,
     warn_of_unknown_labels,
 )
-from vpsvm.trainer.recipes.ecg.augmentation import EXCERPT_SECONDS, vary
+from vpsvm.trainer.recipes.constants import Constants
+from vpsvm.trainer.recipes.ecg.augmentation import EXCERPT_SECONDS, SIMULATED_NOISES, vary
 from vpsvm.trainer.recipes.ecg.clusters import Clustering
-from vpsvm.trainer.recipes.ecg.detector import Detector, detect_peaks, find_outages, nearest_peaks
-from vpsvm.trainer.recipes.ecg.features import FEATURES, Feature, describe_beats
+from vpsvm.trainer.recipes.ecg.conduction import Conduction
+from vpsvm.trainer.recipes.ecg.description import describe_beats, feature_meanings
+from vpsvm.trainer.recipes.ecg.detector import (
+    Detector,
+    RevisedDetector,
+    detect_peaks,
+    find_outages,
+    nearest_peaks,
+)
+from vpsvm.trainer.recipes.ecg.evidence import Evidence
+from vpsvm.trainer.recipes.ecg.features import Feature
 from vpsvm.trainer.recipes.ecg.intervals import Timing
-from vpsvm.trainer.recipes.ecg.quality import Quality
+from vpsvm.trainer.recipes.ecg.quality import Quality, RevisedQuality
 from vpsvm.trainer.recipes.ecg.shapes import Shape
+from vpsvm.trainer.recipes.ecg.sinus import Atria
 from vpsvm.trainer.recipes.ecg.trace import Clock, Filters, Trace, choose_scale, trace_signal
 from vpsvm.trainer.recipes.ecg_arithmetic import BATCH, ONE, SUBTICKS, TICK_RATE, Units
 from vpsvm.trainer.recipes.rhythms import Observation, Rhythms
+from vpsvm.trainer.simulation.noise import Noise
 from vpsvm.trainer.support.arrays import Floats, Ints, Texts
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.progress import track
@@ -39,15 +51,17 @@ from vpsvm.trainer.svm.layout import Layout
 LOWEST_RATE = 125
 HIGHEST_RATE = 1000
 
-_COPIES_OF_EACH_SECOND = 2.5
+_COPIES_OF_EACH_SECOND = 1.5
 _FEWEST_COPIES = 120
-_MOST_COPIES = 660
-_COPY_RATE = 360
+_MOST_COPIES = 2400
+_COPY_RATE = 180
 # Keeps a record's lone beat of some class from counting for very much.
 _FEW_BEATS = 200
 # Only the balanced protocol trains on beats of no class: flutter waves, which look like noise.
 _UNSCORED_WEIGHT = 0.1
-_SUPRAVENTRICULAR_WEIGHT = 2
+_SUPRAVENTRICULAR_WEIGHT = 1.4
+# A V beat that is this near the dominant one has become it, and teaches nothing.
+_LEARNED_DISTANCE = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,32 +72,22 @@ class Ecg(StreamingFrontEnd):
     accepts = frozenset({"classes", "model_rate"})
     estimator_defaults = {  # noqa: RUF012
         "n_basis": 6,
-        "n_centers": 16,
+        "n_centers": 30,
         "C": 0.015,
         "gamma": 0.5,
-        "class_weight": {"V": 1.1},
+        "class_weight": {"V": 1.25},
     }
 
     window_content = (
         "The difference between a beat's QRS complex and the wearer's own, both scaled to one "
         "size, then measures of its shape, its timing and the noise around it."
     )
-    constants = {  # noqa: RUF012
-        "integers": Units,
-        "trace": Filters,
-        "detector": Detector,
-        "shapes": Shape,
-        "intervals": Timing,
-        "clusters": Clustering,
-        "quality": Quality,
-        "features": Feature,
-    }
-    """The parts of the stream's C, in order, each with the constants that it declares."""
-    features = FEATURES
 
     classes: tuple[str, ...] = VEB_CLASSES
     scale: float = 512.0
     """Counts per unit of the signal."""
+    revision: int = added_in(2, 1)
+    """Of the stream. The second follows the sinus rhythm, and is the one that training chooses."""
     rhythms: Rhythms | None = added_in(2, None)
 
     def __post_init__(self) -> None:
@@ -93,6 +97,7 @@ class Ecg(StreamingFrontEnd):
             "Choose another --model-rate.",
         )
         require(len(self.channels) == 1, "The recipe ecg takes one lead. Pick it with --channel.")
+        require(self.revision in (1, 2), "the revision of the stream must be 1 or 2")
         require(self.classes in (VEB_CLASSES, AAMI_CLASSES), "the classes must be N,V or N,S,V")
         require(
             2**-40 <= self.scale <= 2**40 and frexp(self.scale)[0] == 0.5,
@@ -108,7 +113,35 @@ class Ecg(StreamingFrontEnd):
             channels=first.channels,
             classes=beat_classes(options.classes),
             scale=choose_scale([source.signal[:, 0] for source in sources], first.rate),
+            revision=2,
         )
+
+    @property
+    def revised(self) -> bool:
+        """Whether the stream has the rules and features of revision 2."""
+        return self.revision > 1
+
+    @property
+    def features(self) -> dict[str, str]:
+        """The name and meaning of each scalar feature of a window."""
+        return feature_meanings(self.revised)
+
+    @property
+    def constants(self) -> dict[str, type[Constants]]:
+        """The parts of the stream's C, in order, each with the constants that it declares."""
+        parts = {
+            "integers": (Units, Units),
+            "trace": (Filters, Filters),
+            "detector": (Detector, RevisedDetector),
+            "shapes": (Shape, Shape),
+            "intervals": (Timing, Timing),
+            "sinus": (None, Atria),
+            "clusters": (Clustering, Conduction),
+            "quality": (Quality, RevisedQuality),
+            "features": (Feature, Feature),
+            "evidence": (None, Evidence),
+        }
+        return {part: group for part, each in parts.items() if (group := each[self.revision - 1])}
 
     @property
     def clock(self) -> Clock:
@@ -154,8 +187,8 @@ class Ecg(StreamingFrontEnd):
 
     def detect(self, recording: Recording) -> Dataset:
         clock, trace = self._trace(recording)
-        peaks = detect_peaks(trace)
-        beats, outages = describe_beats(trace, peaks), find_outages(trace, peaks)
+        peaks = detect_peaks(trace, self.revised)
+        beats, outages = describe_beats(trace, peaks, self.revised), find_outages(trace, peaks)
         samples = clock.samples(np.append(beats.centre, (outages - 2 * Detector.LAG) * SUBTICKS))
         unreadable = np.append(beats.unreadable, np.ones(len(outages), dtype=bool))
         rows = Dataset(
@@ -172,8 +205,11 @@ class Ecg(StreamingFrontEnd):
     def observe(self, recording: Recording, predict: Callable[[Floats], Texts]) -> Observation:
         """Return what `rhythms` is shown of a recording, whose beats `predict` labels."""
         _, trace = self._trace(recording)
-        peaks = detect_peaks(trace)
-        beats, batches = describe_beats(trace, peaks), _reported(peaks, len(trace)) // BATCH
+        peaks = detect_peaks(trace, self.revised)
+        beats, batches = (
+            describe_beats(trace, peaks, self.revised),
+            _reported(peaks, len(trace)) // BATCH,
+        )
         out = batches < len(trace) // BATCH
         return Observation(
             level=trace.level,
@@ -186,10 +222,15 @@ class Ecg(StreamingFrontEnd):
             unreadable=beats.unreadable[out],
         )
 
-    def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
-        """Add disturbed excerpts, and keep one person's many beats from dominating."""
+    def training_windows(
+        self,
+        sources: Sequence[Recording],
+        rng: np.random.Generator,
+        noises: Sequence[Noise] = SIMULATED_NOISES,
+    ) -> Dataset:
+        """Add excerpts that are disturbed, also by `noises`."""
         seconds = sum(len(source) / source.rate for source in sources)
-        copies = seconds * _COPIES_OF_EACH_SECOND / EXCERPT_SECONDS
+        copies = seconds * _COPIES_OF_EACH_SECOND / np.mean(EXCERPT_SECONDS)
         count = ceil(np.clip(copies, _FEWEST_COPIES, _MOST_COPIES) / len(sources))
         parts = []
         for source in track(sources, "Describing beats"):
@@ -201,13 +242,9 @@ class Ecg(StreamingFrontEnd):
             )
             annotated = replace(source, events=beats)
             parts.append(self._at_annotations(annotated))
-            parts += self._copies(annotated, count, rng)
+            parts += self._copies(annotated, count, noises, rng)
         rows = Dataset.join(parts)
-        labels = rows.required_labels()
-        by_class = np.select(
-            [labels == UNSCORED, labels == "S"], [_UNSCORED_WEIGHT, _SUPRAVENTRICULAR_WEIGHT], 1
-        )
-        return replace(rows, weights=record_weights(rows, _FEW_BEATS) * by_class)
+        return replace(rows, weights=beat_weights(rows))
 
     def _trace(self, recording: Recording) -> tuple[Clock, Trace]:
         clock = Clock(recording.rate)
@@ -226,26 +263,35 @@ class Ecg(StreamingFrontEnd):
         beats = recording.events
         assert beats is not None
         clock, trace = self._trace(self._flushed(recording))
-        rows = describe_beats(trace, nearest_peaks(trace, clock.ticks(beats.samples))).rows
+        peaks = nearest_peaks(trace, clock.ticks(beats.samples))
+        rows = describe_beats(trace, peaks, self.revised).rows
         groups = np.full(len(beats), recording.name)
         return Dataset(_windows(rows), beats.labels, groups, beats.samples, name=recording.name)
 
-    def _copies(self, source: Recording, count: int, rng: np.random.Generator) -> list[Dataset]:
-        """Describe disturbed excerpts: half at their annotations, half at the detector's beats."""
+    def _copies(
+        self, source: Recording, count: int, noises: Sequence[Noise], rng: np.random.Generator
+    ) -> list[Dataset]:
+        """Describe disturbed excerpts, at the beats that the detector finds in them."""
         assert source.events is not None
         coarse, copies = resample(source, min(source.rate, _COPY_RATE)), []
-        for copy in range(count):
-            varied, indices = vary(coarse, "S" if "S" in self.classes else "N", rng)
-            origins = source.events.samples[indices]
-            if copy % 2:
-                rows = self._at_detections(varied, origins)
-            else:
-                rows = replace(self._at_annotations(varied), samples=origins)
-            copies.append(replace(rows, synthetic=np.ones(len(rows), dtype=bool)))
+        for _ in range(count):
+            varied, indices = vary(coarse, noises, rng)
+            rows = self.at_detections(varied, source.events.samples[indices])
+            labels = rows.required_labels()
+            if "S" not in self.classes:
+                labels = np.where(labels == "S", "N", labels)
+            is_learned = (labels == "V") & (self.feature(rows, "distance") < _LEARNED_DISTANCE)
+            rows = replace(rows, labels=labels, synthetic=np.ones(len(rows), dtype=bool))
+            copies.append(rows.take(~is_learned))
         return copies
 
-    def _at_detections(self, recording: Recording, origins: Ints) -> Dataset:
-        """Label what the detector finds, and place it at `origins`. False beats count as normal."""
+    def feature(self, rows: Dataset, name: str) -> Floats:
+        """Return the column of one of `features`."""
+        return rows.windows[:, Shape.QRS_LENGTH + list(self.features).index(name)]
+
+    def at_detections(self, recording: Recording, origins: Ints) -> Dataset:
+        """Label what the detector finds by the recording's classified beats, and place it at their
+        `origins`. False beats count as normal."""
         beats, rows = recording.events, self._readable(recording)
         assert beats is not None
         assert rows.samples is not None
@@ -256,6 +302,15 @@ class Ecg(StreamingFrontEnd):
         samples = origins.take(beats.samples.searchsorted(rows.samples), mode="clip") + 1
         samples[found] = origins[real]
         return replace(rows, labels=labels, samples=samples)
+
+
+def beat_weights(rows: Dataset) -> Floats:
+    """Weigh labelled beats by class, and keep one person's many beats from dominating."""
+    labels = rows.required_labels()
+    by_class = np.select(
+        [labels == UNSCORED, labels == "S"], [_UNSCORED_WEIGHT, _SUPRAVENTRICULAR_WEIGHT], 1
+    )
+    return record_weights(rows, _FEW_BEATS) * by_class
 
 
 def _reported(peaks: Ints, ticks: int) -> Ints:

@@ -47,9 +47,7 @@ class Shapes:
 def measure_shapes(trace: Trace, peaks: Ints) -> Shapes:
     """Cut and measure the beat under each peak of the envelope."""
     centre = locate(trace, peaks)
-    ticks, fraction = np.divmod(centre, SUBTICKS)
-    level = around(trace.level, ticks, -Shape.BEFORE, Shape.WAVES * Shape.BLOCK - Shape.BEFORE + 1)
-    segment = level[:, :-1] + (np.diff(level) * fraction[:, None] >> Units.SUBTICK_BITS)
+    segment = interpolate(trace, centre, -Shape.BEFORE, Shape.WAVES * Shape.BLOCK)
     qrs, amplitude = _normalise(_emphasise(segment))
     before, height = envelope_nearby(trace, peaks, -1), trace.envelope.take(peaks, mode="clip")
     return Shapes(
@@ -60,6 +58,13 @@ def measure_shapes(trace: Trace, peaks: Ints) -> Shapes:
         waves=_waves(segment),
         noise=share(Shape.NOISE_WEIGHT * before, height),
     )
+
+
+def interpolate(trace: Trace, centres: Ints, first: int, count: int) -> Ints:
+    """Return the level at `count` ticks, from `first` after each of `centres` in `SUBTICKS`."""
+    ticks, fraction = np.divmod(centres, SUBTICKS)
+    level = around(trace.level, ticks, first, first + count + 1)
+    return level[:, :-1] + (np.diff(level) * fraction[:, None] >> Units.SUBTICK_BITS)
 
 
 def _emphasise(segment: Ints) -> Ints:

@@ -20,7 +20,7 @@ ARITHMETICS = ("f32", "q15")
 
 def model_at(rate, classes=("N", "V")):
     """Return a model whose scores depend on every value of a window."""
-    front_end = Ecg(rate=rate, channels=("MLII",), classes=classes)
+    front_end = Ecg(rate=rate, channels=("MLII",), classes=classes, revision=2)
     windows = front_end.windows(simulate_ecg(60, rate)).windows
     return random_model(front_end=front_end, windows=windows, n_basis=12, labels=classes)
 

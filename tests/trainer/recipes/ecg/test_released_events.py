@@ -13,7 +13,10 @@ from vpsvm.trainer import Model, Recording
 from vpsvm.trainer.recipes.base import UNREADABLE
 
 SIGNAL = ordeal(360, peak=63)
-RELEASES = {"models-1/ecg.model.json": "streams-1/ecg.events.json"}
+RELEASES = {
+    "models-1/ecg.model.json": "streams-1/ecg.events.json",
+    "models-2/ecg.model.json": "models-2/ecg.events.json",
+}
 
 
 @pytest.fixture(params=RELEASES)
