@@ -3,11 +3,12 @@
     python -m benchmarks.spectrum [--profile]
 
 Ours is a hop of the whole stream, less its kernel, so it includes taking in the samples.
-CMSIS-DSP is handed a window that is ready.
+CMSIS-DSP is handed a window that is ready. In brackets: how many times as many cycles it takes.
 """
 
 import sys
 import tempfile
+from collections import Counter
 from itertools import pairwise, product
 from pathlib import Path
 
@@ -73,19 +74,20 @@ def our_model(length: int, channels: int) -> Model:
     return Model(front_end, classifier, ("a", "b"), calibrate(classifier, windows))
 
 
-def ours(signal: Floats, length: int, arithmetic: Arithmetic, toolchain: str) -> float:
-    """Return the cycles of a hop."""
+def ours(signal: Floats, length: int, arithmetic: Arithmetic, toolchain: str) -> Counter[str]:
+    """Return the cycles of a hop, by stage."""
     code = generate(our_model(length, signal.shape[1]), arithmetic=arithmetic)
-    profile = measure_stream(code, signal, toolchain).profile
-    cycles = {
-        name: cost.cycles * profile.calls / HOPS for name, cost in profile.functions().items()
-    }
-    if "--profile" in sys.argv:
-        print(length, arithmetic, toolchain, {name: round(n) for name, n in cycles.items()})
-    return sum(n for name, n in cycles.items() if stage_of(name, "model") != "kernel")
+    profile, stages = measure_stream(code, signal, toolchain).profile, Counter[str]()
+    for name, cost in profile.functions().items():
+        cycles = round(cost.cycles * profile.calls / HOPS)
+        stages[stage_of(name, "model")] += cycles
+        if "--profile" in sys.argv:
+            print(f"{length} samples, {arithmetic}, {toolchain}: {name} {cycles:,}")
+    del stages["kernel"]
+    return stages
 
 
-def peer(window: Floats, toolchain: str) -> float:
+def peer(window: Floats, toolchain: str) -> int:
     """Return CMSIS-DSP's cycles for a window of shape (samples, channels)."""
     (length, channels), root = window.shape, cmsis_dsp()
     sources = [
@@ -127,9 +129,10 @@ def main() -> None:
         signal = np.random.default_rng(1).normal(size=((HOPS + 1) * length // 2, channels))
         theirs = peer(signal[:length], toolchain)
         q15, f32 = (ours(signal, length, each, toolchain) for each in ("q15", "f32"))
-        figures = (f"{cycles:,.0f}" for cycles in (theirs, f32, q15))
-        rows.append([f"{channels} x {length}", toolchain, *figures, f"{theirs / q15:.1f}"])
-    print_table(["window", "compiler", "CMSIS-DSP", "f32", "q15", "CMSIS-DSP over q15"], rows)
+        figures = (f32.total(), q15.total(), q15["projection"])
+        cells = (f"{cycles:,} ({theirs / cycles:.1f})" for cycles in figures)
+        rows.append([f"{channels} x {length}", toolchain, f"{theirs:,}", *cells])
+    print_table(["window", "compiler", "CMSIS-DSP", "f32", "q15", "q15, the view alone"], rows)
 
 
 if __name__ == "__main__":

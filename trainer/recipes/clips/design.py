@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy.signal import welch
 
 from vpsvm.trainer.recipes.clips.activity import MAX_FRAMES, Detector
 from vpsvm.trainer.recipes.clips.examples import Example, framed
 from vpsvm.trainer.recipes.clips.frames import Framing, Levels
+from vpsvm.trainer.recipes.clips.stretching import MAX_STEPS
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.svm.layout import Layout
@@ -18,9 +20,12 @@ from vpsvm.trainer.svm.views.spectrum.transform import MAX_SIZE, MIN_SIZE
 
 _SURVEYED_CLIPS = 200
 _SPANS_IN_A_CLIP = 8
-_SPAN_VALUES = 2048
+_SPAN_VALUES, _WINDOW_VALUES = 2048, 1024
+_LEVEL_STEPS = 24
 _MOST_BANDS, _LEVELS_IN_A_FRAME = 16, 24
-# The shares of power, slower and faster than a span, that are worth a waveform and bands.
+_WAVEFORM_HOPS = 8
+# The share of power slower than a span that is worth a waveform, and of power too fast for that
+# waveform that is worth bands.
 _SLOW_SHARE, _FAST_SHARE = 0.1, 0.3
 # Bands are even up to this many times the frequency that halves the power, and then widen.
 _KNEE = 1.6
@@ -92,6 +97,13 @@ class Survey:
             trigger=int(least) if trigger is None else _loudness_of(trigger, self.framing),
         )
 
+    def steps(self) -> int:
+        """Return the length to stretch clips to. A waveform keeps about all of its frames."""
+        if not self.framing.waveform:
+            return _LEVEL_STEPS
+        most = min(np.median(self.lengths), _WINDOW_VALUES // self.framing.width)
+        return int(np.clip(most, _LEVEL_STEPS, MAX_STEPS))
+
     def loudness_tells(self) -> bool:
         """Whether loudness differs more between the classes than within them."""
         classes = np.unique([example.label for example in self.examples], return_inverse=True)[1]
@@ -134,28 +146,34 @@ def _framing_for(examples: Sequence[Example], quantiser: Quantiser, span: int) -
     )
     watched = np.flatnonzero(rises >= rises.max() / 2)
 
-    spans = [plain.spans(np.pad(e.samples, [(0, plain.hop), (0, 0)], "edge")) for e in examples]
-    means = [each.mean(axis=2) for each in spans]
-    fast = np.array([each.var(axis=2).mean(axis=0) for each in spans]) + 1
-    slow_within, slow = np.array([each.var(axis=0) for each in means]), np.vstack(means).var(axis=0)
-    has_bands = np.median((fast / (fast + slow_within))[:, watched]) > _FAST_SHARE
-    waveform = bool((slow / (slow + fast.mean(axis=0))).max() > _SLOW_SHARE or not has_bands)
+    clips = [plain.counts(example.samples).astype(np.float64) for example in examples]
+    # What is slow may also be a posture, which differs between clips and not within them.
+    slow = np.vstack([_means(clip, span) for clip in clips]).var(axis=0)
+    waveform = bool((slow > _SLOW_SHARE * np.vstack(clips).var(axis=0)).any())
+    fine_hop = max(span // _WAVEFORM_HOPS, 1)
+    kept = [(_means(clip, fine_hop).var(axis=0) + 1) / (clip.var(axis=0) + 1) for clip in clips]
+    has_bands = not waveform or np.median(kept, axis=0)[watched].min() < 1 - _FAST_SHARE
     bands = int(np.clip(_LEVELS_IN_A_FRAME // channels, 1, min(_MOST_BANDS, span // 4)))
     return replace(
         plain,
-        hop=span // (2 if not waveform else 4 if has_bands else 8),
+        hop=span // (4 if waveform else 2) if has_bands else fine_hop,
         waveform=waveform,
-        edges=_edges(_typical_spectrum(spans), bands) if has_bands else (),
+        edges=_edges(_typical_spectrum(clips, span), bands) if has_bands else (),
         references=tuple(references.astype(int).tolist()),
         watched=tuple(watched.tolist()),
     )
 
 
-def _typical_spectrum(spans: Sequence[Ints]) -> Floats:
+def _means(clip: Floats, length: int) -> Floats:
+    """Return the mean of each whole run of so many samples, or else of the clip."""
+    length = min(length, len(clip))
+    return clip[: len(clip) // length * length].reshape(-1, length, clip.shape[1]).mean(axis=1)
+
+
+def _typical_spectrum(clips: Sequence[Floats], span: int) -> Floats:
     """Return the power in each bin above 0 Hz, to which every clip adds as much."""
-    powers = np.array(
-        [(np.abs(np.fft.rfft(each)[..., 1:]) ** 2).sum(axis=(0, 1)) + 1 for each in spans]
-    )
+    padded = (np.pad(clip, [(0, span), (0, 0)], "edge") for clip in clips)
+    powers = np.array([welch(clip.T, nperseg=span)[1][:, 1:].sum(axis=0) + 1 for clip in padded])
     return (powers / powers.sum(axis=1, keepdims=True)).mean(axis=0)
 
 

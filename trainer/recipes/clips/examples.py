@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.signal import resample_poly
+from scipy.signal import lfilter, resample_poly
 
 from vpsvm.trainer.data.file_names import class_of_file
 from vpsvm.trainer.data.gaps import bridge_gaps
@@ -18,6 +18,9 @@ _BATCH = 64
 # A copy is up to 3 in 40 faster or slower, and its amplitude varies by this many octaves.
 _SPEED_STEPS, _SPEED_RANGE = 40, 3
 _GAIN_OCTAVES = 0.25
+# This lifts or lowers the slowest frequencies by up to 11 dB against the fastest.
+_TILT = 0.3
+_NOISY_SHARE, _NOISE_DECIBELS = 0.5, (15, 40)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +46,21 @@ class Example:
         return replace(self, signal=signal, start=self.start - first, end=self.end - first)
 
     def varied(self, rng: np.random.Generator) -> "Example":
-        """Return the clip at another speed and gain."""
+        """Return the clip at another speed and gain, as another sensor might give it."""
         slower = _SPEED_STEPS + int(rng.integers(-_SPEED_RANGE, _SPEED_RANGE + 1))
         signal = np.column_stack([bridge_gaps(channel) for channel in self.signal.T])
-        means = signal.mean(axis=0)
+        means, tilt = signal.mean(axis=0), rng.uniform(-_TILT, _TILT)
         motion = resample_poly(signal - means, slower, _SPEED_STEPS, padtype="edge")
+        # From its first value on, so that the filter starts at rest.
+        tilted = lfilter([1, tilt], [1, -tilt], motion - motion[0], axis=0)
+        tilted -= tilted.mean(axis=0)
+        spreads = motion.std(axis=0) * 2 ** rng.normal(0, _GAIN_OCTAVES)
+        motion = tilted * spreads / np.maximum(tilted.std(axis=0), np.finfo(float).tiny)
+        if rng.random() < _NOISY_SHARE:
+            motion = rng.normal(motion, spreads * 10 ** (-rng.uniform(*_NOISE_DECIBELS) / 20))
         start = self.start * slower // _SPEED_STEPS
-        return replace(
-            self,
-            signal=means + motion * 2 ** rng.normal(0, _GAIN_OCTAVES),
-            start=start,
-            end=max(self.end * slower // _SPEED_STEPS, start + 1),
-        )
+        end = max(self.end * slower // _SPEED_STEPS, start + 1)
+        return replace(self, signal=means + motion, start=start, end=end)
 
 
 def labelled_clips(recording: Recording, classes: Sequence[str]) -> Events | None:

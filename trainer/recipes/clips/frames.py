@@ -113,7 +113,7 @@ class Framing:
 
     def __call__(self, signals: Sequence[Floats]) -> list[Frames]:
         """Return the frames of each signal of shape (samples, channels). Batches are faster."""
-        spans = [self.spans(signal) for signal in signals]
+        spans = [self._spans(signal) for signal in signals]
         step = max(_BLOCK_VALUES // (self.span * self.channels), 1)
         joined = spans[0] if len(spans) == 1 else np.concatenate(spans)
         blocks = [self._describe(joined[at : at + step]) for at in range(0, len(joined), step)]
@@ -134,13 +134,18 @@ class Framing:
             )
         return found
 
-    def spans(self, signal: Floats) -> Ints:
-        """Return each frame's counts, as (frames, channels, span). A gap holds its last value."""
+    def counts(self, signal: Floats) -> Ints:
+        """Return the signal in counts. A gap holds its last value."""
         present = np.isfinite(signal)
         counts = self.quantiser(np.where(present, signal, self.quantiser.offsets), self._sample)
-        if not present.all():
-            latest = np.maximum.accumulate(present * np.arange(len(signal))[:, None])
-            counts = np.take_along_axis(counts, latest, axis=0)
+        if present.all():
+            return counts
+        latest = np.maximum.accumulate(present * np.arange(len(signal))[:, None])
+        return np.take_along_axis(counts, latest, axis=0)
+
+    def _spans(self, signal: Floats) -> Ints:
+        """Return the counts of each frame, in shape (frames, channels, span)."""
+        counts = self.counts(signal)
         padded = np.pad(counts, [(self.span, 0), (0, 0)], "edge" if len(counts) else "constant")
         return sliding_window_view(padded, self.span, axis=0)[self.hop :: self.hop]
 

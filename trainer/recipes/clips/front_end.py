@@ -19,7 +19,7 @@ from vpsvm.trainer.recipes.clips.examples import (
     surroundings,
 )
 from vpsvm.trainer.recipes.clips.frames import Frames, Framing, Levels
-from vpsvm.trainer.recipes.clips.stretching import Stretch, stretched
+from vpsvm.trainer.recipes.clips.stretching import MAX_STEPS, Stretch, stretched
 from vpsvm.trainer.recipes.sliding import labelling
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import require
@@ -28,9 +28,6 @@ from vpsvm.trainer.support.versions import added_in
 from vpsvm.trainer.svm.layout import Layout
 from vpsvm.trainer.svm.views.spectrum.transform import MAX_SIZE, MIN_SIZE
 
-MAX_STEPS = 64
-
-_LEVEL_STEPS, _WAVEFORM_STEPS = 24, 48
 # Stretching has already aligned the bands, and each needs only its broad course.
 _LEVEL_DEFAULTS = {"n_basis": 5, "gamma": 0.25, "C": 2.0}
 _ENOUGH_ROWS, _MOST_COPIES = 2400, 4
@@ -87,7 +84,7 @@ class Clips(StreamingFrontEnd):
             channels=sources[0].channels,
             framing=framing,
             detector=detector,
-            steps=_WAVEFORM_STEPS if framing.waveform else _LEVEL_STEPS,
+            steps=survey.steps(),
             keeps_loudness=survey.loudness_tells(),
             longest=max(len(example.samples) for example in examples),
             classes=classes,
@@ -142,7 +139,7 @@ class Clips(StreamingFrontEnd):
         return replace(found.take(found.required_labels() != UNREADABLE), labels=None)
 
     def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
-        """Add copies at other speeds and gains where the clips are few."""
+        """Add varied copies where the clips are few."""
         reach = surroundings(self.framing, self.detector.pause)
         examples = [example.within(reach) for example in _all_examples(sources, self.classes)]
         parts = [self._rows(examples)]

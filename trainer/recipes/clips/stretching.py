@@ -7,6 +7,8 @@ from vpsvm.trainer.recipes.constants import Constants, constant
 from vpsvm.trainer.support.arrays import Ints
 from vpsvm.trainer.svm.views.spectrum.levels import level
 
+MAX_STEPS = 128
+
 
 class Stretch(Constants):
     """Loud frames take more of the window, so it matters little where a clip is cut."""
@@ -22,11 +24,12 @@ def stretched(values: Ints, loudness: Ints, waveforms: int, steps: int) -> Ints:
     """Return each column of `values` in `steps` means, one after another, then two more levels.
 
     Those are the clip's duration and its peak. Columns from `waveforms` on are levels too, and are
-    measured against that peak.
+    measured against that peak. With a waveform all frames weigh alike, or a jolt would crowd out
+    the slow motion round it.
     """
     peak, values = loudness.max(), values.astype(np.int64)
     values[:, waveforms:] = np.clip(values[:, waveforms:] - peak, -Stretch.RANGE, Stretch.RANGE)
-    ends = np.cumsum(_weights(peak - loudness))
+    ends = np.cumsum(np.ones_like(loudness) if waveforms else _weights(peak - loudness))
     total, starts = ends[-1], np.append(0, ends[:-1])
     # Time counts in weights times `steps`, so that every step and every frame is whole.
     bounds = np.clip(total * np.arange(steps + 1)[:, None], starts * steps, ends * steps)
