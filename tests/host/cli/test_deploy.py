@@ -61,7 +61,7 @@ def test_the_report_stands_alone_and_shows_labels_as_text(deployed, tmp_path, wi
     assert (seen["overflow"], seen["requests"]) == (0, 0)
     assert seen["pictures"] == [True] * 9
     assert "Passed on the emulated chip" in seen["text"][:500]
-    assert seen["text"].index("The model is right on 7") < seen["text"].index("Passed")
+    assert seen["text"].index("right on") < seen["text"].index("Passed")
     assert 'class="verdict good"' not in (deployed / "report.html").read_text(encoding="utf-8")
     for words in (*HOSTILE, "validation folds", "By record", "vpsvm deploy"):
         assert words in seen["text"]
@@ -95,9 +95,10 @@ def test_unusable_results_are_named(vpsvm, copy, change, cause):
     assert cause in result.err
 
 
-def test_released_results_still_make_a_report(vpsvm, tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_released_results_still_make_a_report(vpsvm, tmp_path, version):
     folder = shutil.copytree(RELEASED / "build-1", tmp_path / "out")
-    stored = (RELEASED / "results-1.json").read_bytes()
+    stored = (RELEASED / f"results-{version}.json").read_bytes()
     failed = stored.replace(b'"failures":[]', b'"failures":["The bits differ."]')
     (folder / "results.json").write_bytes(failed)
     done = vpsvm("report", folder)

@@ -87,7 +87,7 @@ def test_piped_output_is_plain(vpsvm, model, table):
         (["--hop", "1"], "windows has no --hop"),
         (["--sensitivity", "95"], "is a fraction"),
         (["--sensitivity", "other=0.9"], "none of the labels"),
-        (["--scheduler", "tcp://127.0.0.1:1"], "needs --search"),
+        (["--core", "m0plus"], "--core needs --max-cycles"),
         (["--recipe", "qrs"], "table.csv"),
     ],
 )
