@@ -13,7 +13,9 @@ DataPaths = Annotated[
     list[Path],
     typer.Argument(metavar="DATA", help="Tables of windows, recordings or folders of records."),
 ]
-ModelPath = Annotated[Path, typer.Argument(metavar="MODEL.json", help="A trained model.")]
+ModelPath = Annotated[
+    Path, typer.Argument(metavar="MODEL.json", help="A trained model, or ready:ecg.")
+]
 BuildPath = Annotated[Path, typer.Argument(metavar="DIR", help="A folder made by build or deploy.")]
 OutputFolder = Annotated[
     Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")

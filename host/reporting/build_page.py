@@ -35,6 +35,9 @@ def build_page(build: Build, results: Results | None) -> Page:
 
     validation, evaluation = results.validation, results.evaluation
     rarest = min(evaluation.classes.items(), key=lambda item: item[1].support or float("inf"))
+    second_figure = {f"F1 of {rarest[0]}": words.percent(rarest[1].f1)}
+    if evaluation.auc is not None:
+        second_figure = {"area under the ROC curve": f"{evaluation.auc:.3f}"}
     cycles = validation.cycles and f"{validation.cycles:,}"
     first, second = model_verdict(results), chip_verdict(validation)
     if not validation.passed:
@@ -47,8 +50,7 @@ def build_page(build: Build, results: Results | None) -> Page:
         further=[second, *warning_verdicts(results.warnings, made.get("notice"))],
         highlights={
             "accuracy": words.percent(evaluation.accuracy),
-            f"F1 of {rarest[0]}": words.percent(rarest[1].f1),
-            "AUC": evaluation.auc and f"{evaluation.auc:.3f}",
+            **second_figure,
             **sizes,
             f"{validation.cycles_source} cycles": cycles,
         },

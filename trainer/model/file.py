@@ -11,6 +11,7 @@ import numpy as np
 
 from vpsvm.trainer.model.guard import Guard
 from vpsvm.trainer.model.provenance import Provenance
+from vpsvm.trainer.model.ready import resolve_model
 from vpsvm.trainer.recipes import front_end_class
 from vpsvm.trainer.support.arrays import Arithmetic, Floats
 from vpsvm.trainer.support.errors import InputError, require
@@ -107,7 +108,8 @@ def decode_model(text: bytes, make: Callable[..., Model]) -> Model:
 
 
 def read_model(path: Path, make: Callable[..., Model]) -> Model:
-    """Read a model file. Any failure names it."""
+    """Read a model file, or `ready:NAME`. Any failure names it."""
+    path = resolve_model(path)
     require(path.is_file(), f"{path}: no such model file. Make one with: vpsvm train")
     size = path.stat().st_size
     require_within(size, MAX_MODEL_BYTES, f"{path} has {{}} bytes", "Is it a model file?")

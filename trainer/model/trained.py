@@ -153,6 +153,7 @@ class Model:
         Parameters
         ----------
         path : str or path
+            Or "ready:ecg", the heart monitor that ships in the package.
         """
         return read_model(Path(path), Model)
 
