@@ -8,7 +8,8 @@ from pathlib import Path
 
 from vpsvm.host.workflows.fetching import fetch_database
 from vpsvm.trainer.support.errors import CheckFailed, InputError
-from vpsvm.trainer.training.ready import RECORDS, folders_of, train_ready_ecg
+from vpsvm.trainer.training.ready import train_ready_ecg
+from vpsvm.trainer.training.ready_data import RECORDS, folders_of
 
 
 def rebuild_ready_ecg(data: Path, output: Path) -> None:
