@@ -71,7 +71,7 @@ class VPSVC(ClassifierMixin, BaseEstimator):
         What turns a window into features. Names may be joined by "+", and "auto" chooses by
         cross-validation. None is "aligned", to which `n_basis`, `basis` and `features` belong.
     n_features : int or None
-        The most features to take from the views. None means 128, or more for many classes.
+        The most features to take from the views. None means 128, or more for much data.
     max_cycles : int or None
         Roughly the most Cortex-M4 cycles for those features. None means 280 for each input.
     probability : bool

@@ -34,12 +34,14 @@ def showing(views, windows):
     return Model(front_end, classifier, labels, calibrate(classifier, windows))
 
 
-@pytest.mark.parametrize(("channels", "length"), [(1, 8), (3, 37), (1, 1100)])
+@pytest.mark.parametrize(("channels", "length"), [(1, 8), (3, 37), (2, 211), (1, 1100)])
 def test_features_are_exact_on_every_path_and_no_input_overflows(channels, length, tmp_path):
     layout = Layout(length, channels)
     windows = trying_counts(channels, length).reshape(-1, layout.inputs).astype(float)
     offered = Views.design(windows[2:5], layout, ["aligned", "bank"], Quantiser.of_scale(1, layout))
-    views = offered.keep([0, *np.random.default_rng(0).permutation(offered.width)[:SHOWN]])
+    views = offered.keep(
+        [0, offered.starts[1] - 1, *np.random.default_rng(0).permutation(offered.width)[:SHOWN]]
+    )
     code = generate(showing(views, windows), "m")
     inputs = code.interface.encode_windows(windows)
 

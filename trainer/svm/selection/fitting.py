@@ -30,9 +30,11 @@ _COPY_WEIGHT = 1 / 3
 _BLENDS = 150
 _PIECE_VALUES = 1 << 18
 
-_FEATURES = 128
+_FEATURES_BY_ROWS = (200, 800), (128, 208)
 _FEATURES_PER_CLASS = 12
 _MOST_WEIGHTS = 8000
+_LEAST_CENTERS = 16
+_CENTERS_PER_CLASS = 2
 _CYCLES_PER_INPUT = 280
 _LEAST_CYCLES = 4000
 # Beside its work, a feature is charged these cycles, and these for each sample of a channel.
@@ -84,7 +86,7 @@ def fit_views(
         trust = _trust(verdict)
         features = (features - features.mean(axis=0)) * trust.astype(np.float32)
         scalars = range(offered.starts[-1], offered.width)
-        allowance = _allowance(settings, classes.max() + 1)
+        allowance = _allowance(settings, len(survey), classes.max() + 1)
         columns = np.sort(select(features, verdict.scores, offered.work(), allowance, scalars))
         advance(1)
 
@@ -95,9 +97,7 @@ def fit_views(
         counts, classes = counts[: len(labelled), columns], classes[labelled]
         importance = importance[labelled] * shares
     if settings.kernel == "auto":
-        enough = settings.n_centers == "all" or settings.n_centers >= 2 * (classes.max() + 1)
-        kernel = RbfKernel if verdict.curved and enough else LinearKernel
-        settings = replace(settings, kernel=kernel.name)
+        settings = _with_kernel(settings, verdict, classes.max() + 1)
     return fit_head(views, counts, gains, classes, importance, settings, rng), verdict.accuracies
 
 
@@ -138,11 +138,21 @@ def _trust(verdict: Verdict) -> Floats:
     return np.minimum(weights / np.quantile(weights[weights > 0], 1 - _TRUSTED), 1)
 
 
-def _allowance(settings: Settings, classes: int) -> Allowance:
+def _allowance(settings: Settings, rows: int, classes: int) -> Allowance:
     layout = settings.layout
-    count = min(max(_FEATURES, _FEATURES_PER_CLASS * classes), _MOST_WEIGHTS // classes)
+    wanted = max(int(np.interp(rows, *_FEATURES_BY_ROWS)), _FEATURES_PER_CLASS * classes)
+    count = min(wanted, _MOST_WEIGHTS // classes)
     return Allowance(
         features=settings.n_features or max(count, 1),
         cycles=settings.max_cycles or max(_CYCLES_PER_INPUT * layout.inputs, _LEAST_CYCLES),
         overhead=_OVERHEAD[0] + _OVERHEAD[1] * layout.length,
     )
+
+
+def _with_kernel(settings: Settings, verdict: Verdict, classes: int) -> Settings:
+    """Take an RBF kernel where it is worth its centres, and no more of them than it needs."""
+    budget, centers = settings.n_centers, max(_LEAST_CENTERS, _CENTERS_PER_CLASS * int(classes))
+    if not verdict.curved or (budget != "all" and budget < _CENTERS_PER_CLASS * classes):
+        return replace(settings, kernel=LinearKernel.name)
+    n_centers = budget if budget == "all" else min(budget, centers)
+    return replace(settings, kernel=RbfKernel.name, n_centers=n_centers)

@@ -6,7 +6,7 @@ from math import ceil
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.progress import listening, muted, task
-from vpsvm.trainer.svm.kernels import LinearKernel
+from vpsvm.trainer.svm.kernels import KERNELS, LinearKernel
 from vpsvm.trainer.svm.views.base import total_cycles
 from vpsvm.trainer.training.problem import Problem
 from vpsvm.trainer.training.search.budget import Pricer, Size
@@ -87,12 +87,12 @@ class _Sizer:
 
     def _parameters(self, share: float) -> Parameters:
         classifier = self._default.classifier
-        if share == 1 or not classifier.views:
-            return self._given
-        sizes = {
-            "n_features": ceil(share * classifier.views.width),
-            "max_cycles": max(ceil(share * total_cycles(classifier.views.work())), 1),
-        }
-        if self._given["kernel"] != LinearKernel.name:
-            sizes["n_centers"] = max(ceil(share**0.5 * len(classifier.centers)), _LEAST_CENTERS)
+        assert classifier.views
+        sizes: dict[str, int] = {}
+        if share < 1:
+            sizes["n_features"] = ceil(share * classifier.views.width)
+            sizes["max_cycles"] = max(ceil(share * total_cycles(classifier.views.work())), 1)
+        if KERNELS[self._given["kernel"]].has_centers:
+            centers = len(classifier.centers)
+            sizes["n_centers"] = min(max(ceil(share**0.5 * centers), _LEAST_CENTERS), centers)
         return {**sizes, **self._given}

@@ -154,6 +154,10 @@ class Bank(View):
             "the bank's pools do not fit its filters",
         )
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the cached steps out of a pickle, which should outlive their form."""
+        return {name: value for name, value in vars(self).items() if name != "_steps"}
+
     @cached_property
     def _steps(self) -> dict[Source, dict[int, tuple[list[Filter], list[tuple[Ints, Pooling]]]]]:
         """The filters at each level of each source, and their pools by kind, with their columns."""
