@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from vpsvm.host.reporting import view_plots
 from vpsvm.host.reporting.look import FAINT, GREY, INK, Plot, colour, plot
 from vpsvm.host.reporting.view_axes import MOST_CLASSES as MOST_CLASSES
-from vpsvm.host.reporting.view_axes import by_class, legend, signals_of
+from vpsvm.host.reporting.view_axes import by_class, legend, signals_of, with_names
 from vpsvm.host.reporting.view_axes import time_axis as time_axis
 from vpsvm.host.validation.results import Example
 from vpsvm.trainer.model.trained import Model
@@ -117,12 +117,13 @@ def feature_plot(figure: Figure, model: Model, examples: Sequence[Example]) -> s
     def name(feature: int) -> str:
         if classifier.views:
             name = classifier.views.feature_names(model.front_end.window_rate)[feature]
-            return fill(name, _LABEL_WIDTH)
+            return fill(with_names(model, name), _LABEL_WIDTH)
         channel, order = divmod(feature, per_channel)
         kind = "residual" if classifier.features == "highpass" else "coefficient"
         return f"{kind} {order}" + f" of channel {channel + 1}" * (classifier.layout.channels > 1)
 
     axes.set(xlabel=name(x), ylabel=name(y))
+    axes.locator_params(nbins=5)
     legend(axes)
     crosses = " Crosses are kernel centres." * has_centers(model)
     return f"The two scaled features of the window that part the classes best.{crosses}"

@@ -1,5 +1,6 @@
 """What the pictures of a model's windows share: axes, names and legends."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -32,6 +33,17 @@ def channel_name(model: Model, channel: int) -> str:
     if isinstance(front_end, RecordingFrontEnd) and not front_end.window_content:
         return front_end.channels[channel]
     return f"channel {channel + 1}"
+
+
+def with_names(model: Model, feature: str) -> str:
+    """Return the description of a feature, with each channel's name in place of its number."""
+
+    def named(found: re.Match[str]) -> str:
+        first, link, second = found.groups()
+        rest = f"{link}{channel_name(model, int(second) - 1)}" if second else ""
+        return channel_name(model, int(first) - 1) + rest
+
+    return re.sub(r"channels? (\d+)(?:( and | over )(\d+))?", named, feature)
 
 
 def by_class(examples: Sequence[Example]) -> dict[int, list[Example]]:

@@ -5,10 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.interpolate import CubicSpline
 from scipy.signal import welch
 
 from vpsvm.host.reporting.look import BLUE, FAINT, GREY, Plot, colour, plot
-from vpsvm.host.reporting.view_axes import by_class, channel_name, legend, signals_of, time_axis
+from vpsvm.host.reporting.view_axes import (
+    by_class,
+    channel_name,
+    legend,
+    signals_of,
+    time_axis,
+    with_names,
+)
 from vpsvm.host.validation.results import Example
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Floats
@@ -20,6 +28,7 @@ from vpsvm.trainer.svm.views.spectrum import Spectrum
 
 _COLUMNS = 4
 _FILTERS_DRAWN = 3
+_FINE_TAPS = np.linspace(0, TAPS - 1, 30)
 _FEATURES_LISTED = 12
 _LONGEST_SEGMENT = 512
 _DECIBELS_SHOWN = 90
@@ -47,7 +56,7 @@ def importance_plot(figure: Figure, model: Model) -> str:
     names = views.feature_names(model.front_end.window_rate)
     shown = np.argsort(-shares)[:_FEATURES_LISTED][::-1]
     axes.barh(np.arange(len(shown)), 100 * shares[shown], color=BLUE, height=0.6)
-    axes.set_yticks(np.arange(len(shown)), [names[column] for column in shown])
+    axes.set_yticks(np.arange(len(shown)), [with_names(model, names[column]) for column in shown])
     axes.set_xlabel("share of the effect on the scores, %")
     return f"The {len(shown)} of the {views.width} chosen features that weigh the most."
 
@@ -60,7 +69,9 @@ def filters_plot(model: Model, examples: Sequence[Example]) -> Plot | None:
         if isinstance(bank, Bank) and examples:
             shares = importances(model.classifier)[start : start + bank.width]
             totals = np.bincount([pool.filter for pool in bank.pools], shares)
-            filters = [bank.filters[number] for number in np.argsort(-totals)[:_FILTERS_DRAWN]]
+            ranked = [bank.filters[number] for number in np.argsort(-totals)]
+            first = next((own for own in ranked if own.source.mixture == "channel"), ranked[0])
+            filters = [own for own in ranked if own.source == first.source][:_FILTERS_DRAWN]
             rows = -(-len(by_class(examples)) // _COLUMNS)
             return plot(height=0.7 + 2.1 * rows, wide=True)(_paint_filters)(
                 model, examples, filters
@@ -87,20 +98,16 @@ def _paint_filters(
                 level = halved(level)
             strongest = int(outputs([own], level).argmax())
             # A sample of a level stands for the middle of those that were merged into it.
-            places = (strongest - LEAD + np.arange(TAPS) + 0.5) * 2**own.level - 0.5
-            shape = np.array(own.taps) / max(*map(abs, own.taps), 1) * np.ptp(signal) / 3
-            axes.plot(
-                places * times[1],
-                np.median(signal) + shape,
-                ".-",
-                color=colour(rank),
-                label=own.describe(model.front_end.window_rate),
-            )
+            places = (strongest - LEAD + _FINE_TAPS + 0.5) * 2**own.level - 0.5
+            shape = CubicSpline(np.arange(TAPS), own.taps)(_FINE_TAPS)
+            shape *= np.ptp(signal) / 3 / (np.abs(shape).max() or 1)
+            label = with_names(model, own.describe(model.front_end.window_rate))
+            axes.plot(places * times[1], np.median(signal) + shape, color=colour(rank), label=label)
         axes.set(title=model.labels[index], xlabel=unit, xlim=(0, times[-1]))
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=len(filters))
     return (
-        f"A typical window of each class (grey: {channel_name(model, channel)}), with the "
-        f"{len(filters)} filters that weigh the most, each where it responds most strongly."
+        f"A typical window of each class (grey: {channel_name(model, channel)}), with the filters "
+        "on it that weigh the most, each where it responds most strongly."
     )
 
 
