@@ -8,7 +8,7 @@ from vpsvm.trainer.recipes.constants import Constants, constant
 from vpsvm.trainer.recipes.ecg_arithmetic import BATCH, SUBTICKS
 from vpsvm.trainer.recipes.rhythms.atrial import measure_beats
 from vpsvm.trainer.recipes.rhythms.observation import NONE, PAUSE, Claim, Observation
-from vpsvm.trainer.support.arrays import Ints
+from vpsvm.trainer.support.arrays import Bools, Ints
 
 
 class Pauses(Constants):
@@ -19,15 +19,17 @@ class Pauses(Constants):
         384, "the same until a height is known: some wearers have no better"
     )
     CLEAR_BEATS = constant(3, "such beats in a row show that the heart is beating")
+    RECOVERY_BEATS = constant(6, "the same after VT or VF")
+    AGONAL_RATIO = constant(2, "QUIET_RATIO until then: a dying heart still makes small complexes")
     QUIET_AFTER = constant(22, "ticks from a beat's centre to the first quiet batch's end")
     LOUD_AFTER = constant(3, "ticks from a beat's centre to the first loud batch's end")
 
 
-def judge_pauses(seen: Observation) -> Iterator[Claim]:
+def judge_pauses(seen: Observation, racing: Bools) -> Iterator[Claim]:
     """Claim each long quiet. Where samples are missing nothing is known, so it is not quiet."""
     batches = np.arange(seen.batches)
-    usual = _usual_heights(seen)[seen.reported.searchsorted(batches)]
-    quiet = Pauses.QUIET_RATIO * seen.envelope[BATCH - 1 :: BATCH] < usual
+    thresholds = _thresholds(seen, racing)[seen.reported.searchsorted(batches)]
+    quiet = seen.envelope[BATCH - 1 :: BATCH] < thresholds
     quiet &= ~seen.lost[: seen.batches * BATCH].reshape(-1, BATCH).any(axis=1)
     edges = np.flatnonzero(np.diff(quiet, prepend=False, append=False)).reshape(-1, 2)
     for first, stop in edges[edges[:, 1] - edges[:, 0] >= Pauses.PAUSE_BATCHES].tolist():
@@ -37,20 +39,23 @@ def judge_pauses(seen: Observation) -> Iterator[Claim]:
             yield Claim(stop, False, NONE, ((stop + 1) * BATCH - Pauses.LOUD_AFTER) * SUBTICKS)
 
 
-def _usual_heights(seen: Observation) -> Ints:
-    """Return the height of the wearer's beats before each beat, and after the last; at first 0.
+def _thresholds(seen: Observation, racing: Bools) -> Ints:
+    """Return the envelope that counts as a beat, before each beat and after the last; at first 0.
 
-    Only clear, normal beats move it, so it outlasts an arrest and the ripples that follow one.
+    Only clear, normal beats move the usual height, so it outlasts an arrest and its ripples.
     """
     sizes = measure_beats(seen.level, seen.centres, seen.heights)[1][:, 0]
     is_normal = ~(seen.ventricular | seen.unreadable)
-    usual, streak, known = 0, 0, [0]
-    for height, size, normal in zip(seen.heights.tolist(), sizes, is_normal, strict=True):
-        if normal:
+    usual, streak, has_raced, known = 0, 0, False, [0]
+    beats = zip(seen.heights.tolist(), sizes, is_normal, racing, strict=True)
+    for height, size, normal, races in beats:
+        if races:
+            streak, has_raced = 0, True
+        elif normal:
             is_clear = size < (Pauses.CLEAR_SIZE if usual else Pauses.FIRST_CLEAR_SIZE)
             streak = streak + 1 if is_clear else 0
-            if streak >= Pauses.CLEAR_BEATS:
+            if streak >= (Pauses.RECOVERY_BEATS if has_raced else Pauses.CLEAR_BEATS):
                 step = min(height, 2 * usual) - usual >> (1 if height < usual else 4)
-                usual = usual + step if usual else height
-        known.append(usual)
+                usual, has_raced = usual + step if usual else height, False
+        known.append(usual // (Pauses.AGONAL_RATIO if has_raced else Pauses.QUIET_RATIO))
     return np.array(known)

@@ -9,6 +9,7 @@ from vpsvm.trainer.recipes.ecg_arithmetic import BATCH
 from vpsvm.trainer.recipes.rhythms import atrial, machine, pauses, runs, waves
 from vpsvm.trainer.recipes.rhythms.machine import Machine
 from vpsvm.trainer.recipes.rhythms.observation import CODES, NONE, Claim, Observation
+from vpsvm.trainer.support.arrays import Bools
 from vpsvm.trainer.support.errors import require
 
 
@@ -39,12 +40,12 @@ class Rhythms:
     def follow(self, seen: Observation) -> Events:
         """Return the changes of rhythm that the device would report, placed in subticks."""
         of_waves = list(waves.judge_waves(self.ventricular, seen))
-        trusted = _without_waves(seen, of_waves)
+        racing = _racing(seen, of_waves)
         gravest_first = (
             of_waves,
-            pauses.judge_pauses(trusted),
+            pauses.judge_pauses(seen, racing),
             runs.judge_runs(seen),
-            atrial.judge_atria(self.atrial, trusted),
+            atrial.judge_atria(self.atrial, replace(seen, unreadable=seen.unreadable | racing)),
         )
         claims = [(claim, judge) for judge, own in enumerate(gravest_first) for claim in own]
         claims.sort(key=lambda each: (each[0].batch, each[0].on_beat))
@@ -64,8 +65,7 @@ class Rhythms:
         return Events(np.array(times[1:], dtype=np.int64), np.array(rhythms[1:], dtype=str))
 
 
-def _without_waves(seen: Observation, claims: list[Claim]) -> Observation:
-    """Make unreadable the beats found in VT or VF: they tell of neither the atria nor the gain."""
+def _racing(seen: Observation, claims: list[Claim]) -> Bools:
+    """Return which beats were reported in VT or VF. They tell nothing of the atria."""
     standing = np.array([False, *(claim.rhythm != NONE for claim in claims)])
-    made = np.searchsorted([claim.batch for claim in claims], seen.reported, "right")
-    return replace(seen, unreadable=seen.unreadable | standing[made])
+    return standing[np.searchsorted([claim.batch for claim in claims], seen.reported, "right")]

@@ -54,6 +54,13 @@ def test_a_pause_lasts_from_beat_to_beat(gap, expected):
     assert {label for label, _, _ in found} <= {"pause"}
 
 
+def test_small_slow_complexes_after_fibrillation_are_no_heartbeat():
+    agonal = 0.5 * ventricular_tachycardia(9, interval=1.5)
+    found = episodes(patient(sinus(20), swings(20), agonal)[0])
+    assert [label for label, _, _ in found] == ["VF", "pause"]
+    assert episodes(patient(sinus(20), agonal)[0]) == []
+
+
 def test_a_signal_that_has_shrunk_is_soon_no_pause():
     recording, _ = patient(sinus(20), sinus(60))
     recording.signal[20 * RATE :] /= 8
