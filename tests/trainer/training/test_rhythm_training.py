@@ -15,7 +15,7 @@ from tests.trainer.recipes.rhythms.patients import (
     swings,
 )
 from vpsvm.trainer import InputError
-from vpsvm.trainer.data.finding import RECORD_SETS
+from vpsvm.trainer.training.ready_data import RECORDS
 from vpsvm.trainer.training.rhythms import with_rhythms
 
 
@@ -29,11 +29,11 @@ def write(folder, name, signal, notes=None):
         wfdb.wrann(name, "atr", samples, symbols, aux_note=list(notes.values()), **where)
 
 
-def test_rhythms_are_learned_from_the_folders_that_fetch_makes(tmp_path):
+def test_rhythms_are_learned_from_the_folders_that_fetch_makes(tmp_path, monkeypatch):
+    for name, records in {"mitdb": "101", "svdb": None, "cinc2017": None}.items():
+        monkeypatch.setitem(RECORDS, name, records)
     calm = sinus(24)
-    for name in RECORD_SETS["ds1"].split(","):
-        write(tmp_path / "mitdb", name, calm)
-    (tmp_path / "mitdb" / "100.hea").write_text("Reading this record of DS2 would fail.")
+    write(tmp_path / "mitdb", "101", calm)
     for seed, name in enumerate(("bw", "em", "ma")):
         write(tmp_path / "nstdb", name, np.random.default_rng(seed).normal(size=len(calm)))
     write(tmp_path / "svdb", "800", calm)

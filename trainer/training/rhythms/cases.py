@@ -7,23 +7,21 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import lfilter
 
-from vpsvm.trainer.data.reading import ReadOptions, open_recordings
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.evaluation.episodes import annotated_episodes
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.recipes.ecg import Ecg
 from vpsvm.trainer.recipes.ecg_arithmetic import TICK_RATE
 from vpsvm.trainer.recipes.rhythms import Observation
-from vpsvm.trainer.simulation.noise import mains, muscle, wander
+from vpsvm.trainer.simulation.noise import mains, muscle, noise_level, wander
 from vpsvm.trainer.support.arrays import Floats
-from vpsvm.trainer.support.errors import InputError, require
-from vpsvm.trainer.support.progress import muted, track
+from vpsvm.trainer.support.errors import InputError
+from vpsvm.trainer.training.ready_data import KEPT_OUT, NOISE_SECONDS, read_database
 
 _CINC_RHYTHMS = {"N": "N", "A": "AFIB", "O": "OTHER", "~": "NOISY"}
-_NOISY_SECONDS = 300
 _QUIET_SECONDS = 20
 """Before the noise begins, so that the stream knows the wearer."""
-_NOISES = (("em", 6), ("em", 0), ("em", -6), ("ma", 0), ("bw", -6))
+_NOISES = (("em", 6), ("em", 0), ("em", -6), ("em", -12), ("ma", 0), ("bw", -6))
 """Electrode motion, muscle and wander, each with a signal-to-noise ratio in dB."""
 _LOOSE_LEADS = 24
 
@@ -43,20 +41,22 @@ class Case:
 
 
 def read_cases(model: Model, data: Path) -> Iterator[Case]:
-    """Yield every case. DS2 is left out, so that it can test."""
+    """Yield every case, from the records that `ready:ecg` is trained on."""
     rng = np.random.default_rng(0)
-    noises = {each.name: each for each in _read(data, "nstdb", "noise", records="bw,em,ma")}
-    for recording in _read(data, "vfdb"):
+    noises = {each.name: each for each in read_database(data, "nstdb")}
+    for recording in read_database(data, "vfdb"):
         for lead, source in enumerate(("vfdb", "vfdb, second lead")):
             yield _case(model, source, recording, recording.signal[:, lead])
         yield _case(model, "vfdb, varied", *_varied(recording, rng))
-    for recording in _read(data, "mitdb", records="ds1"):
+    for recording in read_database(data, "mitdb"):
+        if recording.name in KEPT_OUT:
+            continue
         for lead, source in enumerate(("mitdb", "mitdb, second lead")):
             yield _case(model, source, recording, recording.signal[:, lead])
         for kind, ratio in _NOISES:
             noisy = _with_noise(recording, noises[kind], ratio, rng)
             yield _case(model, f"mitdb, {kind} at {ratio} dB", recording, noisy)
-    for recording in _read(data, "svdb", "svdb-more"):
+    for recording in read_database(data, "svdb"):
         yield _case(model, "svdb", recording, recording.signal[:, 0])
     for recording in _handheld(data):
         yield _case(model, "cinc2017", recording, recording.signal[:, 0])
@@ -65,18 +65,9 @@ def read_cases(model: Model, data: Path) -> Iterator[Case]:
         yield _case(model, "simulated loose lead", recording, recording.signal[:, 0])
 
 
-def _read(data: Path, name: str, *aliases: str, records: str | None = None) -> Iterator[Recording]:
-    folders = [data / each for each in (name, *aliases) if (data / each).is_dir()]
-    require(folders, f"{data / name} is missing. Get it with: vpsvm fetch {name} -o {data / name}")
-    with muted():
-        stored = open_recordings(folders, ReadOptions(records=records, channel="all"))
-    for each in track(stored, f"Following {name}"):
-        yield replace(each.load(), name=Path(each.name).name)
-
-
 def _handheld(data: Path) -> Iterator[Recording]:
     """Yield the recordings of CinC 2017, each with its one rhythm as a note."""
-    for recording in _read(data, "cinc2017"):
+    for recording in read_database(data, "cinc2017"):
         if not recording.events:
             raise InputError(f"{recording.path} has no label. Run `vpsvm fetch cinc2017` again.")
         note = "(" + _CINC_RHYTHMS[recording.events.labels[0]]
@@ -109,11 +100,11 @@ def _with_noise(
 ) -> Floats:
     """Scale the noise as the noise stress test does, against the height of the beats."""
     second = round(recording.rate)
-    signal = recording.signal[: _NOISY_SECONDS * second, 0]
+    signal = recording.signal[: NOISE_SECONDS * second, 0]
     added = np.roll(noise.signal[: len(signal), rng.integers(2)], rng.integers(len(signal)))
     height = np.median(np.ptp(signal.reshape(-1, second), axis=1))
-    power = added.reshape(-1, second).var(axis=1).mean()
-    added = (added - added[_QUIET_SECONDS * second]) * height / np.sqrt(8 * power)
+    added -= added[_QUIET_SECONDS * second]
+    added *= height / np.sqrt(8) / noise_level(added, second)
     added[: _QUIET_SECONDS * second] = 0
     return signal + added * 10 ** (-ratio / 20)
 
