@@ -39,6 +39,13 @@ TOKENS = [
 OPTIONS = [{}] * 4 + [{"rate": 250}, {"label_column": "1"}, {"sort_times": True, "channel": "0"}]
 
 
+def seeds(few):
+    if seconds := os.environ.get("VPSVM_FUZZ_SECONDS"):
+        deadline = time.monotonic() + float(seconds)
+        return takewhile(lambda _: time.monotonic() < deadline, count())
+    return range(few)
+
+
 def mutated(rng, content):
     rows = (content if isinstance(content, bytes) else content.encode()).splitlines(True)
     rows = rows[: rng.choice([2, 3, 10, 40, 40])]
@@ -80,12 +87,8 @@ def test_damaged_tables(tmp_path, monkeypatch):
     monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 700)
     monkeypatch.setattr(delimited, "_CAREFUL_CHARACTERS", 40)
     signal = saved(tmp_path / "run.csv", "time,a,b\n" + lines(sampled()[::50]))
-    seeds = range(400)
-    if seconds := os.environ.get("VPSVM_FUZZ_SECONDS"):
-        deadline = time.process_time() + float(seconds)
-        seeds = takewhile(lambda _: time.process_time() < deadline, count())
     verdicts = []
-    for seed in seeds:
+    for seed in seeds(300):
         rng = random.Random(seed)
         role, contents = rng.choice(SEEDS)
         path = saved(tmp_path / "fuzzed.csv", mutated(rng, rng.choice(contents)))

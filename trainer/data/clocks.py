@@ -92,8 +92,9 @@ def readings(times: Floats) -> str:
 
 def unwrapped(times: Floats) -> Floats:
     """Continue a timer of 16, 24 or 32 bits past each return to 0."""
-    if len(times) < 2 or not (steps := np.diff(times)).min() < -(2**15):
+    if not (times[1:] < times[:-1]).any():
         return times
+    steps = np.diff(times)
     size = next((2.0**bits for bits in (16, 24, 32) if np.ptp(times) < 2**bits), np.inf)
     wraps = steps < -0.9 * size
     return times + size * np.append(0, np.cumsum(wraps)) if wraps.any() else times

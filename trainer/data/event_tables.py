@@ -79,8 +79,7 @@ def read_event_table(table: Table, options: ReadOptions) -> Annotations:
     def position(column: int) -> Floats:
         if column in numeric:
             return columns.numbers[:, numeric.index(column)] * (_unit(table, column) or 1)
-        cells = columns.texts[column]
-        written = [cells.values[code] for code in cells.codes]
+        written = columns.texts[column].tolist()
         return parse_times(written, lambda at: table.place(columns.rows[at], column))
 
     starts = position(start)

@@ -82,10 +82,14 @@ def assemble(
     require(length > 0, f"{found.path} has no samples. Check the export that made it.")
     timeline = Timeline(found.name, length, rate, file.frame_rate, file.elapsed)
     events = events or file.events
+
+    def read(start: int, stop: int) -> Floats:
+        return np.hstack([part.read(start, stop) for part in parts])
+
     return replace(
         parts[0],
         length=length,
-        read=lambda start, stop: np.hstack([part.read(start, stop) for part in parts]),
+        read=read if parts[1:] else parts[0].read,
         channels=tuple(name for part in parts for name in part.channels),
         units=tuple(unit for part in parts for unit in part.units),
         events=events.placed(timeline) if events else None,

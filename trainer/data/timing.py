@@ -20,6 +20,7 @@ _SHORTEST_STEP = 1e-15
 _GAP_STEPS = 1.6
 _MOST_MISSING_PER_ROW = 9
 _FEWEST_BURSTS = 10
+_BLOCK = 2**14
 _DRAWN = 20_001
 
 
@@ -43,6 +44,11 @@ def find_timing(times: Floats, stated: float | None, place: Callable[[int], str]
     days or months, follow each other whatever the calendar says; so do those that arrived in
     bursts, and uneven ones at a `stated` rate.
     """
+    span, last = float(times[-1] - times[0]), len(times) - 1
+    if _SHORTEST_STEP < span / last < 0.5 * DAY:  # Most files are even, and need no more.
+        samples = np.arange(len(times), dtype=np.int32)
+        if (drift := _drift(times, samples)) < 0.1:
+            return _on_grid(times, samples, drift, stated)
     steps = np.diff(times)
     if steps.min() < _SHORTEST_STEP:
         steps[np.abs(steps) < _SHORTEST_STEP] = 0
@@ -67,7 +73,10 @@ def find_timing(times: Floats, stated: float | None, place: Callable[[int], str]
             _refuse_uneven(steps, usual, place)
         _warn_if_uneven(steps, 1 / stated, place)
         return _in_succession(times, stated)
-    samples, drift = grid
+    return _on_grid(times, *grid, stated)
+
+
+def _on_grid(times: Floats, samples: Ints, drift: float, stated: float | None) -> Timing:
     rate = _simplest_rate(float(times[-1] - times[0]) / samples[-1], 2 * drift / samples[-1])
     if stated is not None and abs(stated / rate - 1) < 0.01:
         rate = stated
@@ -165,10 +174,11 @@ def _grid(
 
 def _drift(times: Floats, samples: Ints) -> float:
     """Return the most samples by which a time misses the grid."""
-    misses = times - times[0]
-    misses *= samples[-1] / misses[-1]
-    misses -= samples
-    return float(max(misses.max(), -misses.min()))
+    scale, drift = samples[-1] / (times[-1] - times[0]), 0.0
+    for start in range(0, len(times), _BLOCK):  # In blocks, which stay in the cache.
+        rows = slice(start, start + _BLOCK)
+        drift = max(drift, np.abs((times[rows] - times[0]) * scale - samples[rows]).max())
+    return float(drift)
 
 
 def _simplest_rate(step: float, doubt: float) -> float:

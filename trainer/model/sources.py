@@ -27,6 +27,7 @@ from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.recipes import front_end_class
 from vpsvm.trainer.recipes.base import FrontEnd, RecordingFrontEnd
 from vpsvm.trainer.recipes.beats import VEB_CLASSES, annotated_beats
+from vpsvm.trainer.recipes.windows import Windows
 from vpsvm.trainer.support.arrays import Texts
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.progress import log, muted
@@ -55,13 +56,6 @@ def read_for_training(
         What the files do not say themselves.
     """
     return read_split(paths, recipe, options, None)[0]
-
-
-def read_training_part(
-    paths: Paths, recipe: str | None, options: ReadOptions, reserved: str | None, test: Paths
-) -> Sources:
-    """Return the first part of `read_split`."""
-    return read_split(paths, recipe, options, reserved, test)[0]
 
 
 def read_split(
@@ -109,7 +103,7 @@ def read_for_model(model: Model, paths: Paths, options: ReadOptions = _DEFAULTS)
         return read_recordings(
             files, options, preferred=front_end.channels, multichannel=front_end.multichannel
         )
-    if front_end.recipe == "clips" or getattr(front_end, "stretches", False):
+    if front_end.recipe == "clips" or (isinstance(front_end, Windows) and front_end.stretches):
         return read_tables(files, options, ragged=True, classes=model.labels)
     tables = read_tables(files, options, inputs=front_end.layout.inputs, classes=model.labels)
     return [table.arranged(trained_headings(model.provenance)) for table in tables]

@@ -20,7 +20,7 @@ from vpsvm.trainer.data.tables.labels import read_labels, read_names
 from vpsvm.trainer.data.tables.numbers import is_number
 from vpsvm.trainer.data.tables.settings import stated_rates, stated_start, stated_units
 from vpsvm.trainer.data.tables.table import SHORTEST_TAKE, Request, Table
-from vpsvm.trainer.data.tables.times import parse_times
+from vpsvm.trainer.data.tables.times import is_iso_date, parse_times
 from vpsvm.trainer.data.timing import DAY, Timing, find_timing, required_tick
 from vpsvm.trainer.data.units import is_voltage, split_unit
 from vpsvm.trainer.data.wording import counted
@@ -100,9 +100,13 @@ class _Series:
     def _read(self) -> None:
         roles = self.roles
         written = [column for column in roles.clock if self._table.kinds[column] == "time"]
+        is_iso = len(written) == 1 and is_iso_date(self._table.head[0][written[0]])
+        dates, written = (written, []) if is_iso else ([], written)
         self._numeric = sorted({*roles.channels, *roles.clock, *_some(roles.counter)} - {*written})
         texts = [*written, *_some(roles.label, roles.group, roles.stream), *self._unseen()]
-        self._columns = self._table.read(Request(self._numeric, [*dict.fromkeys(texts)], gaps=True))
+        self._columns = self._table.read(
+            Request(self._numeric, [*dict.fromkeys(texts)], gaps=True, dates=dates)
+        )
 
     def _drop_blank_rows(self) -> None:
         columns, roles = self._columns, self.roles
@@ -122,14 +126,15 @@ class _Series:
     def _read_times(self) -> Floats | None:
         if not (clock := self.roles.clock):
             return None
-        if clock[0] in self._values:
+        if self._table.kinds[clock[0]] != "time":
             return unwrapped(self._values[clock[0]])
         self._tick = Tick(1, "dates or times of day")
         explain(self._table.path, self._table.title(clock[0]), "time", self._tick.reason)
-        texts = [self._columns.texts[at] for at in clock]
-        parts = [np.array(cells.values, object)[cells.codes] for cells in texts]
-        cells = parts[0] if len(parts) == 1 else parts[0] + " " + parts[1]
-        return parse_times(cells.tolist(), self._place(clock[0], slice(None)))
+        if clock[0] in self._values:
+            return self._values[clock[0]]
+        parts = [self._columns.texts[at].tolist() for at in clock]
+        cells = list(map(" ".join, zip(*parts, strict=True))) if parts[1:] else parts[0]
+        return parse_times(cells, self._place(clock[0], slice(None)))
 
     def _takes(self) -> list[Ints]:
         """Return the blocks between blank lines, if they are takes such as gestures."""
@@ -195,7 +200,7 @@ class _Series:
                 self._channel(column, unit, timing.rate or None, len(values))
                 for column, unit in zip(channels, units, strict=True)
             ],
-            lambda indices, start, stop: values[start:stop].take([at[i] for i in indices], axis=1),
+            partial(_read_columns, values, at),
             events,
             elapsed=timing.elapsed,
             start=self._start(rows),
@@ -203,25 +208,23 @@ class _Series:
 
     def _timing(self, rows: Rows, count: int) -> Timing:
         """Go by the clock; but by the counter, if the rate is known and the clock is too rough."""
-        timing = (
-            Timing(self._rate or 0, np.arange(count)) if self._times is None or count < 2 else None
-        )
-        if timing is None and self._times is not None:
-            clock, times = self.roles.clock[0], self._times[rows]
-            place = self._place(clock, rows)
-            if np.isnan(times.min()):
-                where = place(int(np.argmax(np.isnan(times))))
-                raise InputError(f"{where}: the time is missing. Fill it in, or delete the row.")
-            seconds = self._seconds_per_tick(clock, times)
-            timing = find_timing(times if seconds == 1 else times * seconds, self._rate, place)
-            if not timing.is_rough:
-                return timing
-        assert timing
+        if self._times is None or count < 2:
+            return self._counted(Timing(self._rate or 0, np.arange(count)), rows)
+        clock, times = self.roles.clock[0], self._times[rows]
+        place = self._place(clock, rows)
+        if np.isnan(times.min()):
+            where = place(int(np.argmax(np.isnan(times))))
+            raise InputError(f"{where}: the time is missing. Fill it in, or delete the row.")
+        seconds = self._seconds_per_tick(clock, times)
+        timing = find_timing(times if seconds == 1 else times * seconds, self._rate, place)
+        return self._counted(timing, rows) if timing.is_rough and self._rate else timing
+
+    def _counted(self, timing: Timing, rows: Rows) -> Timing:
         counter = self.roles.counter
         if counter is None or self._options.force_rate:
             return timing
         steps = counted_steps(self._values[counter][rows])
-        if steps is None or steps.sum() > _MOST_LOST_PER_ROW * count:
+        if steps is None or steps.sum() > _MOST_LOST_PER_ROW * len(steps):
             return timing
         if (steps < 1).any():
             where = self._place(counter, rows)(int(np.argmax(steps < 1)) + 1)
@@ -248,7 +251,7 @@ class _Series:
         if self._times is None or self._tick is None:
             return stated
         seconds = self._times[rows][0] * self._tick.seconds
-        is_written = self.roles.clock[0] not in self._values
+        is_written = self._table.kinds[self.roles.clock[0]] == "time"
         with suppress(ValueError, OverflowError, OSError):
             moment = datetime.fromtimestamp(seconds, UTC)
             if not is_written:
@@ -284,6 +287,14 @@ class _Series:
                 f"{place(int(np.searchsorted(samples, sample)))}: a sample is missing "
                 f"({int(missing.sum()):,} in all). Gaps are kept as gaps."
             )
+
+
+def _read_columns(
+    values: Floats, columns: list[int], indices: Sequence[int], start: int, stop: int
+) -> Floats:
+    first, *_ = chosen = [columns[index] for index in indices]
+    is_run = chosen == list(range(first, first + len(chosen)))
+    return values[start:stop, slice(first, first + len(chosen)) if is_run else chosen]
 
 
 def _some(*columns: int | None) -> list[int]:

@@ -105,7 +105,8 @@ def named_tick(table: Table, column: int) -> Tick | None:
 def revised(table: Table, roles: Roles, values: dict[int, Floats]) -> Roles:
     """Judge again by whole columns, which alone tell a slow signal from a clock or a counter."""
     clock = roles.clock[0] if roles.clock else None
-    if clock in values and clock is not None and not names.mentions_time(table.heading(clock)):
+    is_number = clock is not None and table.kinds[clock] == "number"
+    if is_number and clock is not None and not names.mentions_time(table.heading(clock)):
         steps = np.diff(values[clock])
         is_timer = counted_steps(values[clock]) is not None and np.ptp(values[clock]) > 2**15
         if (steps < 0).sum() > max(len(steps) / 20, 2) and not is_timer:

@@ -12,8 +12,10 @@ from vpsvm.trainer.data.tables.cells import is_missing, quoted
 from vpsvm.trainer.data.tables.header import is_chatter, is_comment, used_width
 from vpsvm.trainer.data.tables.numbers import AmbiguousNumber, NumberStyle, is_number
 from vpsvm.trainer.data.tables.table import Cells, Columns, Request, Row, column_title
+from vpsvm.trainer.data.tables.times import parse_date
 from vpsvm.trainer.data.wording import counted
 from vpsvm.trainer.support import limits
+from vpsvm.trainer.support.arrays import Ints
 from vpsvm.trainer.support.errors import InputError
 from vpsvm.trainer.support.progress import log
 
@@ -32,24 +34,35 @@ class Body:
     ) -> None:
         self._path, self._header, self._width = path, header, width
         self._delimiter, self._request, self._style = delimiter, request, style
-        # These grow in place, so the values are never held twice.
-        self._numbers, self._rows = array("d"), array("q")
+        self._numbers, self._count = np.empty((0, len(request.numbers))), 0
+        self._rows: list[Sequence[int] | Ints] = []
         self._texts: dict[int, list[str]] = {column: [] for column in request.texts}
         self._codes = {column: array("q") for column in request.texts}
         self._remarks = array("q")
         self._left_out: dict[str, list[int]] = {}
+
+    def expect(self, rows: int) -> None:
+        """Set room aside for so many rows in all. It takes no memory until it is used."""
+        rows = max(min(rows, limits.MAX_VALUES // self._width), self._count)
+        # Once glibc has freed a large block, it stops returning each block's buffers to the system.
+        np.empty(min(rows * self._width, 2**21))
+        taken, self._numbers = self._numbers, np.empty((rows, self._numbers.shape[1]))
+        self._numbers[: self._count] = taken[: self._count]
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         """Take rows in any state."""
         kept = [self._squared(row) for row in rows if self._holds_data(row)]
         self._style = self._style or self._detect_style(kept)
         style = self._style or NumberStyle()
+        self._make_room(len(kept))
         for row in kept:
-            self._numbers.extend([self._number(row, at, style) for at in self._request.numbers])
-            self._rows.append(row.number)
+            self._numbers[self._count] = [
+                self._number(row, at, style) for at in self._request.numbers
+            ]
+            self._count += 1
+        self._rows += [[row.number for row in kept]] if kept else []
         for column in self._texts:
             self._add_cells(column, Cells.of([row.cells[column] for row in kept]))
-        self._check_size()
 
     def add_block(self, first_row: int, text: str) -> int:
         """Take regular lines at pandas' speed, and return how many; 0 if they need `add_rows`."""
@@ -57,13 +70,14 @@ class Body:
         block = parse_block(text, self._delimiter, decimal, self._width, self._request)
         if block is None:
             return 0
-        columns, lines = block
-        self._numbers.frombytes(np.ascontiguousarray(columns.numbers).data.cast("B"))
-        self._rows.frombytes((columns.rows + first_row).data.cast("B"))
-        for column, cells in columns.texts.items():
+        self._make_room(len(block.numbers))
+        self._numbers[self._count : self._count + len(block.numbers)] = block.numbers
+        every = range(first_row, first_row + block.lines)
+        self._rows.append(every if block.filled is None else block.filled + first_row)
+        self._count += len(block.numbers)
+        for column, cells in block.texts.items():
             self._add_cells(column, cells)
-        self._check_size()
-        return lines
+        return block.lines
 
     def add_last_row(self, row: Row, before: Sequence[Row], *, is_ended: bool) -> None:
         """Take the row at which a logger may have been stopped. `is_ended`: by a line end."""
@@ -85,14 +99,21 @@ class Body:
                 f"{self._path}, row {rows[0]} {cause} and is left out "
                 f"({counted(len(rows), 'row')} in all)."
             )
-        shape = (len(self._rows), len(self._request.numbers))
+        self._numbers.resize((self._count, self._numbers.shape[1]), refcheck=False)
         return Columns(
-            np.frombuffer(self._numbers).reshape(shape),
+            self._numbers,
             {at: Cells(self._texts[at], np.asarray(self._codes[at])) for at in self._texts},
-            np.asarray(self._rows),
+            self._row_numbers(),
             self._style.decimal if self._style else ".",
             np.asarray(self._remarks),
         )
+
+    def _row_numbers(self) -> Ints:
+        first, last = (self._rows[0][0], self._rows[-1][-1]) if self._rows else (0, -1)
+        if last - first + 1 == self._count:
+            return np.arange(first, last + 1, dtype=np.int32 if last < 2**31 - 1 else np.int64)
+        runs = (np.arange(r.start, r.stop) if isinstance(r, range) else r for r in self._rows)
+        return np.concatenate(list(runs))
 
     def _add_cells(self, column: int, cells: Cells) -> None:
         self._codes[column].frombytes((cells.codes + len(self._texts[column])).tobytes())
@@ -150,6 +171,9 @@ class Body:
 
     def _number(self, row: Row, column: int, style: NumberStyle) -> float:
         cell = row.cells[column]
+        if column in self._request.dates and not is_missing(cell):
+            place = f"{self._path}, row {row.number}, column {column_title(self._header, column)}"
+            return parse_date(cell, place)
         value = style.parse(cell)
         if value is not None and abs(value) <= limits.MAX_MAGNITUDE:
             return value
@@ -159,7 +183,7 @@ class Body:
             cause = f"is past the limit of {limits.MAX_MAGNITUDE:g}. Correct or rescale it"
         elif is_number(cell):
             cause = f"does not use the decimal mark {style.decimal!r} as the others do. Correct it"
-        elif self._rows or not cell:
+        elif self._count or not cell:
             cause = f"is {'not a number' if cell else 'empty'}. Put a number in, or delete the row"
         else:
             cause = "is not a number. Put a number in, or name the column with --ignore-columns"
@@ -170,10 +194,12 @@ class Body:
         title = column_title(self._header, column)
         return InputError(f"{self._path}, row {row.number}, column {title}: {cell} {cause}.")
 
-    def _check_size(self) -> None:
+    def _make_room(self, rows: int) -> None:
         limits.require_within(
-            len(self._rows) * self._width,
+            (self._count + rows) * self._width,
             limits.MAX_VALUES,
             f"{self._path} has at least {{}} cells",
             "Split the file.",
         )
+        if self._count + rows > len(self._numbers):
+            self.expect((self._count + rows) * 3 // 2)

@@ -2,71 +2,98 @@
 
 import io
 import warnings
-from typing import Any
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vpsvm.trainer.data.tables.cells import trim
-from vpsvm.trainer.data.tables.table import Cells, Columns, Request
-from vpsvm.trainer.support.arrays import Ints
+from vpsvm.trainer.data.tables.table import Cells, Request
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.limits import MAX_MAGNITUDE
 
-_CONTROLS = "\0\v\f\x1c\x1d\x1e\x1f"
+_CONTROLS = "\0\v\f\x1a\x1c\x1d\x1e\x1f"
 _COMMENTS = ("#", "%", "//", "```")
 _MISSING = ("", "nan", "NaN", "NAN", "-nan", "NA", "N/A", "null")
+_WIDE = 24
+"""From so many columns on, what pandas does for each column outweighs what it does for each row."""
+
+
+class Block(NamedTuple):
+    """The asked-for columns of some lines."""
+
+    numbers: Floats
+    texts: dict[int, Cells]
+    lines: int
+    filled: Ints | None = None
+    """The indices of the lines that are not blank, if some are."""
 
 
 def parse_block(
     text: str, delimiter: str, decimal: str, width: int, request: Request
-) -> tuple[Columns, int] | None:
-    """Return the columns of whole lines, whose rows count from 0, and the number of lines."""
-    is_spaced = delimiter == " "
-    is_odd = any(mark in text for mark in _CONTROLS) or (is_spaced and not text.isascii())
-    if is_odd or not request.numbers or text.startswith("\ufeff"):
-        return None
-    if request.numbers[0] and any(mark[0] in text and mark in text for mark in _COMMENTS):
+) -> Block | None:
+    """Parse whole lines."""
+    if not request.numbers or _is_irregular(text, delimiter, request):
         return None
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    data = text.encode() if text.endswith("\n") else f"{text}\n".encode()
-    has_spare = not is_spaced and data[: data.index(b"\n")].endswith(delimiter.encode())
-    frame = _parse(data, delimiter, decimal, width, has_spare, request)
-    if frame is None:
+    text = text if text.endswith("\n") else f"{text}\n"
+    data, is_spaced = text.encode(), delimiter == " "
+    # A delimiter at the end of each line makes a last column, which has to be empty.
+    has_spare = not is_spaced and text[: text.index("\n")].count(delimiter) == width
+    last = width - 1 + has_spare
+    wanted = {*request.texts} | ({last} - {*request.numbers})
+    worded = {column: defaultdict[str, int](count().__next__) for column in wanted}
+    frame = _parse(data, delimiter, decimal, last + 1, worded, request)
+    if frame is None or not len(frame):
         return None
-    codes = np.frombuffer(data, np.uint8)
-    lines = np.count_nonzero(codes == ord("\n"))
-    rows = np.arange(lines, dtype=np.int64) if len(frame) == lines else _filled_lines(codes)
-    # Asking for a slice spares a copy.
-    first, last = request.numbers[0], request.numbers[-1]
-    is_run = last - first + 1 == len(request.numbers)
-    chosen = frame.iloc[:, slice(first, last + 1) if is_run else list(request.numbers)]
-    if not 0 < len(frame) == len(rows) or any(kind.kind not in "if" for kind in set(chosen.dtypes)):
+    strip, texts = str.strip if text.isascii() else trim, {}
+    for column, known in worded.items():
+        codes, cells = (frame[column].to_numpy(), known) if known else frame[column].factorize()
+        texts[column] = Cells(list(map(strip, cells)), codes)
+    if (numbers := _numbers(frame, request)) is None:
         return None
-    numbers = chosen.to_numpy(float)
-    if max(np.fmax.reduce(numbers, None), -np.fmin.reduce(numbers, None)) > MAX_MAGNITUDE:
-        return None
-    if has_spare and _is_filled(frame[width]).any():
+    characters = np.frombuffer(data, np.uint8)
+    lines, filled = int(np.count_nonzero(characters == ord("\n"))), None
+    if len(frame) != lines:
+        filled = np.flatnonzero(np.diff(np.flatnonzero(characters == ord("\n")), prepend=-1) > 1)
+    if (filled is not None and len(filled) != len(frame)) or (
+        has_spare and any(texts[last].values)
+    ):
         return None
     # pandas fills up a short row as if its last cells were empty.
-    if not request.ragged and not _is_filled(frame[width - 1]).all():
-        separators = np.count_nonzero(codes == ord(delimiter))
-        if is_spaced or has_spare or b'"' in data or separators != len(rows) * (width - 1):
+    may_be_short = "" in texts[last].values if last in texts else np.isnan(numbers[:, -1].min())
+    if may_be_short and not request.ragged:
+        separators = np.count_nonzero(characters == ord(delimiter))
+        if is_spaced or b'"' in data or separators != len(frame) * last:
             return None
-    if request.ragged and np.isnan(numbers[:, 0]).any():
-        return None
-    texts = {}
-    for column in request.texts:
-        indices, values = frame[column].factorize(use_na_sentinel=False)
-        texts[column] = Cells([trim(v) if v == v else "" for v in values.tolist()], indices)
-    return Columns(numbers, texts, rows), int(lines)
+    return Block(numbers, {at: texts[at] for at in request.texts}, lines, filled)
+
+
+def _is_irregular(text: str, delimiter: str, request: Request) -> bool:
+    if any(mark in text for mark in _CONTROLS) or text.startswith("\ufeff"):
+        return True
+    # A comment is noticed by itself only if its first cell has to be a number.
+    may_be_comment = request.numbers[0] and any(m[0] in text and m in text for m in _COMMENTS)
+    return bool(may_be_comment) or (delimiter == " " and not text.isascii())
 
 
 def _parse(
-    data: bytes, delimiter: str, decimal: str, width: int, has_spare: bool, request: Request
+    data: bytes,
+    delimiter: str,
+    decimal: str,
+    width: int,
+    worded: Mapping[int, dict[str, int]],
+    request: Request,
 ) -> Any:
     import pandas as pd
 
     may_be_missing = request.gaps or request.ragged
+    # Naming a type costs time for every column, and numbering the cells for every row.
+    numbering = {at: known.__getitem__ for at, known in worded.items()}
+    as_text = {"dtype": dict.fromkeys(worded, object) or None}
     try:
         with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
             return pd.read_csv(
@@ -74,24 +101,41 @@ def _parse(
                 sep=r"\s+" if delimiter == " " else delimiter,
                 decimal=decimal,
                 header=None,
-                names=range(width + has_spare),
+                names=range(width),
                 index_col=False,
-                dtype=dict.fromkeys(request.texts, object) or None,
-                na_filter=may_be_missing or has_spare,
-                na_values=dict.fromkeys(request.numbers if may_be_missing else (), _MISSING)
-                | {width: ("",)},
+                na_filter=may_be_missing,
+                na_values=dict.fromkeys(request.numbers, _MISSING) if may_be_missing else None,
                 keep_default_na=False,
-                skipinitialspace=True,
+                skipinitialspace=b'"' in data,
                 low_memory=False,
+                parse_dates=list(request.dates) or False,
+                date_format="ISO8601",
+                **({"converters": numbering} if width >= _WIDE else as_text),
             )
     except (ValueError, OverflowError, pd.errors.ParserWarning):
         return None
 
 
-def _is_filled(column: Any) -> Any:
-    values = column.to_numpy()
-    return (values == values) & (values != "") if values.dtype == object else values == values
-
-
-def _filled_lines(codes: Any) -> Ints:
-    return np.flatnonzero(np.diff(np.flatnonzero(codes == ord("\n")), prepend=-1) > 1)
+def _numbers(frame: Any, request: Request) -> Floats | None:
+    """Return the columns that should be numbers, if they all are, and within the limit."""
+    for column in request.dates:
+        if frame[column].dtype.kind != "M":
+            return None
+        moments = frame[column].to_numpy(f"datetime64[{frame[column].dt.unit}]")  # In UTC.
+        frame[column] = (moments - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    kinds = [dtype.kind for dtype in frame.dtypes]
+    if any(kinds[at] not in "if" for at in request.numbers):
+        return None
+    if len(kinds) < _WIDE:
+        numbers = np.empty((len(frame), len(request.numbers)))
+        for at, column in enumerate(request.numbers):
+            numbers[:, at] = frame[column]
+    else:
+        for column in (at for at, kind in enumerate(kinds) if kind not in "if"):
+            frame[column] = 0
+        values, first = frame.to_numpy(float), request.numbers[0]
+        is_run = request.numbers[-1] - first < len(request.numbers)
+        numbers = values[:, slice(first, request.numbers[-1] + 1) if is_run else request.numbers]
+    largest = max(np.fmax.reduce(numbers, None), -np.fmin.reduce(numbers, None))
+    is_bare = request.ragged and np.isnan(numbers[:, 0]).any()
+    return None if largest > MAX_MAGNITUDE or is_bare else numbers

@@ -19,7 +19,7 @@ _MARKS = (
 )
 _PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"\x89HDF", b"PAR1", b"%PDF")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff][\x40-\x7e\x80-\xff]*")
-_CHUNK = 2**20
+_CHUNK = 2**16
 _ENOUGH_WORDS = 200
 
 

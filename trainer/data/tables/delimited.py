@@ -17,11 +17,13 @@ from vpsvm.trainer.support.errors import InputError, require
 
 Rewriter = Callable[[Iterable[str]], Iterable[str]]
 
-_BLOCK_CHARACTERS = 2**20
+_BLOCK_CHARACTERS = 2**19
 _CAREFUL_CHARACTERS = 2**12
 """So little text is read cell by cell."""
 _TOP_CHARACTERS = 2**20
+_JUDGED_CHARACTERS = 400
 _MOST_LINES_IN_A_CELL = 50
+_PADDED = re.compile(r'[\0- "]')
 _DECIMAL_COMMA = re.compile(r"([+-]?\d+)(?:,(\d+(?:[eE][+-]?\d+)?))?")
 
 
@@ -66,8 +68,11 @@ class DelimitedText:
             # The first lines go cell by cell, which settles the style of the numbers.
             size = _CAREFUL_CHARACTERS * (1 if self.delimiter == "," else 4)
             text = self._block(lines, size)
-            size = _BLOCK_CHARACTERS * min(1 + len(head[0].cells) // 256, 8)
             is_first = True
+            total = self.path.stat().st_size
+            body.expect(int(1.25 * total * (text.count("\n") + 1) / max(len(text), 1)))
+            # Each block costs pandas some time for every column.
+            size = _BLOCK_CHARACTERS * min(max(len(head[0].cells) // 256, total >> 28, 1), 8)
             while following := self._block(lines, size):
                 row = self._feed_block(body, row, text, careful=is_first)
                 text, is_first = following, False
@@ -125,6 +130,13 @@ class DelimitedText:
             raise InputError(
                 f"{self.path}, row {number}: a quote is not closed. Close it, or remove it."
             ) from None
+        # Long rows of bare numbers are worth a look at the whole line.
+        if (
+            len(cells) > 16
+            and line.isascii()
+            and not _PADDED.search(line.rstrip("\r\n").replace(self.delimiter, ""))
+        ):
+            return Row(number, cells)
         return Row(number, list(map(trim, cells)) if len(cells) > 1 or trim(line) else [])
 
 
@@ -133,6 +145,7 @@ def find_delimiter(path: Path, lines: Sequence[str], delimiters: str) -> str:
     if lines and (stated := re.fullmatch(r'"?sep=([\t;,| ])"?[\r\n]*', lines[0])):
         return stated[1]
     judged = lines[len(lines) // 2 :][-20:]
+    judged = [line if '"' in line else line[:_JUDGED_CHARACTERS] for line in judged]
     delimiter = max(delimiters, key=lambda delimiter: _fitness(judged, delimiter))
     return ";" if delimiter == "," and _is_one_column(path, lines) else delimiter
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from vpsvm.trainer.data.parsing import needing, parsing
 from vpsvm.trainer.data.tables.cells import is_missing, quoted, trim
 from vpsvm.trainer.data.tables.table import HEAD_ROWS, Cells, Columns, Request, Table, column_title
+from vpsvm.trainer.data.tables.times import parse_date
 from vpsvm.trainer.support import limits
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import InputError, require
@@ -31,6 +32,10 @@ def table_of(
 
     def numbers_of(column: int, request: Request) -> Floats:
         values = columns[column]
+        if column in request.dates:
+            title = column_title(header, column)
+            cells = enumerate(map(str, values), 1)
+            return np.array([parse_date(c, f"{path}, row {at}, column {title}") for at, c in cells])
         numbers = values if values.dtype.kind in "biuf" else np.array(list(map(_number, values)))
         usable = np.abs(numbers) <= limits.MAX_MAGNITUDE
         if not usable.all() and (request.gaps or request.ragged):

@@ -29,6 +29,7 @@ _MESSAGE = re.compile(
 _SENTENCE = re.compile(r"[.!]$|0x|: ?\S|= ?\S")
 _LONGEST_SETTING = 2000
 _JUDGED_ROWS = 40
+_JUDGED_CELLS = 4000
 
 
 def is_comment(cells: Sequence[str]) -> bool:
@@ -98,6 +99,7 @@ def _is_torn(body: Sequence[Row], width: int) -> bool:
 def _first_data_row(
     rows: Sequence[Row], judged: Sequence[list[str]], width: int, label_names: frozenset[str]
 ) -> int:
+    judged = judged[-max(_JUDGED_CELLS // width, 3) :]
     valued = [
         column
         for column in range(width)

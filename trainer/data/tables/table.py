@@ -72,6 +72,11 @@ class Cells(NamedTuple):
         used, codes = np.unique(self.codes[rows], return_inverse=True)
         return Cells([self.values[code] for code in used], codes)
 
+    def tolist(self) -> list[str]:
+        """Return the cell of each row."""
+        is_plain = np.array_equal(self.codes, np.arange(len(self.values)))
+        return self.values if is_plain else [self.values[code] for code in self.codes.tolist()]
+
     def first_row(self, code: int) -> int:
         """Return the index of the first row that holds `values[code]`."""
         return int(np.argmax(self.codes == code))
@@ -88,6 +93,8 @@ class Request:
     """Whether a missing number is NaN, rather than a fault."""
     ragged: bool = False
     """Whether rows may end early, or in missing numbers. Those are then NaN."""
+    dates: Sequence[int] = ()
+    """Those of `numbers` that are written as ISO dates, and become seconds since 1970."""
 
 
 @dataclass(frozen=True, eq=False)

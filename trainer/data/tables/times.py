@@ -21,8 +21,7 @@ _TIME = re.compile(
     rf"(?:(?:T|,? )(?P<clock>{_CLOCK}) ?(?P<half>[ap]m)? ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d)?)?)['\]]?",
     re.ASCII | re.IGNORECASE,
 )
-_REGULAR = re.compile(r"(\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)?", re.ASCII)
-_FEW = 1000
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)?", re.ASCII)
 _MONTH_FIRST = ("%m/%d/%Y", "%m/%d/%y")
 _OTHER_ORDERS = (
     *("%Y/%m/%d", "%Y/%m", "%d/%m/%Y", "%d/%m/%y"),
@@ -37,17 +36,13 @@ def is_time(cell: str) -> bool:
 
 def parse_times(cells: Sequence[str], place: Callable[[int], str]) -> Floats:
     """Return seconds since 1970 for dates, else since 0:00. `place` names a cell by its index."""
-    regular = _read_regular(cells) if len(cells) > _FEW else None
-    readings = [_read(cells, _OTHER_ORDERS) if regular is None else regular]
+    readings = [_read(cells, _OTHER_ORDERS)]
     if re.match(r"\W?\d\d?[-/]\d", cells[0]):  # Nobody writes the month first with dots.
         readings.append(_read(cells, _MONTH_FIRST))
     complete = [seconds for seconds in readings if len(seconds) == len(cells)]
     if not complete:
         index = max(map(len, readings))
-        raise InputError(
-            f"{place(index)}: {cells[index][:40]!r} is not a date or time. "
-            "Write it as 2024-01-31 13:00:00."
-        )
+        raise _not_a_time(cells[index], place(index))
     if not np.array_equal(complete[0], complete[-1]):
         index = int(np.argmax(complete[0] != complete[1]))
         raise InputError(
@@ -60,19 +55,22 @@ def parse_times(cells: Sequence[str], place: Callable[[int], str]) -> Floats:
     return complete[0]
 
 
-def _read_regular(cells: Sequence[str]) -> Floats | None:
-    """Read ISO dates or times of day at pandas' speed, or return None."""
-    import pandas as pd
+def is_iso_date(cell: str) -> bool:
+    """Tell whether a cell is written as 2024-01-31 13:00:00, which `parse_date` reads alone."""
+    return _ISO.fullmatch(cell) is not None
 
-    if not (match := _REGULAR.fullmatch(cells[0])):
-        return None
-    dated = cells if match[1] else [f"1970-01-01 {cell}" for cell in cells]
-    try:
-        moments = pd.to_datetime(dated, format="ISO8601", utc=True)
-    except (ValueError, OverflowError):
-        return None
-    elapsed = moments.tz_localize(None).to_numpy() - np.datetime64(0, "s")
-    return None if moments.hasnans else elapsed / np.timedelta64(1, "s")
+
+def parse_date(cell: str, place: str) -> float:
+    """Return the seconds since 1970 of one cell in a column of such dates."""
+    if not re.match(r"\d{4}", cell) or not len(seconds := _read([cell], _OTHER_ORDERS)):
+        raise _not_a_time(cell, place)
+    return float(seconds[0])
+
+
+def _not_a_time(cell: str, place: str) -> InputError:
+    return InputError(
+        f"{place}: {cell[:40]!r} is not a date or time. Write it as 2024-01-31 13:00:00."
+    )
 
 
 def _read(cells: Sequence[str], orders: tuple[str, ...]) -> Floats:
