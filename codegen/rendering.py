@@ -8,7 +8,6 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from vpsvm.codegen.literals import (
-    COLUMNS,
     c_array,
     c_constants,
     c_float,
@@ -16,8 +15,7 @@ from vpsvm.codegen.literals import (
     c_string,
     c_structs,
 )
-
-_NOT_PLAIN_CODE = re.compile(r'^\s*[#*]|["\\]|/[*/]')
+from vpsvm.codegen.wrapping import wrapped
 
 
 @cache
@@ -70,8 +68,8 @@ def render(template: str, context: Mapping[str, object]) -> str:
 
 
 def render_c(template: str, context: Mapping[str, object]) -> str:
-    """Render a template of C, breaking the lists of arguments that a name has made too long."""
-    return "\n".join(map(_broken, render(template, context).split("\n")))
+    """Render a template of C, wrapping the lines that a name has made too long."""
+    return "\n".join(map(wrapped, render(template, context).split("\n")))
 
 
 def _repeat(index: str, limit: str, count: int, unroll: str = "", *, caller: Any) -> str:
@@ -85,14 +83,3 @@ def _repeat(index: str, limit: str, count: int, unroll: str = "", *, caller: Any
     indent = " " * (len(body) - len(body.lstrip(" ")) - 4)
     head = [unroll] * bool(unroll) + [f"for (int {index} = 0; {index} < {limit}; {index}++) {{"]
     return "".join(f"{indent}{line}\n" for line in head) + f"{body}{indent}}}\n"
-
-
-def _broken(line: str) -> str:
-    bracket = line.find("(", 0, max(line.rfind(", ", 0, COLUMNS + 1), 0))
-    if bracket < 0 or _NOT_PLAIN_CODE.search(line):
-        return line
-    lines = []
-    while len(line) > COLUMNS and (comma := line.rfind(", ", 0, COLUMNS + 1)) > bracket:
-        lines.append(line[: comma + 1])
-        line = " " * bracket + line[comma + 1 :]
-    return "\n".join([*lines, line])

@@ -107,26 +107,29 @@ def _trial(
     pulses: Pulses,
 ) -> dict[str, Any]:
     length = min(2 * _EVENTS * pulses.period, _MAX_SAMPLES)
-    units = interface.stream_units
-    if interface.arithmetic == "f32":
-        units = stream_units(front_end, channel_units(model.calibration))
-    # With a power of two the product is exact, so a fused multiply-add gives the same sample.
-    steps = 2.0 ** -np.rint(np.log2(units.scales))
-    offsets = units.offsets.astype(np.float32).astype(np.float64)
     counts = pulses.counts(length, interface.stream_channels)
-    samples = counts * steps + offsets if interface.arithmetic == "f32" else units.values(counts)
-    lost = Shape.LOST_PULSE * pulses.period + pulses.period // 2
-    samples[lost : lost + 1] = np.nan
+    lost = np.arange(length)[:, None] == Shape.LOST_PULSE * pulses.period + pulses.period // 2
+    units = None
+    samples: Raw
+    if interface.arithmetic == "f32":
+        like_q15 = stream_units(front_end, channel_units(model.calibration))
+        # With a power of two the product is exact, so a fused multiply-add gives the same sample.
+        steps = 2.0 ** -np.rint(np.log2(like_q15.scales))
+        offsets = like_q15.offsets.astype(np.float32)
+        units = {"step": steps, "offset": offsets}
+        samples = np.where(lost, np.nan, counts * steps + offsets).astype(np.float32)
+    else:
+        samples = np.where(lost, np.iinfo(np.int16).min, counts).astype(np.int16)
 
     reference.start_stream()
-    found = reference.push(interface.encode_samples(samples))
+    found = reference.push(samples)
     events = {"sample": found.samples, "label": found.classes, "scores": found.scores}
     peak = np.abs(interface.decode_scores(found.scores[:_EVENTS])).max(initial=1)
     return {
         "shape": Shape,
         "pulses": pulses,
         "length": length,
-        "units": {"step": steps, "offset": offsets},
+        "units": units,
         "events": {field: values[:_EVENTS] for field, values in events.items()},
         "tolerance": _TOLERANCES["f32"] * peak,
     }

@@ -12,6 +12,7 @@ from platformio.package.manifest.schema import ManifestSchema
 
 from tests.codegen.models import random_model, released
 from tests.codegen.running import SELF_TEST_MAIN, WARNINGS, arm_gcc, run
+from tests.firmware.arduino import Arduino
 from tests.support import program
 from vpsvm.host import write_code
 from vpsvm.host.building.platformio import offline_variables
@@ -126,3 +127,12 @@ def test_the_arduino_example_runs_on_a_stand_in_for_the_core(kind, arithmetic, t
     assert verdict == "self-test passed"
     assert labels
     assert set(labels) <= set(model.labels)
+
+
+def test_the_example_passes_its_self_test_on_a_simulated_mega_with_the_real_core(tmp_path):
+    library = tmp_path / "libraries" / "beats"
+    write_code(released("models-1/ecg"), library, "beats", "q15", library=True)
+    sketch = library / "examples/Classify/Classify.ino"
+    board = Arduino("mega:cpu=atmega2560", library.parent, sketch, tmp_path / "build")
+    board.timeout = 30
+    assert board.read(16) == b"self-test passed"

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from dataclasses import replace
 
 import pytest
 
@@ -54,6 +55,16 @@ def test_it_passes_on_each_stream_and_notices_one_that_is_wrong(name, arithmetic
     source, stored = tmp_path / "beats.c", r"(queue->samples\[fed .* = )(.*);"
     source.write_text(re.sub(stored, r"\1fed % 8 ? \2 : 0;", source.read_text()))
     assert self_test_status(tmp_path) > WINDOW_CASES
+
+
+@pytest.mark.parametrize("arithmetic", ["f32", "q15"])
+def test_it_passes_on_a_stream_whose_counts_are_finer_than_a_float(arithmetic, tmp_path):
+    model = released("models-2/sliding-spectrum")
+    views = model.classifier.views
+    quantiser = replace(views.quantiser, offsets=(101_325.0,) * len(views.quantiser.offsets))
+    classifier = replace(model.classifier, views=replace(views, quantiser=quantiser))
+    write_code(replace(model, classifier=classifier), tmp_path, "beats", arithmetic, self_test=True)
+    assert self_test_status(tmp_path) == 0
 
 
 def test_on_an_avr_it_notices_a_product_that_needs_a_wider_int(tmp_path):

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.codegen.models import random_model
+from tests.codegen.models import RELEASED_MODELS, random_model, released
 from tests.codegen.running import SHAPES, WARNINGS, run, write
 from tests.firmware.builds import motor_model
 from tests.support import program
-from vpsvm.codegen import generate
+from vpsvm.codegen import generate, rendering
 from vpsvm.codegen.literals import c_array, c_float
 from vpsvm.trainer import InputError, Model
 
@@ -96,12 +96,24 @@ def test_a_name_that_c_or_a_file_system_cannot_take_is_refused(name):
 
 
 @pytest.mark.parametrize("arithmetic", ["f32", "q15"])
-@pytest.mark.parametrize("shape", SHAPES)
-def test_the_source_is_tidy(shape, arithmetic):
-    code = generate(random_model(**SHAPES[shape]), arithmetic=arithmetic)
+@pytest.mark.parametrize("name", [*SHAPES, *RELEASED_MODELS])
+def test_the_source_is_tidy(name, arithmetic):
+    model = random_model(**SHAPES[name]) if name in SHAPES else released(name)
+    code = generate(model, arithmetic=arithmetic)
+    most = 100 if name in SHAPES else 110  # A long expression may have no joint to break at.
     for text in (code.header, code.source):
         assert "\n\n\n" not in text
-        assert [line for line in text.split("\n") if len(line) > 100 or line.endswith(" ")] == []
+        assert [line for line in text.split("\n") if len(line) > most or line.endswith(" ")] == []
+
+
+def test_wrapping_changes_only_white_space_and_the_place_of_comments(tmp_path, monkeypatch):
+    def tokens():
+        code = generate(released("models-1/ecg"), "a_name_of_forty_characters_is_the_limit0")
+        return run(program("gcc"), "-E", "-P", write(code, tmp_path)).split()
+
+    wrapped = tokens()
+    monkeypatch.setattr(rendering, "wrapped", str)
+    assert tokens() == wrapped
 
 
 def test_a_saved_model_gives_the_same_text_and_each_arithmetic_its_own_fingerprint(tmp_path):
