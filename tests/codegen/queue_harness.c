@@ -19,10 +19,12 @@
 
 static m_stream polled, pushed;
 
-/* Pulses, in which every recipe finds events. */
+/* Pulses and then bursts, so that every recipe finds events. */
 static void make_sample(m_input_t *sample, uint32_t n, int lost)
 {
-    const int16_t count = (int16_t)((n % 256 < 8 ? 4000 : 0) + n * 37 % 64);
+    const uint32_t pulse = (n % 256 < 8 ? 4000 : 0) + n * 37 % 64;
+    const uint32_t burst = n % 1024 < 300 ? n * 3701 % 8192 : 0;
+    const int16_t count = (int16_t)(n < 16384 ? pulse : burst);
     for (int channel = 0; channel < M_STREAM_CHANNELS; channel++) {
         sample[channel] = lost ? LOST : (m_input_t)count / (M_ARITHMETIC_Q15 ? 1 : 4096);
     }
