@@ -65,8 +65,15 @@ def test_the_c_cuts_and_scores_as_python_does(kind, arithmetic):
         recordings = [replace(recording, signal=each) for each in variants]
         found = compare_streams(model, code.interface, recordings, host)
     assert found.events > 80
-    assert found.event_agreement == 1
+    assert found.event_agreement >= (0.99 if arithmetic == "q15" else 1), "q15 may tip a tie"
     assert found.max_score_error < (0.01 if arithmetic == "q15" else 1e-4)
+
+
+def test_slow_gestures_are_found_in_more_noise_than_training_had():
+    model, recording = clips_model("gestures"), performance("gestures", seed=1)
+    noisy = replace(recording, signal=np.random.default_rng(0).normal(recording.signal, 0.03))
+    found = model.predict(model.front_end.detect(noisy).windows)
+    assert found.tolist() == list(recording.events.labels)
 
 
 def test_a_file_with_no_rest_round_it_is_one_example_and_one_event():

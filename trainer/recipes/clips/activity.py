@@ -69,8 +69,8 @@ class Detector:
         hushes, oldest = _hushes(loudness, self.pause), 0
         # Most frames can be passed over, since nothing loud enough came before their pause.
         peaks = sliding_window_view(np.pad(loudness, (self.capacity - 1, 0), "edge"), self.capacity)
-        peaks = peaks.max(axis=1)
-        for now in np.flatnonzero((peaks >= self.trigger) & (peaks > hushes)).tolist():
+        peaks, fall = peaks.max(axis=1), Activity.CONTRAST - Activity.MARGIN
+        for now in np.flatnonzero((peaks >= self.trigger) & (peaks - hushes >= fall)).tolist():
             oldest = max(oldest, now + 1 - self.capacity)
             held = loudness[oldest : now + 1]
             top = oldest + int(held.argmax())

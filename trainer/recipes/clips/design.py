@@ -23,7 +23,7 @@ _SPANS_IN_A_CLIP = 8
 _SPAN_VALUES, _WINDOW_VALUES = 2048, 1024
 _LEVEL_STEPS = 24
 _MOST_BANDS, _LEVELS_IN_A_FRAME = 16, 24
-_WAVEFORM_HOPS = 8
+_WAVEFORM_FRAMES = 64
 # The share of power slower than a span that is worth a waveform, and of power too fast for that
 # waveform that is worth bands.
 _SLOW_SHARE, _FAST_SHARE = 0.1, 0.3
@@ -41,15 +41,17 @@ _BOOKKEEPING = 3
 
 
 def choose_framing(examples: Sequence[Example], span: int | None) -> Framing:
-    """Choose frames of about an eighth of the typical clip, unless their `span` is given."""
+    """Choose frames that suit the typical clip, unless their `span` is given."""
     quantiser, examples = _quantiser(examples), _some(examples)
     typical = float(np.median([len(example.samples) for example in examples]))
-    framing = _framing_for(examples, quantiser, span or _span(typical, quantiser))
-    if span:
-        return framing
+    framing = _framing_for(examples, quantiser, span or _span(typical, quantiser), typical)
     # A file may be mostly silence, so measure again what stands out in it.
     typical = _typical_frames(examples, framing) * framing.hop
-    return _framing_for(examples, quantiser, _span(typical, quantiser))
+    framing = _framing_for(examples, quantiser, span or _span(typical, quantiser), typical)
+    if span or framing.bands:
+        return framing
+    # A slow signal changes little within a frame, so it takes a longer one to stand out.
+    return _framing_for(examples, quantiser, _span(2 * typical, quantiser), typical)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +107,10 @@ class Survey:
         return int(np.clip(most, _LEVEL_STEPS, MAX_STEPS))
 
     def loudness_tells(self) -> bool:
-        """Whether loudness differs more between the classes than within them."""
+        """Whether loudness differs more between the classes than within them, and by 3 dB."""
         classes = np.unique([example.label for example in self.examples], return_inverse=True)[1]
         means = np.bincount(classes, self.peaks) / np.bincount(classes)
-        return bool(means[classes].var() > (self.peaks - means[classes]).var())
+        return bool(means[classes].std() > max((self.peaks - means[classes]).std(), Levels.OCTAVE))
 
 
 def _some(examples: Sequence[Example]) -> Sequence[Example]:
@@ -127,8 +129,10 @@ def _span(typical: float, quantiser: Quantiser) -> int:
     return max(min(int(2 ** round(np.log2(typical / _SPANS_IN_A_CLIP))), most), MIN_SIZE)
 
 
-def _framing_for(examples: Sequence[Example], quantiser: Quantiser, span: int) -> Framing:
-    """Keep the waveform of what is slower than a span, and the bands of what is faster."""
+def _framing_for(
+    examples: Sequence[Example], quantiser: Quantiser, span: int, typical: float
+) -> Framing:
+    """Keep the waveform of what is slow, and the bands of what is fast."""
     channels = len(quantiser.offsets)
     plain = Framing(
         quantiser=quantiser,
@@ -149,10 +153,10 @@ def _framing_for(examples: Sequence[Example], quantiser: Quantiser, span: int) -
     clips = [plain.counts(example.samples).astype(np.float64) for example in examples]
     # What is slow may also be a posture, which differs between clips and not within them.
     slow = np.vstack([_means(clip, span) for clip in clips]).var(axis=0)
-    waveform = bool((slow > _SLOW_SHARE * np.vstack(clips).var(axis=0)).any())
-    fine_hop = max(span // _WAVEFORM_HOPS, 1)
+    fine_hop = int(np.clip(2 ** round(np.log2(typical / _WAVEFORM_FRAMES)), 1, span // 4))
     kept = [(_means(clip, fine_hop).var(axis=0) + 1) / (clip.var(axis=0) + 1) for clip in clips]
-    has_bands = not waveform or np.median(kept, axis=0)[watched].min() < 1 - _FAST_SHARE
+    has_bands = np.median(kept, axis=0)[watched].min() < 1 - _FAST_SHARE
+    waveform = bool(not has_bands or (slow > _SLOW_SHARE * np.vstack(clips).var(axis=0)).any())
     bands = int(np.clip(_LEVELS_IN_A_FRAME // channels, 1, min(_MOST_BANDS, span // 4)))
     return replace(
         plain,
