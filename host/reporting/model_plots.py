@@ -28,12 +28,14 @@ def learned_plots(model: Model, examples: Sequence[Example]) -> list[Plot]:
     """Return every picture that suits this model. Most need examples."""
     classifier = model.classifier
     if classifier.views:
-        plots = [view_plots.filters_plot(model, examples), view_plots.importance_plot(model)]
+        plots = [view_plots.windows_plot(model, examples) if examples else None]
+        plots += [view_plots.filters_plot(model, examples), view_plots.importance_plot(model)]
     else:
         plots = [basis_plot(model, examples)]
         plots += [reconstruction_plot(model, examples)] if examples else []
     if examples:
-        if not model.front_end.window_content and classifier.layout.length >= _LEAST_FOR_SPECTRA:
+        of_samples = classifier.views or not model.front_end.window_content
+        if of_samples and classifier.layout.length >= _LEAST_FOR_SPECTRA:
             plots.append(view_plots.spectra_plot(model, examples))
         plots.append(feature_plot(model, examples))
     if has_centers(model) and not classifier.views:

@@ -27,6 +27,7 @@ from vpsvm.trainer.svm.views.bank.view import Bank
 from vpsvm.trainer.svm.views.spectrum import Spectrum
 
 _COLUMNS = 4
+_CHANNELS_DRAWN = 8
 _FILTERS_DRAWN = 3
 _FINE_TAPS = np.linspace(0, TAPS - 1, 30)
 _FEATURES_LISTED = 12
@@ -58,7 +59,29 @@ def importance_plot(figure: Figure, model: Model) -> str:
     axes.barh(np.arange(len(shown)), 100 * shares[shown], color=BLUE, height=0.6)
     axes.set_yticks(np.arange(len(shown)), [with_names(model, names[column]) for column in shown])
     axes.set_xlabel("share of the effect on the scores, %")
+    if len(shown) == views.width:
+        return "How much each chosen feature weighs."
     return f"The {len(shown)} of the {views.width} chosen features that weigh the most."
+
+
+def windows_plot(model: Model, examples: Sequence[Example]) -> Plot:
+    """Draw a typical window of each class, for the first few channels."""
+    rows = -(-min(model.classifier.layout.channels, _CHANNELS_DRAWN) // _COLUMNS)
+    return plot(height=0.9 + 1.8 * rows, wide=True)(_paint_windows)(model, examples)
+
+
+def _paint_windows(figure: Figure, model: Model, examples: Sequence[Example]) -> str:
+    channels, (times, unit) = model.classifier.layout.channels, time_axis(model)
+    panels = _grid(figure, min(channels, _CHANNELS_DRAWN))
+    for index, members in by_class(examples).items():
+        signals = signals_of(model, [_typical(model, members)])[0]
+        for axes, signal in zip(panels, signals, strict=False):
+            axes.plot(times, signal, color=colour(index), linewidth=1, label=model.labels[index])
+    for channel, axes in enumerate(panels):
+        axes.set(title=channel_name(model, channel), xlabel=unit)
+    legend(panels[0], below=figure)
+    rest = f", in {len(panels)} of its {channels} channels" * (channels > len(panels))
+    return f"A typical window of each class{rest}."
 
 
 def filters_plot(model: Model, examples: Sequence[Example]) -> Plot | None:
@@ -86,8 +109,7 @@ def _paint_filters(
     assert views
     channel = filters[0].source.channel
     for axes, (index, members) in zip(_grid(figure, len(classes)), classes.items(), strict=True):
-        points = model.classifier.embed(np.array([member.window for member in members]))
-        typical = members[np.square(points - np.median(points, axis=0)).sum(axis=1).argmin()]
+        typical = _typical(model, members)
         signal = signals_of(model, [typical])[0, channel]
         axes.plot(times, signal, color=GREY, linewidth=0.8)
         counts = views.quantiser(np.array([typical.window]), views.layout)
@@ -119,6 +141,7 @@ def spectra_plot(model: Model, examples: Sequence[Example]) -> Plot:
 
 def _paint_spectra(figure: Figure, model: Model, examples: Sequence[Example]) -> str:
     layout, rate = model.classifier.layout, model.front_end.window_rate
+    unit = "Hz" if rate else f"cycles a {model.front_end.window_step}"
     panels = _grid(figure, layout.channels)
     for index, members in by_class(examples).items():
         segment = min(layout.length, _LONGEST_SEGMENT)
@@ -129,7 +152,7 @@ def _paint_spectra(figure: Figure, model: Model, examples: Sequence[Example]) ->
             decibels = 10 * np.log10(np.maximum(median, floor))
             axes.plot(frequencies[1:], decibels, color=colour(index), label=model.labels[index])
     for channel, axes in enumerate(panels):
-        axes.set(title=channel_name(model, channel), xlabel="Hz" if rate else "cycles a sample")
+        axes.set(title=channel_name(model, channel), xlabel=unit)
     panels[0].set_ylabel("power density, dB")
     legend(panels[0], below=figure)
 
@@ -142,6 +165,11 @@ def _paint_spectra(figure: Figure, model: Model, examples: Sequence[Example]) ->
                 panels[channel].axvspan(*ends, color=FAINT, alpha=0.25, linewidth=0, zorder=0)
                 shaded = True
     return "The median spectrum of each class." + " The bands that were chosen are shaded." * shaded
+
+
+def _typical(model: Model, members: Sequence[Example]) -> Example:
+    points = model.classifier.embed(np.array([member.window for member in members]))
+    return members[int(np.square(points - np.median(points, axis=0)).sum(axis=1).argmin())]
 
 
 def _grid(figure: Figure, count: int) -> list[Axes]:

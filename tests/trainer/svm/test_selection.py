@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.trainer.svm.events import moving_events
-from vpsvm.trainer import VPSVC
+from vpsvm.trainer import VPSVC, InputError
 from vpsvm.trainer.svm.selection import committee
 from vpsvm.trainer.svm.selection.forward import Allowance, select
 
@@ -48,9 +48,23 @@ def test_given_sizes_and_kernels_are_kept(kernel):
     assert model.score(windows, labels) > 0.9
 
 
-@pytest.mark.parametrize("rows", [np.zeros((6, 20)), np.ones((6, 1)), np.eye(6)[:, :3]], ids=len)
+@pytest.mark.parametrize(
+    "rows", [np.zeros((6, 20)), np.ones((6, 1)), np.eye(6)[:, :3], np.sin([range(30)] * 6)]
+)
 def test_windows_that_tell_nothing_still_give_finite_scores(rows):
     assert np.isfinite(fitted(rows, np.arange(6) % 2).decision_function(rows)).all()
+
+
+def test_one_huge_glitch_does_not_cost_the_other_windows_their_resolution():
+    (windows, labels), test = moving_events(rows=40), moving_events(seed=1)
+    windows[3, 5] = 1e7
+    assert fitted(windows, labels).score(*test) > 0.9
+
+
+def test_an_offset_that_hides_the_signal_from_a_float_is_refused():
+    windows, labels = moving_events(rows=10)
+    with pytest.raises(InputError, match="Subtract the offset"):
+        fitted(windows + 1e9, labels)
 
 
 def test_probabilities_follow_the_scores():

@@ -31,6 +31,8 @@ GAMMA = 0.3
 # A scalar feature's share of the variance, where that of the views is 1.
 _EXTRA_VARIANCE = 0.1
 _PRICED_FEATURES = 64
+# Real rows may vary far less than their shifted copies, which must not swamp the ridge.
+_LEAST_VARIANCE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,7 @@ def consult(
     views: Views, features: Floats, labelled: Rows, real: int, folds: Folds, spread: Spread
 ) -> Verdict:
     """Judge standardised `features`, whose first rows are `labelled`, and first of those `real`."""
-    lenses = dict(_lenses(views, features[:real]))
+    lenses = dict(_lenses(views, np.maximum(features[:real].var(axis=0), _LEAST_VARIANCE)))
     members = _members(lenses, labelled.take(np.arange(real)), folds, spread)
     voters = elect(members, real, {part.name: _cycles(part, views) for part in views.parts})
 
@@ -92,9 +94,9 @@ def _cycles(part: View, views: Views) -> float:
     return total_cycles(sample.work(views.layout))
 
 
-def _lenses(views: Views, features: Floats) -> Iterator[tuple[Lens, Floats]]:
+def _lenses(views: Views, variances: Floats) -> Iterator[tuple[Lens, Floats]]:
     """Yield the weight of every feature under each lens, with which the variances add up to 1."""
-    variances, starts = features.var(axis=0), views.starts
+    starts = views.starts
     for part, start in zip(views.parts, starts, strict=False):
         own = slice(start, start + part.width)
         for emphasis, factors in part.emphases().items():

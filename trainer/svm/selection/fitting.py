@@ -28,6 +28,8 @@ _ENOUGH_ROWS = 400
 _MOST_COPIES = 3
 _COPY_WEIGHT = 1 / 3
 _BLENDS = 150
+# A dearer row would have a ridge below the rounding of single precision.
+_MOST_COST = 50
 _PIECE_VALUES = 1 << 18
 
 _FEATURES_BY_ROWS = (200, 800), (128, 208)
@@ -71,7 +73,7 @@ def fit_views(
     labelled = np.tile(survey, 1 + copies)
     shares = np.repeat([1.0, _COPY_WEIGHT], [len(survey), len(survey) * copies])
     costs = importance[labelled] / np.tile(chances, 1 + copies)
-    costs *= shares / costs.mean()
+    costs = shares * np.minimum(costs / costs.mean(), _MOST_COST)
 
     with task("Choosing views", 3) as advance:
         offered = Views.design(windows, settings.layout, names, guidance.quantiser)

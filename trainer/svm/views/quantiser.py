@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.arrays import Bools, Floats
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.svm.layout import Layout
 from vpsvm.trainer.svm.views.base import Counts
@@ -16,10 +16,13 @@ _MAX_EXPONENT = 120
 _DESIGN_ROWS = 4000
 # A rare glitch should saturate rather than cost every other window its resolution.
 _PEAK_QUANTILE = 0.998
+_USUAL_QUANTILE = 0.95
+_GLITCH_RATIO = 32
 # The training peak takes at most this many bits, which leaves room for twice as much.
 _PEAK_BITS = 14
 # With a mean deviation of fewer counts, a channel needs an offset or a scale of its own.
 _LEAST_SPREAD = 32
+_RESOLUTION = 2.0**-24
 
 
 @dataclass(frozen=True)
@@ -46,15 +49,26 @@ class Quantiser:
         sample = np.asarray(windows[:: -(-len(windows) // _DESIGN_ROWS)], np.float64)
         signals, extras = layout.split(sample)
         inputs = [*signals.swapaxes(0, 1), *extras.T[..., None]]
+        levels = [float(np.median(each)) for each in inputs]
+        reaches = [_peak(each - level) for each, level in zip(inputs, levels, strict=True)]
+        spreads = np.array(
+            [
+                np.minimum(np.abs(each - level), reach).mean()
+                for each, level, reach in zip(inputs, levels, reaches, strict=True)
+            ]
+        )
+        moving = spreads > 0
+        require(
+            np.all(spreads[moving] > _RESOLUTION * np.abs(levels)[moving]),
+            "A channel varies too little beside its offset for single precision to show it. "
+            "Subtract the offset.",
+        )
         shared = _exponent(max(map(_peak, inputs)))
-        # Unlike a standard deviation, this is neither raised by a glitch nor squared to overflow.
-        spreads = [np.abs(each - np.median(each)).mean() for each in inputs]
-        if all(not spread or np.log2(spread / _LEAST_SPREAD) >= -shared for spread in spreads):
+        if np.all(np.log2(spreads[moving] / _LEAST_SPREAD) >= -shared):
             return cls((0.0,) * len(inputs), (shared,) * len(inputs))
         with np.errstate(over="ignore"):
-            offsets = [float(np.float32(np.median(each))) for each in inputs]
-        peaks = (_peak(each - offset) for each, offset in zip(inputs, offsets, strict=True))
-        return cls(tuple(offsets), tuple(map(_exponent, peaks)))
+            offsets = np.array(levels, np.float32).tolist()
+        return cls(tuple(offsets), tuple(map(_exponent, reaches)))
 
     @classmethod
     def of_scale(cls, scale: float, layout: Layout) -> Self:
@@ -81,8 +95,15 @@ class Quantiser:
         return np.rint(np.clip(scaled, -MAX_COUNT, MAX_COUNT)).astype(np.int16)
 
 
+def _ordinary(sizes: Floats) -> Bools:
+    """Mark the windows that are not vastly larger than nearly all others, as a glitch would be."""
+    usual = np.quantile(sizes, _USUAL_QUANTILE, method="lower")
+    return sizes <= (_GLITCH_RATIO * usual or np.inf)
+
+
 def _peak(values: Floats) -> float:
     peaks = np.abs(values).max(axis=1)
+    peaks = peaks[_ordinary(peaks)]
     return float(np.quantile(peaks, _PEAK_QUANTILE, method="higher") or peaks.max())
 
 
