@@ -1,4 +1,7 @@
-"""Time and memory of the readers at two sizes, beside the usual library for each format."""
+"""Time and memory of the readers, beside the usual library for each format.
+
+An argument multiplies the size of the inputs.
+"""
 
 import resource
 import shutil
@@ -46,12 +49,28 @@ def write_series(path: Path, times: int) -> None:
             file.write(str(second).join(["", *ends]))
 
 
+def write_dated(path: Path, times: int) -> None:
+    count = times * SAMPLES // 30
+    moments = pd.date_range("2024-01-31", periods=count, freq="4ms")
+    labels = np.resize(np.repeat(["rest", "walk"], BLOCK), count)
+    frame = pd.DataFrame({"time": moments, "ecg": np.resize(noise(BLOCK), count), "label": labels})
+    frame.to_csv(path, index=False)
+
+
 def write_array(path: Path, times: int) -> None:
     np.save(path, np.resize(noise(BLOCK).astype(np.float32), times * SAMPLES))
 
 
 def our_recordings(path: Path) -> object:
     return read_recordings([path], ReadOptions(rate=RATE))
+
+
+def our_dated(path: Path) -> object:
+    return read_recordings([path])
+
+
+def pandas_dated(path: Path) -> object:
+    return pd.read_csv(path, parse_dates=["time"])
 
 
 def our_table(path: Path) -> object:
@@ -74,6 +93,7 @@ CASES = (
         our_recordings,
         pd.read_csv,
     ),
+    ("dated.csv", SAMPLES // 30, "CSV samples with dates", write_dated, our_dated, pandas_dated),
     ("signal.npy", SAMPLES, ".npy samples", write_array, our_recordings, np.load),
 )
 
@@ -89,20 +109,19 @@ def cost(read: Reader, path: Path) -> tuple[float, float]:
     return seconds, peak_megabytes() - before
 
 
-def main() -> None:
+def main(times: int) -> None:
     rows = []
     # A process for each step, so that none inherits another's peak.
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
         for name, count, noun, write, ours, peer in CASES:
-            for times in (1, 10):
-                with TemporaryDirectory() as folder:
-                    path = Path(folder, name)
-                    pool.submit(write, path, times).result()
-                    own, other = (pool.submit(cost, read, path).result() for read in (ours, peer))
-                costs = (f"{seconds:.2f} s, {memory:,.0f} MB" for seconds, memory in (own, other))
-                rows.append([f"{times * count:,} {noun}", *costs, f"{own[0] / other[0]:.1f}"])
+            with TemporaryDirectory() as folder:
+                path = Path(folder, name)
+                pool.submit(write, path, times).result()
+                own, other = (pool.submit(cost, read, path).result() for read in (ours, peer))
+            costs = (f"{seconds:.2f} s, {memory:,.0f} MB" for seconds, memory in (own, other))
+            rows.append([f"{times * count:,} {noun}", *costs, f"{own[0] / other[0]:.1f}"])
     print_table(["input", "vpsvm", "wfdb, pandas or NumPy", "time ratio"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]) if sys.argv[1:] else 1)

@@ -11,6 +11,8 @@ from vpsvm.trainer.support.arrays import Floats, Ints
 _UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 _UNIX_TIMES = (6e8, 2.5e9)
 """The years 1989 to 2049."""
+_WINDOWS_TIMES = ((1.25e17, 1.42e17), (6.3e17, 6.5e17))
+"""About 2000 to 2050, counted from the years 1601 and 1."""
 _SPREADSHEET_DAYS = (36_526, 54_789)
 """The years 2000 to 2049."""
 _SENSOR_RATES = (4.5, 4000)
@@ -19,6 +21,7 @@ _FAST = re.compile(
     r"acc|gyr|imu|\bmag(?:n|[_ ]?[xyz])|e[cekmox]g|ppg|\bmic|audio|vib|adc|^[agm][_ ]?[xyz]\b",
     re.IGNORECASE,
 )
+_SOUND = re.compile(r"audio|\bmic\b|microphone", re.IGNORECASE)
 _AXIS = re.compile(r"[xyz](?:[-_ ]?axis)?\b", re.IGNORECASE)
 _SLOW = re.compile(r"temp|humid|weather|price|energy|co2|rain|level", re.IGNORECASE)
 _JUDGED = 2000
@@ -48,17 +51,26 @@ def find_tick(times: Floats, name: str, signals: Sequence[str], rate: float | No
     for unit, word in _UNITS.items():
         if rate and abs(np.log10(max(step * unit * rate, 1e-9))) < 0.1:
             return Tick(unit, f"{word} fit the rate of {rate:g} Hz")
+    if any(low < first < high for low, high in _WINDOWS_TIMES):
+        return Tick(1e-7, "steps of 100 ns, as Windows and .NET count")
     for unit, word in _UNITS.items():
-        is_plausible = step * unit < 100 or _is_minutes(step * unit)
-        if _UNIX_TIMES[0] < first * unit < _UNIX_TIMES[1] and is_plausible:
+        is_recent = _UNIX_TIMES[0] < first * unit < _UNIX_TIMES[1] and step * unit < 100
+        if is_recent or (1e8 < first * unit < 1e11 and _is_minutes(step * unit)):
             return Tick(unit, f"{word} since 1970")
     if step < 0.9:
-        if _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1] and step:
-            return Tick(1.0, "seconds, unless they are a spreadsheet's days: name it `date`", True)
-        return Tick(1.0, "seconds, as the steps are fractions")
+        return _tick_of_fractions(first, step, signals)
     if rate:
         return Tick(1 / (step * rate), f"ticks, {step:g} to a sample at {rate:g} Hz")
     return _tick_of_whole_steps(times[:_JUDGED], step, name, signals)
+
+
+def _tick_of_fractions(first: float, step: float, signals: Sequence[str]) -> Tick:
+    if _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1] and step:
+        return Tick(1.0, "seconds (a spreadsheet's days need the name `date`)", True)
+    if step > 0.01 and any(map(_SOUND.search, signals)):
+        return Tick(1e-3, f"milliseconds, which give {1000 / step:.5g} Hz", True)
+    is_too_slow = step * _SENSOR_RATES[0] > 1 and any(map(_FAST.search, signals))
+    return Tick(1.0, "seconds, as the steps are fractions", is_too_slow)
 
 
 def _tick_of_whole_steps(

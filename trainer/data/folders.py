@@ -105,9 +105,11 @@ def _describes(path: Path, beside: set[str]) -> bool:
     if (labelled := re.fullmatch(r"(.+)[-_. ]labels", path.stem)) and labelled[1] in beside:
         return True
     lines = peek(path).replace('"', "").splitlines()
-    rows = [re.split(r"\s*[,;\t|]\s*|\s+", line.strip()) for line in lines if line.strip()]
+    rows = [re.split(r"\s*[,;\t|]\s*|\s+", line.strip()) for line in lines if line.strip(",;\t| ")]
     lower = rows[len(rows) // 2 :]
-    if lower and all(len(row) < 8 and len(rows) < 100 and row[0] in beside for row in lower):
+    if lower and all(
+        1 < len(row) < 8 and not beside.isdisjoint(row) for row in lower[:-1] or lower
+    ):
         return True
     words = [
         cell for row in lower for cell in row if re.match(r"[^\W\d][^:=]*$|.*\.[a-z]{3}", cell)

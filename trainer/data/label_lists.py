@@ -55,11 +55,15 @@ def read_label_list(
     words = [
         at for at in table.of_kind("text") if len({r[at] for r in table.head}) == len(table.head)
     ]
-    record = max(range(table.width), key=share)
-    if share(record) < 1:  # The recordings may be further down.
+    record = max(range(table.width), key=lambda at: (table.keys[at] != "row") * share(at))
+    if share(record) < 1 or table.keys[record] == "row":  # The recordings may be further down.
         if not words or len(table.head) < 100:
             return None
         record = words[0]
+    cells = table.read(Request(texts=[record])).texts[record]
+    records = np.array([*map(as_record, cells.values)], str)[cells.codes]
+    if not any(name in known for name in records.tolist()):
+        return None
     label = table.label_column(options.label_column)
     others = [at for at in range(table.width) if at != record and table.kinds[at] != "empty"]
     if label is None:
@@ -69,14 +73,10 @@ def read_label_list(
             f"{listed([*map(table.title, others)])}. Choose with --events and --label-column.",
         )
         label = others[0]
-    columns = table.read(Request(texts=[record, label]))
-    labels = read_labels(table, columns, label, blanks=True)
-    cells = columns.texts[record]
-    records = np.array([*map(as_record, cells.values)], str)[cells.codes][labels != ""]
+    labels = read_labels(table, table.read(Request(texts=[label])), label, blanks=True)
     starts = np.zeros(len(records))
-    return Annotations(
-        table.path, "samples", starts, labels[labels != ""], starts + np.inf, records
-    )
+    ranges = Annotations(table.path, "samples", starts, labels, starts + np.inf, records)
+    return ranges.take(np.flatnonzero(labels != ""))
 
 
 def as_record(name: str) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-_NOISE = re.compile(r"\x1b\[[\d;]*m|\\[rn]|^b(?=['\"])|[\0-\10]")
+_NOISE = re.compile(r"\x1b\[[\d;]*m|\\[rn]|^b(?=['\"])|^\"(?=\d\d:)|[\0-\10]")
 """Colour codes, and what Python's `print` makes of bytes."""
 _CLOCK = r"(?:\d{4}[-/.]\d\d[-/.]\d\d[ T])?\d\d?:\d\d:\d\d(?:[.:]\d+)?"
 _STAMP = re.compile(
@@ -47,7 +47,7 @@ class Line(NamedTuple):
 
 def split_stamp(line: str) -> tuple[str, str]:
     """Return the time that a monitor or a logging library put in front, and the rest."""
-    line = _NOISE.sub("", line).rstrip()
+    line = _NOISE.sub("", line).replace("\N{MINUS SIGN}", "-").rstrip()
     if not (found := _STAMP.match(line)):
         return "", line
     if found["millis"]:

@@ -137,7 +137,7 @@ def _rate_of_bursts(times: Floats, steps: Floats) -> float | None:
     """Return the steady rate of rows that a computer stamped a few at a time, if they are such."""
     mean = float(steps.mean())
     ends = np.flatnonzero(steps > mean)
-    if len(ends) < _FEWEST_BURSTS or np.mean(steps < mean / 2) < 0.05:
+    if len(ends) < _FEWEST_BURSTS or np.mean(np.abs(steps - mean) > 0.4 * mean) < 0.05:
         return None
     elapsed = times[ends] - times[0]
     rate, offset = np.polyfit(elapsed, ends, 1)

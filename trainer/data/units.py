@@ -13,6 +13,7 @@ _SECONDS = {
 }
 _BRACKETED = re.compile(r"(.*)[(\[\uff08]([^()\[\]\uff08]*)[)\]\uff09]", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)(?: in)?[_/ ](\w+)", re.DOTALL)
+_SCOPE_CHANNEL = re.compile(r"(CH\d)(V)")
 
 
 def in_millivolts(unit: str) -> tuple[str, float]:
@@ -37,7 +38,7 @@ def split_unit(heading: str) -> tuple[str, str]:
         unit = match[2].strip()
         if not unit.isdecimal():
             return match[1].strip(), {"min": "minutes", "h": "hours"}.get(unit, unit)
-    elif match := _SUFFIXED.fullmatch(heading):
+    elif match := _SUFFIXED.fullmatch(heading) or _SCOPE_CHANNEL.fullmatch(heading):
         name, unit = match[1].strip(" /"), match[2]
         is_lead = unit.casefold() == "v" and (unit == "v" or name.casefold() == "lead")
         if not is_lead and (is_voltage(unit) or seconds_per(unit)):

@@ -170,6 +170,11 @@ def _read_recordings(
         names = [each.name for each in stored]
         held = choose_records(names, reserved, title_of(paths))
         stored = _others(stored, {names[at] for at in held})
+    elif tests := {each.name.partition("/")[0] for each in stored} & {"test", "testing"}:
+        log.warning(
+            f"{title_of(paths)} has a folder `{min(tests)}`, which is trained on too. "
+            "To keep it apart, name only the folder to train on."
+        )
     return files.load(stored)
 
 

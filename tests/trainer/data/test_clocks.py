@@ -60,11 +60,15 @@ CLOCKS = {
     "a sequence number": columns("time,seq,a,b", TIMES, N + 9, None),
     "a counter that wraps": columns("time,a,b,q", TIMES, None, (N + 9) % 16),
     "a counter of bytes": columns("time,a,byte_count,b", TIMES, SIGNAL[:, 0], N * 6, SIGNAL[:, 1]),
+    ".NET": columns("ticks,a,b", 638 * 10**15 + N * 40_000, None),
     "intervals": columns("time,dt,a,b", TIMES, [0.004] * 500, None),
     "a colon before milliseconds": columns(
         "time,a,b", [f"{t[:8]}:{t[9:]}" for t in clock(TIMES)], None
     ),
     "bursts": columns("time,a,b", clock(np.ceil(TIMES / 0.033) * 0.033), None),
+    "stamps a little coarser than the rows": columns(
+        "time,a,b", clock(np.ceil(TIMES / 0.0047) * 0.0047), None
+    ),
     "bursts without repeats": columns("time (s),a,b", N // 5 * 0.02 + N % 5 * 1e-4, None),
     "a rate and bursts": "# fs = 250\n" + columns("time,a,b", clock(N // 10 * 0.04), None),
 }
@@ -104,6 +108,23 @@ def test_a_counter_shows_lost_samples(tmp_path, size):
     signal[254:258] = np.nan
     path = saved(tmp_path / "r.csv", "a,b,packet\n" + lines(rows[:254] + rows[258:]))
     assert_clean_recording(recording(path, rate=RATE), signal)
+
+
+@pytest.mark.parametrize(
+    ("header", "counts"), [("", (N + 200) % 256), ("Packet number,a,b", np.cumsum(2 + N % 2))]
+)
+def test_a_counter_in_front_is_no_clock(tmp_path, header, counts):
+    path = saved(tmp_path / "r.csv", columns(header, counts, None))
+    assert "does not state its sampling rate" in refusal(recording, path)
+    assert_clean_recording(recording(path, rate=RATE))
+
+
+@pytest.mark.parametrize(
+    ("header", "times", "rate"),
+    [("timestamp,audio,b", N / 16, 16_000), ("time,a,b", (3650 + N) * 86_400_000, 1 / 86_400)],
+)
+def test_milliseconds_of_sound_and_of_the_eighties(tmp_path, header, times, rate):
+    assert recording(saved(tmp_path / "r.csv", columns(header, times, None))).rate == rate
 
 
 def test_signals_that_rise_or_count_are_still_channels(tmp_path):

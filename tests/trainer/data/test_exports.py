@@ -159,6 +159,11 @@ def test_a_list_labels_whole_recordings(tmp_path, name, is_given):
     assert ranges == [(0, 500, "N"), (0, 500, "A")]
 
 
+def test_predictions_beside_numbered_recordings_are_no_list(tmp_path):
+    written(tmp_path, {"1.csv": CLEAN, "labels.csv": "row,label,score\n1,N,0.5\n2,A,0.1\n"})
+    assert recording(tmp_path / "1.csv").events is None
+
+
 def test_the_challenges_reference(data):
     folder = data / "cinc2017"
     for events in (None, folder / "REFERENCE.csv"):

@@ -58,6 +58,7 @@ STAMPED = {
     "pairs": READY + log("millis:{ms} a:{} b:{}"),
     "a clock before pairs": log("{ms} accX = {}, accY = {}"),
     "two clocks": log("{clock} -> {ms},{},{}"),
+    "pairs without marks": log("millis {ms} a {} b {}"),
     "Teleplot": log("{clock} -> >a:{}\n{clock} -> >b:{}"),
     "a stated rate": "Accelerometer sample rate = 250.00 Hz\n\nX\tY\n" + log("{}\t{}"),
     "a terminator": "time,a,b;\n" + log("{t},{},{};"),
@@ -197,6 +198,7 @@ INSTRUMENTS = {
         "#Digilent WaveForms\n#Sample rate: 2.5e+02Hz\n\nA (V),B (V)\n" + log("{},{}", VOLTS),
         "A",
     ),
+    "BIOPAC": ("4 msec/sample\nsec\tA\tB\n\t500\t500\n" + log("{t}\t{}\t{}"), "A"),
     "kilosamples": ("Sampling Rate;0,25 kSa/s\nA;B\n" + log("{};{}").replace(".", ","), "A"),
     "an interval": ("dt [ms]: 4\nUnits: V, mV\nA,B\n" + log("{},{}", SIGNAL * [1e-3, 1]), "A"),
     "LabChart": (
@@ -264,6 +266,11 @@ def test_a_watch(tmp_path, top, form):
     found = recording(saved(tmp_path / "ecg.csv", "Name,A\n" + top + rows))
     assert_clean_recording(found, SIGNAL[:, :1])
     assert found.channels == ("Lead I" if "Lead" in top else "0",)
+
+
+def test_a_watchs_decimals_that_a_spreadsheet_has_split(tmp_path):
+    text = "Sample Rate;512 hertz\nLead;Lead I\nUnit;µV\n\n" + lines([[2, 515], [41, 269]] * 9, ";")
+    assert "one lead but 2 columns" in refusal(recording, saved(tmp_path / "ecg.csv", text))
 
 
 def test_sensors_that_take_turns_in_one_table(tmp_path):

@@ -30,6 +30,9 @@ _CALENDAR_SECONDS = {"date": DAY, "day": DAY, "month": 30.4375 * DAY, "year": 36
 _SIGNAL = re.compile(r"[abxyzuvw]\d*|ch(annel)?\d+|value|signal|position|angle|ramp")
 """Such a column is a channel even if it rises as a counter does."""
 _CLOCK_RATIOS = (1, 1e3, 1e6, 1e9)
+_CHANNEL: tuple[Role, str] = ("channel", "numbers with no other role")
+_COUNTER: tuple[Role, str] = ("counter", "it counts the rows")
+_NO_NUMBERS: tuple[Role, str] = ("left out", "it holds no numbers")
 
 
 @dataclass(frozen=True)
@@ -105,19 +108,17 @@ def named_tick(table: Table, column: int) -> Tick | None:
 def revised(table: Table, roles: Roles, values: dict[int, Floats]) -> Roles:
     """Judge again by whole columns, which alone tell a slow signal from a clock or a counter."""
     clock = roles.clock[0] if roles.clock else None
-    is_number = clock is not None and table.kinds[clock] == "number"
-    if is_number and clock is not None and not names.mentions_time(table.heading(clock)):
-        steps = np.diff(values[clock])
-        is_timer = counted_steps(values[clock]) is not None and np.ptp(values[clock]) > 2**15
-        if (steps < 0).sum() > max(len(steps) / 20, 2) and not is_timer:
-            roles, clock = replace(roles, clock=(), channels=sorted([clock, *roles.channels])), None
+    if clock is not None and not names.mentions_time(table.heading(clock)):
+        if table.kinds[clock] == "number":
+            roles = _without_false_clock(roles, clock, values[clock])
+        clock = clock if roles.clock else None
     for column in roles.channels:
         heading, own = table.heading(column), values[column]
         is_signal = split_unit(heading)[1] or _SIGNAL.fullmatch(table.keys[column])
         if is_signal or len(roles.channels) == 1 or len(own) < 16:
             continue
         if _counts(own, is_named=bool(heading) and names.mentions_counting(heading)):
-            role: tuple[Role, str] = ("counter", "it counts the rows")
+            role = _COUNTER
             roles = replace(roles, counter=column if roles.counter is None else roles.counter)
         elif clock is not None and _keeps_time(own, values.get(clock)):
             role = ("time", "a second clock: it keeps step with the first")
@@ -150,30 +151,27 @@ def report(table: Table, everyone: list[Roles]) -> None:
         )
 
 
-_CHANNEL: tuple[Role, str] = ("channel", "numbers with no other role")
-_NO_NUMBERS: tuple[Role, str] = ("left out", "it holds no numbers")
-
-
 def _bookkeeping(
     table: Table, clocks: list[tuple[int, ...]], counters: list[int]
 ) -> dict[int, tuple[Role, str]]:
     found: dict[int, tuple[Role, str]] = {}
     for column in range(table.width):
         # Some oscilloscopes list their settings to the left of the times, and logs their subject.
-        is_before = bool(clocks) and column < clocks[0][0] and table.kinds[column] != "text"
+        is_before = bool(clocks) and column < clocks[0][0]
+        is_before &= table.kinds[column] != "text" or not all(row[column] for row in table.head)
         is_fixed = not table.header and len(set(table.values(column))) == 1
         if any(column in clock for clock in clocks):
             found[column] = ("time", "a clock that is not used")
         elif column in counters:
-            found[column] = ("counter", "it counts the rows")
+            found[column] = _COUNTER
         elif table.keys[column] in names.INTERVAL:
             found[column] = ("time", "the time since the row before")
         elif table.keys[column] in names.GROUP | names.INDEX:
             found[column] = ("left out", "its name is that of an identifier")
         elif names.is_identifier(table.heading(column)):
             found[column] = ("left out", "its name ends in `id`")
-        elif bool(clocks) and column < clocks[0][0] and not is_filled(table, column):
-            found |= {column: ("left out", "settings before the times")} if is_before else {}
+        elif is_before and not is_filled(table, column):
+            found[column] = ("left out", "settings before the times")
         elif is_before and is_fixed:
             found[column] = ("left out", "a fixed number before the times")
     return found
@@ -215,6 +213,17 @@ def _head_times(table: Table, clock: tuple[int, ...]) -> Floats:
         return parse_times([" ".join(row[at] for at in clock) for row in table.head], str)
     except InputError:
         return np.empty(0)
+
+
+def _without_false_clock(roles: Roles, column: int, values: Floats) -> Roles:
+    """A counter and a slow signal both start as a clock does."""
+    steps = np.diff(values)
+    is_counted = counted_steps(values) is not None
+    if is_counted and (np.median(steps) == 1 or (steps.min() < 0 and np.ptp(values) < 2**15)):
+        return replace(roles, clock=(), counter=column, others=roles.others | {column: _COUNTER})
+    if (steps < 0).sum() > max(len(steps) / 20, 2):
+        return replace(roles, clock=(), channels=sorted([column, *roles.channels]))
+    return roles
 
 
 def _counts(values: Floats, *, is_named: bool) -> bool:

@@ -1,6 +1,7 @@
 """Gathers the asked-for columns from rows of text, checking every cell."""
 
 import math
+import re
 from array import array
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -15,7 +16,7 @@ from vpsvm.trainer.data.tables.table import Cells, Columns, Request, Row, column
 from vpsvm.trainer.data.tables.times import parse_date
 from vpsvm.trainer.data.wording import counted
 from vpsvm.trainer.support import limits
-from vpsvm.trainer.support.arrays import Ints
+from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import InputError
 from vpsvm.trainer.support.progress import log
 
@@ -54,12 +55,8 @@ class Body:
         kept = [self._squared(row) for row in rows if self._holds_data(row)]
         self._style = self._style or self._detect_style(kept)
         style = self._style or NumberStyle()
-        self._make_room(len(kept))
-        for row in kept:
-            self._numbers[self._count] = [
-                self._number(row, at, style) for at in self._request.numbers
-            ]
-            self._count += 1
+        numbers = [self._number(row, at, style) for row in kept for at in self._request.numbers]
+        self._add_numbers(np.reshape(numbers, (len(kept), len(self._request.numbers))))
         self._rows += [[row.number for row in kept]] if kept else []
         for column in self._texts:
             self._add_cells(column, Cells.of([row.cells[column] for row in kept]))
@@ -70,11 +67,9 @@ class Body:
         block = parse_block(text, self._delimiter, decimal, self._width, self._request)
         if block is None:
             return 0
-        self._make_room(len(block.numbers))
-        self._numbers[self._count : self._count + len(block.numbers)] = block.numbers
+        self._add_numbers(block.numbers)
         every = range(first_row, first_row + block.lines)
         self._rows.append(every if block.filled is None else block.filled + first_row)
-        self._count += len(block.numbers)
         for column, cells in block.texts.items():
             self._add_cells(column, cells)
         return block.lines
@@ -183,10 +178,10 @@ class Body:
             cause = f"is past the limit of {limits.MAX_MAGNITUDE:g}. Correct or rescale it"
         elif is_number(cell):
             cause = f"does not use the decimal mark {style.decimal!r} as the others do. Correct it"
-        elif self._count or not cell:
-            cause = f"is {'not a number' if cell else 'empty'}. Put a number in, or delete the row"
-        else:
+        elif not self._count and re.search(r"\d", cell):  # The whole column may be so.
             cause = "is not a number. Put a number in, or name the column with --ignore-columns"
+        else:
+            cause = f"is {'not a number' if cell else 'empty'}. Put a number in, or delete the row"
         raise self._fault(row, column, cause)
 
     def _fault(self, row: Row, column: int, cause: str) -> InputError:
@@ -194,12 +189,15 @@ class Body:
         title = column_title(self._header, column)
         return InputError(f"{self._path}, row {row.number}, column {title}: {cell} {cause}.")
 
-    def _make_room(self, rows: int) -> None:
+    def _add_numbers(self, numbers: Floats) -> None:
+        end = self._count + len(numbers)
         limits.require_within(
-            (self._count + rows) * self._width,
+            end * self._width,
             limits.MAX_VALUES,
             f"{self._path} has at least {{}} cells",
             "Split the file.",
         )
-        if self._count + rows > len(self._numbers):
-            self.expect((self._count + rows) * 3 // 2)
+        if end > len(self._numbers):
+            self.expect(end * 3 // 2)
+        self._numbers[self._count : end] = numbers
+        self._count = end

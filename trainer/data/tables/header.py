@@ -84,6 +84,11 @@ def find_layout(path: Path, top: Sequence[Row], delimiter: str, hints: Collectio
     if header:
         width = max(used_width(header), width if body else 0)
         header = (header + [""] * width)[:width]
+    require(
+        width == 1 or not re.search(r"hertz(.|\n)*^Lead Lead I$", preamble, re.MULTILINE),
+        f"{path} has one lead but {width} columns, as if a spreadsheet had split its decimal "
+        "commas. Use the file as the watch exported it.",
+    )
     if header is None and width > 1 and len(body) > _JUDGED_ROWS and _is_torn(body, width):
         log.warning(f"{path}, row {body[0].number} is cut short and is left out.")
         body = body[1:]

@@ -26,6 +26,8 @@ def completed(layout: Layout) -> Layout:
     """Add what an instrument leaves unsaid to a layout that has its header."""
     if layout.preamble.startswith("%OpenBCI"):
         return _open_bci(layout)
+    if "/sample" in layout.preamble and layout.body and not layout.body[0].cells[0]:
+        return replace(layout, body=layout.body[1:])  # BIOPAC counts the samples below the header.
     # Tektronix lists its settings in the first two columns, beside the samples.
     if layout.body and layout.body[0].cells[0] == "Record Length":
         beside = "\n".join(" ".join(row.cells[:2]) for row in layout.body if row.cells[0])
@@ -36,14 +38,14 @@ def completed(layout: Layout) -> Layout:
 def _rigol(above: Sequence[Row], layout: Layout) -> Layout | None:
     """The interval stands beside the header: below `Increment`, or as `tInc = 1e-06`."""
     width = layout.width
-    if len(above) == 2 and above[0].cells[width : width + 2] == ["Start", "Increment"]:
+    beside = [cell.lower() for cell in above[0].cells[width : width + 2]] if above else []
+    if len(above) == 2 and beside == ["start", "increment"]:
         headings, units = above[0].cells[:width], [*above[1].cells, *[""] * (width + 2)]
         header = [f"{name} ({unit})" for name, unit in zip(headings, units, strict=False)]
-        header[0] = "sample" if headings[0] == "X" else header[0]
+        header[0] = "sample" if headings[0] in "Xx" else header[0]
         return replace(layout, header=tuple(header), preamble=f"Increment {units[width + 1]} s")
     if len(above) == 1 and any(cell.startswith("tInc") for cell in above[0].cells[width:]):
-        header = [re.sub(r"(?<=\d)V$", " (V)", name) for name in above[0].cells[:width]]
-        return replace(layout, header=tuple(header))
+        return replace(layout, header=tuple(above[0].cells[:width]))
     return None
 
 

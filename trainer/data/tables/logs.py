@@ -19,6 +19,7 @@ _PAIR = re.compile(
     rf"(?:{_NUMBER}[ ,;\t]+)?[>${{\"' ]*[^\W\d][\w ()\[\]/^]*[\"']? ?"
     rf"(?!(?<=\d):\d\d:)[:=]\s*[(\[]?{_NUMBER}"
 )
+_WORD_PAIRS = re.compile(rf"(?:[A-Za-z]\w*[ ,;\t]+{_NUMBER}(?:[ ,;\t]+|$)){{3,}}")
 _LIST = re.compile(rf"{_NUMBER}(?:, ?{_NUMBER})+,?")
 _MARKED_STAMP = re.compile(
     r"\s*(?:\S+ )?\S+\s*-?>|.{0,8}[EWIDV] \(|\s*\[[^\]]+\](?: [^\d+-]|\s+\S+,)"
@@ -94,10 +95,10 @@ def unwrapped(text: DelimitedText, lines: Sequence[str]) -> DelimitedText:
 
 def _is_logged(line: str) -> bool:
     stamp, rest = split_stamp(line[:2000])
-    if _PAIR.match(rest):
+    if _PAIR.match(rest) or _WORD_PAIRS.fullmatch(rest):
         return True
     is_list = _LIST.fullmatch(rest.rpartition(",")[0] + ",0") and not is_number(rest)
-    return bool(stamp and (is_list or _MARKED_STAMP.match(line)))
+    return bool(stamp and (is_list or _MARKED_STAMP.match(line[:200])))
 
 
 def _headings(names: tuple[str, ...], chatter: Sequence[str]) -> Sequence[str]:

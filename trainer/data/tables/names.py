@@ -9,7 +9,16 @@ CLASSES = frozenset({"activity", "gesture", "target", "category", "classname", "
 """These hold the labels if no column is named so, and if they hold words or a few codes."""
 GROUP = frozenset(
     f"{noun}{suffix}"
-    for noun in ("group", "patient", "subject", "person", "participant", "machine", "record")
+    for noun in (
+        "group",
+        "patient",
+        "subject",
+        "person",
+        "user",
+        "participant",
+        "machine",
+        "record",
+    )
     for suffix in ("", "s", "id", "no", "nr", "number", "name")
 )
 INDEX = frozenset({"index", "idx", "id", "row", "unnamed0", "unnamed01", "level0"})

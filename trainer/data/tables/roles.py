@@ -65,6 +65,8 @@ def counter_columns(table: Table) -> list[int]:
     if table.width < 2:
         return []
     named = table.named(names.INDEX | names.SAMPLE | {"", "n"}) if table.header else []
+    if names.mentions_counting(first := table.heading(0)) and not names.mentions_time(first):
+        named = sorted({0, *named}) if first else named
     rising = [column for column in named if rises_evenly(table.values(column), 1)]
     found = [column for column in rising if _are_whole(table.values(column))]
     has_role = table.keys[0] in names.LABEL | names.GROUP or names.mentions_time(table.heading(0))

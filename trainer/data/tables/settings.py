@@ -25,7 +25,7 @@ _RATES = [
     rf"(?:{_START}(?:rate|freq|frequency){_IS}|(?:sampl[a-z]+|created by.*) at )"
     rf"{_NUMBER} *{_HERTZ.format('prefix')}",
     rf"{_START}(?:rate|freq|frequency)[ _][(\[]?{_HERTZ.format('above')}[)\]]?{_IS}{_NUMBER}{_END}",
-    rf"^\D*[ ,;\"]{_NUMBER} (?P<prefix>)hertz",  # Apple Health, in any language.
+    rf"^[^\d\n]*[ ,;\"]{_NUMBER} (?P<prefix>)hertz",  # Apple Health, in any language.
 ]
 _SECONDS = r"(?P<{}>[mµμun]?s(?:ec|econds?)?)\b"
 _INTERVALS = [
@@ -46,7 +46,7 @@ _UNITS = re.compile(
 )
 _MICROVOLTS = re.compile(r"^\w+[ ,;]+([µμ]V)$", re.MULTILINE)
 _STARTED = re.compile(
-    r"^(?!.*(?:birth|export|end|stop))\D*(\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d{1,6})?) ?"
+    r"^(?!.*(?:birth|export|end|stop))[^\d\n]*(\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d{1,6})?) ?"
     r"(Z|[+-]\d\d:?\d\d|)",
     re.IGNORECASE | re.MULTILINE,
 )
