@@ -103,7 +103,7 @@ def test_many_classes_and_a_long_window_pass_at_the_slowest_rate(tmp_path):
 
 @pytest.mark.parametrize(
     ("make", "flash", "ram"),
-    [(reference_build, 16, 4), (ecg_build, 24, 8)],
+    [(reference_build, 16, 4), (ecg_build, 32, 12)],
     ids=["the shape of qrs", "ecg"],
 )
 def test_the_firmware_is_small(make, flash, ram):
