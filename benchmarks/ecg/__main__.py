@@ -2,16 +2,18 @@
 
 import sys
 
-from benchmarks.ecg import accuracy, cost, detection, validation
+from benchmarks.ecg import accuracy, cost, detection, ready
 
 PARTS = {
-    "validation": validation.main,
     "veb": accuracy.veb,
     "balanced": accuracy.balanced,
     "classes": accuracy.three_classes,
     "svdb": accuracy.svdb,
     "noise": accuracy.noise,
     "detector": detection.main,
+    "validation": ready.validation,
+    "stress": ready.stress,
+    "ready": ready.ds2,
     "cost": cost.main,
 }
 

@@ -1,13 +1,14 @@
-"""Flash, RAM and modelled cycles on the emulated chip."""
+"""Flash, RAM and modelled cycles of `ready:ecg` on the emulated chip."""
 
 from tempfile import TemporaryDirectory
 
 from benchmarks.common import print_table
-from benchmarks.ecg.subjects import ds1_model, recordings
+from benchmarks.ecg.subjects import recordings
 from vpsvm.host.building.firmware import build_firmware
 from vpsvm.host.building.options import Standalone
 from vpsvm.host.profiling.measuring import measure_stream
 from vpsvm.host.workflows.standalone import emulate_standalone
+from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Arithmetic
 
 # The first minute of each has 74 and 104 beats.
@@ -22,7 +23,7 @@ def main() -> None:
 
 
 def _on_chip(arithmetic: Arithmetic) -> list[list[object]]:
-    model, rows = ds1_model(), []
+    model, rows = Model.load("ready:ecg"), []
     with TemporaryDirectory() as first, TemporaryDirectory() as second:
         plain = build_firmware(model, first, arithmetic=arithmetic)
         alone = build_firmware(model, second, arithmetic=arithmetic, standalone=Standalone())

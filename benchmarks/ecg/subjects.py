@@ -40,10 +40,6 @@ def streamed(model: Model, sources: Sequence[Recording], arithmetic: Arithmetic 
         return stream_recordings(model, code.interface, target, sources)
 
 
-def scaled(gain: float) -> Callable[[Recording], Recording]:
-    return lambda source: replace(source, signal=gain * source.signal)
-
-
 def noisy(kind: str) -> Callable[[Recording], Recording]:
     """Return what adds simulated noise at `NOISE_SHARE` of a recording's standard deviation."""
 

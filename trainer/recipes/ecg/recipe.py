@@ -11,6 +11,7 @@ from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.matching import match_events
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.data.resampling import resample
+from vpsvm.trainer.data.stored import StoredRecording
 from vpsvm.trainer.recipes.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
 from vpsvm.trainer.recipes.beats import (
     AAMI_CLASSES,
@@ -34,6 +35,7 @@ from vpsvm.trainer.recipes.ecg.detector import (
 )
 from vpsvm.trainer.recipes.ecg.evidence import Evidence
 from vpsvm.trainer.recipes.ecg.features import Feature
+from vpsvm.trainer.recipes.ecg.gain import at_model_size
 from vpsvm.trainer.recipes.ecg.intervals import Timing
 from vpsvm.trainer.recipes.ecg.quality import Quality, RevisedQuality
 from vpsvm.trainer.recipes.ecg.shapes import Shape
@@ -179,7 +181,14 @@ class Ecg(StreamingFrontEnd):
     def reference(self, recording: Recording) -> Events | None:
         return annotated_beats(recording, self.classes)
 
+    def adapted(self, recording: StoredRecording) -> StoredRecording:
+        """Return a recording at a size that the stream can read, whatever its unit."""
+        return at_model_size(recording, self.scale) if self.revised else recording
+
     def windows(self, source: Recording) -> Dataset:
+        stored = StoredRecording.of(source)
+        if (adapted := self.adapted(stored)) is not stored:
+            source = adapted.load()
         if beats := self.reference(source):
             return self._at_annotations(replace(source, events=beats))
         rows = self._readable(self._flushed(source))
