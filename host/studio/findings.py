@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 from vpsvm.host.building.folder import REPORT, Build
@@ -41,11 +41,13 @@ def findings(folder: Folder, name: str) -> dict[str, Any]:
 
 
 def _scored_recordings(folder: Folder, command: str) -> dict[str, str]:
-    """Return the record's name in each file: of the test data, if the command shows which it is."""
+    """Return the record's name in each file that the command scored; if none is here, in all."""
     names = {name: found.name for name, found in folder.recordings().items()}
-    tests = [path for flag, path in pairwise(shlex.split(command)) if flag == "--test"]
-    tested = [name for name in names if any(map((folder.path / name).is_relative_to, tests))]
-    return {name: names[name] for name in tested or names}
+    words = shlex.split(command)
+    paths = [path for flag, path in pairwise(words) if flag == "--test"]
+    paths = paths or list(takewhile(lambda word: not word.startswith("-"), words[2:]))
+    scored = [name for name in names if any(map((folder.path / name).is_relative_to, paths))]
+    return {name: names[name] for name in scored or names}
 
 
 def _mistake(model: Model, mistake: Example, recordings: dict[str, str]) -> dict[str, Any]:

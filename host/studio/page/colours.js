@@ -10,12 +10,15 @@ const PALETTE = [
   "#00838f", "#c0392b", "#5c7f17", "#7a5c3e", "#3949ab", "#546e7a",
 ];
 const given = new Map([["unknown", GREY], ["unreadable", GREY]]);
-let turn = 0;
 
-export function colourOf(label) {
-  if (!given.has(label)) given.set(label, PALETTE[turn++ % PALETTE.length]);
+/** Return a label's colour. A new label takes the `wished` one, or else a spare one. */
+export function colourOf(label, wished) {
+  if (!given.has(label)) given.set(label, wished ?? spareColour(0));
   return given.get(label);
 }
 
-/** Return a colour for a proposed group, starting with those that no label has. */
-export const spareColour = (index) => PALETTE[(turn + index) % PALETTE.length];
+/** Return a colour by its place among the least used. */
+export function spareColour(index) {
+  const uses = (colour) => [...given.values()].filter((other) => other === colour).length;
+  return [...PALETTE].sort((a, b) => uses(a) - uses(b))[index % PALETTE.length];
+}

@@ -84,13 +84,17 @@ function listRoles() {
   fill($("#roles"), rows);
 }
 
+$("#all-roles").oninput = ({ target }) => {
+  for (const { name } of folder.recordings) roles.set(name, target.value);
+  target.value = "";
+  listRoles();
+};
 form.oneClass.onchange = listRoles;
 models.onchange = showChosenModel;
 form.recipe.onchange = () => (hasChosenRecipe = true);
 
 folder.addEventListener("change", () => {
-  const recipes = Object.keys(RECIPES).concat(folder.recipes).filter((name) => folder.recipes.includes(name));
-  const described = [...new Set(recipes)].map((name) => [name, `${name}: ${RECIPES[name] ?? ""}`]);
+  const described = folder.recipes.map((name) => [name, `${name}: ${RECIPES[name] ?? ""}`]);
   offer(form.recipe, [["", "decide from the data"], ...described]);
   offer(form.view, [["", "automatic"], ...folder.views.map((name) => [name, name])]);
   offer(form.board, Object.entries(folder.boards));

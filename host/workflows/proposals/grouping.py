@@ -25,7 +25,7 @@ _WINDOW_SAMPLES = (32, 2048)
 _LONGEST_BURST_WINDOWS = 5
 _NEIGHBOUR = 30
 _DIFFUSION_TIME = 2
-_SILHOUETTE_SLACK = 0.05
+_SILHOUETTE_SLACK = 0.015
 """Two groups can be given one label, but one group not two: so a near tie goes to more groups."""
 
 

@@ -24,8 +24,7 @@ def test_gestures_are_bursts_in_any_unit_and_despite_gaps():
     signal = take.signal * (1000, 1, 1e-3)
     signal[50:60] = np.nan
     found = propose(replace(take, signal=signal))
-    assert found.kind == "bursts"
-    assert len({*found.groups}) in (3, 4)  # A near tie goes to more groups.
+    assert (found.kind, found.groups.max()) == ("bursts", 2)
     np.testing.assert_allclose(found.starts, take.events.samples, atol=20)
     assert purity(found.groups, take.events.labels) == 1
 

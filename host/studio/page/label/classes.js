@@ -29,6 +29,12 @@ export class Classes {
     this.chosen(name);
   }
 
+  /** Start afresh for a recording that has labels, but none of the names so far. */
+  forgetUnlessIn(labels) {
+    if (!labels.length || labels.some((label) => this.names.includes(label[2]))) return;
+    [this.names, this.current] = [[], null];
+  }
+
   /** Count the labels of a recording, and learn their names, the commonest first. */
   count(labels) {
     const counts = (this.#counts = new Map());

@@ -3,7 +3,8 @@
 import { coalesced, get } from "../api.js";
 import { colourOf } from "../colours.js";
 import { dataFor, lanesFor } from "../plot/lanes.js";
-import { isInstant, paintFrame, paintMarks } from "../plot/marks.js";
+import { paintFrame, paintMarks } from "../plot/marks.js";
+import { isInstant } from "../plot/rows.js";
 import { Viewport } from "./viewport.js";
 
 // The first view needs no pass over a long file.
@@ -38,8 +39,7 @@ export class Editor {
   paint(context, size) {
     const { view, draft, proposed } = this;
     if (proposed) paintMarks(context, size, view, proposed.labels, { colour: proposed.colour, isProposed: true });
-    const others = this.labels.list.filter((label) => label !== draft?.replaces);
-    paintMarks(context, size, view, others, { colour: colourOf });
+    paintMarks(context, size, view, this.labels.list, { colour: colourOf, hidden: draft?.replaces });
     if (draft?.label[2]) paintMarks(context, size, view, [draft.label], { colour: colourOf });
     const framed = draft?.label ?? this.selected;
     if (framed) paintFrame(context, size, view, framed);

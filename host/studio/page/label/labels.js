@@ -1,7 +1,7 @@
 // The labels of one recording. Each change shows at once, is saved at once, and can be undone.
 
 import { get, post } from "../api.js";
-import { isInstant } from "../plot/marks.js";
+import { isInstant } from "../plot/rows.js";
 
 const inOrder = (a, b) => a[0] - b[0] || a[1] - b[1];
 

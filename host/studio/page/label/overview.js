@@ -3,6 +3,7 @@
 import { colourOf, GREY, INK } from "../colours.js";
 import { Canvas } from "../plot/canvas.js";
 import { paintTicks } from "../plot/marks.js";
+import { rowsOf } from "../plot/rows.js";
 
 const MARGIN = 4;
 const LABEL_HEIGHT = 12;
@@ -16,7 +17,7 @@ export function overview(box, current) {
     if (whole) paintSignal(context, whole, width, height - LABEL_HEIGHT);
     context.save();
     context.translate(0, height - LABEL_HEIGHT - MARGIN);
-    paintTicks(context, x, labels.list, colourOf, LABEL_HEIGHT);
+    paintTicks(context, { width, height: LABEL_HEIGHT }, { start: 0, stop: view.length }, rowsOf(labels.list), colourOf);
     context.restore();
     const span = Math.max(x(view.span), 4);
     const left = Math.min(x(view.start), width - span);

@@ -1,6 +1,6 @@
 // What the mouse does on the plot: draw, select, resize, pan and zoom.
 
-import { isInstant } from "../plot/marks.js";
+import { isInstant, rowsOf, within } from "../plot/rows.js";
 
 const REACH_PIXELS = 6;
 const CLICK_PIXELS = 4;
@@ -77,7 +77,7 @@ function hit({ view, labels }, canvas, event) {
   const sample = view.at(canvas.across(event));
   const reach = (REACH_PIXELS * view.span) / canvas.width;
   const distance = (edge) => Math.abs(edge - sample);
-  const near = labels.list.filter(([start, end]) => start - reach <= sample && sample <= end + reach);
+  const near = within(rowsOf(labels.list), { start: sample - reach, stop: sample + reach });
   const [instant] = near.filter(isInstant).sort((a, b) => distance(a[0]) - distance(b[0]));
   const label = instant ?? near.findLast(([start, end]) => start <= sample && sample <= end);
   if (!label || instant || label[1] - label[0] < 3 * reach) return { label };

@@ -89,7 +89,9 @@ export class Proposals {
     const onsubmit = (event) => {
       event.preventDefault();
       const name = (group.name = input.value.trim().normalize());
-      if (name) this.#editor.labels.change([], group.open.map(([start, end]) => [start, end, name]));
+      if (!name) return;
+      colourOf(name, group.colour);
+      this.#editor.labels.change([], group.open.map(([start, end]) => [start, end, name]));
     };
     return h("li", {}, h("form", { onsubmit }, next, input, h("button", {}, "Accept")));
   }

@@ -1,6 +1,6 @@
 // Arithmetic on the stretches that the server proposes.
 
-import { isInstant } from "../plot/marks.js";
+import { isInstant } from "../plot/rows.js";
 
 /** Return `{tag, stretches}` for each group, with stretches that touch joined into one. */
 export function groupsOf({ starts, ends, groups }) {

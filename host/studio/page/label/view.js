@@ -4,7 +4,7 @@ import { get } from "../api.js";
 import { $, fill, h, showCommand, tell } from "../dom.js";
 import { folder } from "../folder.js";
 import { Lanes } from "../plot/lanes.js";
-import { isInstant } from "../plot/marks.js";
+import { isInstant } from "../plot/rows.js";
 import { clock, counted, rounded } from "../wording.js";
 import { Classes } from "./classes.js";
 import { Editor } from "./editor.js";
@@ -70,6 +70,7 @@ async function open(name) {
   tell(view, facts);
   const size = `${clock(facts.length / facts.rate, 0.1)} · ${rounded(facts.rate, 6)} Hz`;
   fill($("#about"), h("b", {}, name), ` · ${size}`);
+  classes.forgetUnlessIn(labels.list);
   labelsChanged();
 }
 

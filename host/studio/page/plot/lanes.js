@@ -7,7 +7,7 @@ import { clock, rounded } from "../wording.js";
 import { Canvas } from "./canvas.js";
 
 // The margins round the plots, as `.marks` has them in the style sheet.
-const [LEFT, RIGHT, BOTTOM] = [56, 12, 28];
+const [LEFT, RIGHT, BOTTOM] = [56, 22, 28];
 const MOST_LANES = 8;
 const AXIS = { stroke: GREY, font: "11px system-ui, sans-serif", ticks: { show: false } };
 const GRID = { stroke: "#edf0f3", width: 1 };
@@ -17,9 +17,10 @@ const TIME_STEPS = [
   ...[1, 2, 3, 6, 12, 24, 72, 240, 720, 2400, 8760, 43800].map((hours) => hours * 3600),
 ];
 
-/** Return the lanes for some channels: one each, or with many, one for every three. */
+/** Return the lanes for some channels: one each, or one for every three if they are many or axes. */
 export function lanesFor(names) {
-  const size = names.length > MOST_LANES ? 3 : 1;
+  const areAxes = names.every((name, index) => name.toLowerCase().includes("xyz"[index % 3]));
+  const size = names.length > (areAxes ? 3 : MOST_LANES) ? 3 : 1;
   const series = names.map((name, index) => ({ name, colour: CHANNELS[index % size] }));
   const firsts = series.map((_, index) => index).filter((index) => index % size === 0);
   return firsts.map((first) => ({ series: series.slice(first, first + size) }));

@@ -59,5 +59,5 @@ function asLabels(decisions, hop) {
     if (hop && last?.[2] === label && last[1] >= start) last[1] = end;
     else labels.push([start, end, label]);
   }
-  return labels;
+  return labels.sort((a, b) => a[0] - b[0]);
 }

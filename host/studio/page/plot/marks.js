@@ -1,51 +1,60 @@
-// Paints labels over a plot. A label is `[start, end, name]` in samples; an instant has one sample.
+// Paints labels over a plot. A `view` is the samples in sight: `{start, stop}`.
 
 import { INK } from "../colours.js";
+import { countWithin, isInstant, rowsOf, within } from "./rows.js";
 
-export const TAG_HEIGHT = 20;
+const TAG_HEIGHT = 20;
 const TAG_PADDING = 5;
-const CROWDED_PIXELS = 16;
+// With fewer pixels than this for each, labels become ticks.
+const INSTANT_PIXELS = 16;
+const RANGE_PIXELS = 4;
 
-export const isInstant = ([start, end]) => end - start === 1;
+const scale = (view, width) => (sample) => ((sample - view.start) / (view.stop - view.start)) * width;
 
-/**
- * Paint the labels that lie in `view`, `{start, stop}`. Proposed ones are hollow and dashed.
- * Each takes its colour from `colour(name)`.
- */
-export function paintMarks(context, { width, height }, view, labels, { colour, isProposed = false }) {
-  const x = (sample) => ((sample - view.start) / (view.stop - view.start)) * width;
-  const visible = labels.filter(([start, end]) => end > view.start && start < view.stop);
-  const instants = visible.filter(isInstant);
+/** Paint the labels in view but the `hidden` one, in `colour(name)`. Proposed ones are dashed. */
+export function paintMarks(context, { width, height }, view, labels, { colour, isProposed = false, hidden }) {
+  const x = scale(view, width);
   const pen = new Pen(context, height, isProposed);
-  const ranges = visible.filter((label) => !isInstant(label));
-  ranges.forEach(([start, end, name], index) => {
+  const crowded = [];
+
+  function inSight(areInstants, pixels) {
+    const rows = rowsOf(labels).filter((row) => row.areInstants === areInstants);
+    if (countWithin(rows, view) * pixels <= width) return within(rows, view).filter((label) => label !== hidden);
+    crowded.push(...rows);
+    return [];
+  }
+
+  inSight(false, RANGE_PIXELS).forEach(([start, end, name], index, ranges) => {
     const next = Math.min(x(ranges[index + 1]?.[0] ?? Infinity), width);
     pen.range(Math.max(x(start), -2), Math.min(x(end), width + 2), next, name, colour(name));
   });
-  if (instants.length * CROWDED_PIXELS > width) paintTicks(context, x, instants, colour, TAG_HEIGHT);
-  else for (const [start, , name] of instants) pen.instant(x(start), name, colour(name));
+  for (const [start, , name] of inSight(true, INSTANT_PIXELS)) pen.instant(x(start), name, colour(name));
+  context.globalAlpha = isProposed ? 0.4 : 1;
+  paintTicks(context, { width, height: TAG_HEIGHT }, view, crowded, colour);
+  context.globalAlpha = 1;
 }
 
-/** Paint labels as bare ticks, with a row for each name so that a rare one stays in sight. */
-export function paintTicks(context, x, labels, colour, height) {
-  const reached = new Map();
-  for (const label of labels) reached.set(label[2], -Infinity);
-  const rows = new Map([...reached.keys()].sort().map((name, row) => [name, row]));
-  const rowHeight = height / rows.size;
-  for (const [start, end, name] of labels) {
-    const left = Math.max(Math.floor(x(start)), reached.get(name));
-    const right = Math.max(Math.floor(x(start)) + 1, Math.round(x(end)));
-    if (right <= left) continue;
-    reached.set(name, right);
-    context.fillStyle = colour(name);
-    context.fillRect(left, rows.get(name) * rowHeight, right - left, rowHeight);
-  }
+/** Paint rows of labels as bare ticks, one above another, so that a rare name stays in sight. */
+export function paintTicks(context, { width, height }, view, rows, colour) {
+  const x = scale(view, width);
+  const rowHeight = height / rows.length;
+  const samplesPerPixel = (view.stop - view.start) / width;
+  rows.forEach((row, place) => {
+    context.fillStyle = colour(row.name);
+    for (let pixel = 0; pixel < width; ) {
+      const label = row.labels[row.reaching(view.start + pixel * samplesPerPixel)];
+      if (!label) break;
+      const left = Math.max(Math.floor(x(label[0])), pixel);
+      pixel = Math.max(left + 1, Math.ceil(x(label[1])));
+      context.fillRect(left, place * rowHeight, pixel - left, rowHeight);
+    }
+  });
 }
 
 /** Frame one label: the selected one, or the one that is being drawn. */
-export function paintFrame(context, { width, height }, view, [start, end]) {
-  const x = (sample) => ((sample - view.start) / (view.stop - view.start)) * width;
-  const [left, right] = end - start === 1 ? [x(start) - 11, x(start) + 11] : [x(start), x(end)];
+export function paintFrame(context, { width, height }, view, label) {
+  const [start, end] = label.slice(0, 2).map(scale(view, width));
+  const [left, right] = isInstant(label) ? [start - 11, start + 11] : [start, end];
   Object.assign(context, { strokeStyle: INK, lineWidth: 2 });
   context.setLineDash([]);
   context.strokeRect(left, 1, right - left, height - 2);
@@ -75,7 +84,7 @@ class Pen {
 
   instant(x, name, colour) {
     const { context } = this;
-    context.strokeStyle = `${colour}88`;
+    context.strokeStyle = colour + (this.isProposed ? "aa" : "55");
     context.beginPath();
     context.moveTo(Math.round(x) + 0.5, TAG_HEIGHT);
     context.lineTo(Math.round(x) + 0.5, this.height);
