@@ -10,6 +10,7 @@ import shutil
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,6 @@ from vpsvm.host.workflows.lines.takes import write_take
 from vpsvm.trainer.simulation.ecg import simulate_ecg
 from vpsvm.trainer.simulation.gestures import simulate_gestures
 
-_ZOOMS = 12
 _AWAIT_PLOT = """() => {
   window.plotted = new Promise((resolve) => {
     const afterPainting = () => requestAnimationFrame(() => setTimeout(resolve));
@@ -75,14 +75,20 @@ def until_plotted(page: Any, act: Callable[[], object]) -> float:
 
 
 def measure(page: Any, name: str) -> list[float]:
-    """Return the first plot, the first view of it all, and the mean zoom from there and back."""
+    """Return the first plot, the overview after it, and the mean of close and of wide zooms."""
 
-    def press(key: str) -> float:
-        return until_plotted(page, lambda: page.keyboard.press(key))
+    def zoom(keys: str) -> float:
+        times = [until_plotted(page, partial(page.keyboard.press, key)) for key in keys]
+        return float(np.mean(times))
 
-    first = until_plotted(page, lambda: page.evaluate(f"location.hash = 'label?name={name}'"))
-    whole = press("0")
-    return [first, whole, float(np.mean([press(key) for key in "+" * _ZOOMS + "-" * _ZOOMS]))]
+    with page.expect_response(lambda response: response.url.endswith("width=600")) as overview:
+        first = until_plotted(page, lambda: page.evaluate(f"location.hash = 'label?name={name}'"))
+        start = processor_seconds()
+    overview.value.finished()
+    whole = 1000 * (processor_seconds() - start)
+    close = zoom(("-" * 5 + "+" * 5) * 2)
+    zoom("0")
+    return [first, whole, close, zoom("++--" * 5)]
 
 
 def main() -> None:
@@ -97,13 +103,16 @@ def main() -> None:
             "ten days": "ecg/" + write_ecg(folder / "ecg", 10),
         }
         with serving(folder) as studio, browsing(shutil.which("chromium")) as page:
-            page.goto(f"{studio.address}#label?name=warm.csv")
-            page.get_by_text("saved in warm").wait_for()
+            page.goto(f"{studio.address}#record")
+            page.get_by_role("button", name="warm.csv").wait_for()
+            measure(page, "warm.csv")
             rows = (
                 [title, *(f"{time:,.0f}" for time in measure(page, name))]
                 for title, name in names.items()
             )
-            print_table(["recording", "first plot", "then all of it", "a zoom"], rows)
+            print_table(
+                ["recording", "first plot", "then its overview", "close zoom", "wide zoom"], rows
+            )
 
 
 if __name__ == "__main__":

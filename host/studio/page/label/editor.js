@@ -22,6 +22,7 @@ export class Editor {
   /** The first channel from end to end, once the server has been through the file. */
   whole = null;
   isClosed = false;
+  #gettingWhole = null;
 
   constructor({ facts, labels, classes, lanes, repaint, failed }) {
     Object.assign(this, { facts, labels, classes, lanes, repaint });
@@ -30,10 +31,9 @@ export class Editor {
     lanes.arrange(this.layout);
     this.view = new Viewport(facts.length, () => {
       this.#draw();
-      this.#fetch().catch(failed);
+      this.#fetch().then(() => (this.#gettingWhole ??= this.#fetchWhole())).catch(failed);
     });
     this.view.show(0, Math.min(Math.max(FIRST_SECONDS * facts.rate, CLOSE_SAMPLES), FIRST_SAMPLES));
-    this.#fetch().then(() => this.#fetchWhole()).catch(failed);
   }
 
   paint(context, size) {
