@@ -51,7 +51,8 @@ export class Activity {
   }
 
   #setRunning(running) {
-    for (const button of this.view.querySelectorAll(".start")) button.hidden = button.disabled = running;
+    for (const button of this.view.querySelectorAll(".start"))
+      button.hidden = button.disabled = running;
     $(".stop", this.view).hidden = !running;
     $(`nav a[href="#${this.name}"]`).classList.toggle("busy", running);
   }

@@ -20,7 +20,10 @@ export function fill(element, ...children) {
 /** Give a select its `[value, text]` options, and keep its choice if that is still among them. */
 export function offer(select, options) {
   const chosen = select.value;
-  fill(select, options.map(([value, text]) => new Option(text, value)));
+  fill(
+    select,
+    options.map(([value, text]) => new Option(text, value)),
+  );
   if (options.some(([value]) => value === chosen)) select.value = chosen;
 }
 
@@ -51,6 +54,10 @@ export function tell(view, { error, warnings = [] } = {}) {
 /** Show the command line of a view's action, or why there is none yet. */
 export function showCommand(view, text, isCommand = true) {
   if (view.hidden) return;
-  Object.assign($("#command"), { textContent: text, title: text, className: isCommand ? "" : "missing" });
+  Object.assign($("#command"), {
+    textContent: text,
+    title: text,
+    className: isCommand ? "" : "missing",
+  });
   $("#copy").disabled = !isCommand;
 }

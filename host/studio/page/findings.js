@@ -13,8 +13,16 @@ export async function showFindings(panel, name) {
     found.hasReport && h("a.button", { href: report, target: "_blank" }, "Open the report"),
     h("a.button.primary", { href: linkTo("watch", { model: name }) }, "Watch it run"),
   );
-  const untested = h("p.message.good", {}, "Trained. Deploy it to learn its accuracy and its cost on the chip.");
-  fill($(".body", panel), found.confusion ? results(found) : untested, terms("facts", Object.entries(found.model)));
+  const untested = h(
+    "p.message.good",
+    {},
+    "Trained. Deploy it to learn its accuracy and its cost on the chip.",
+  );
+  fill(
+    $(".body", panel),
+    found.confusion ? results(found) : untested,
+    terms("facts", Object.entries(found.model)),
+  );
 }
 
 function results(found) {
@@ -28,7 +36,10 @@ function results(found) {
       [`right, on ${found.scoredOn}`, `${(100 * found.accuracy).toFixed(1)}%`],
       ["flash", kilobytes(found.flashBytes)],
       ["RAM", kilobytes(found.ramBytes)],
-      [`a window, ${found.cyclesSource}`, found.microseconds && `${rounded(found.microseconds / 1000, 2)} ms`],
+      [
+        `a window, ${found.cyclesSource}`,
+        found.microseconds && `${rounded(found.microseconds / 1000, 2)} ms`,
+      ],
     ]),
     h(
       "div.columns",
@@ -41,7 +52,11 @@ function results(found) {
 
 function terms(kind, pairs) {
   const known = pairs.filter(([, value]) => value);
-  return h(`dl.${kind}`, {}, known.map(([term, value]) => h("div", {}, h("dt", {}, term), h("dd", {}, value))));
+  return h(
+    `dl.${kind}`,
+    {},
+    known.map(([term, value]) => h("div", {}, h("dt", {}, term), h("dd", {}, value))),
+  );
 }
 
 function confusion({ labels, confusion: rows }) {
@@ -55,7 +70,12 @@ function confusion({ labels, confusion: rows }) {
     });
     return h("tr", {}, h("th", { scope: "row" }, labels[truth]), cells);
   });
-  const head = h("tr", {}, h("th"), labels.map((label) => h("th", { scope: "col" }, label)));
+  const head = h(
+    "tr",
+    {},
+    h("th"),
+    labels.map((label) => h("th", { scope: "col" }, label)),
+  );
   return h("table", {}, h("thead", {}, head), h("tbody", {}, body));
 }
 
@@ -64,7 +84,12 @@ function mistakes(list) {
   const items = list.map(({ place, truth, predicted, recording, sample, rate }) => {
     const what = [h("b", {}, truth), " taken for ", h("b", {}, predicted), ": "];
     if (!recording) return h("li", {}, what, place);
-    const href = linkTo("label", { name: recording, sample, said: predicted, ...(rate && { rate }) });
+    const href = linkTo("label", {
+      name: recording,
+      sample,
+      said: predicted,
+      ...(rate && { rate }),
+    });
     const where = rate ? clock(sample / rate, 0.1) : `sample ${number(sample)}`;
     return h("li", {}, what, h("a", { href }, `${recording}, ${where}`));
   });

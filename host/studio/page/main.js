@@ -52,7 +52,10 @@ function refresh() {
 folder.addEventListener("change", () => {
   document.title = `${folder.title} · vpsvm studio`;
   $("#folder").textContent = folder.title;
-  fill($("#ports"), Object.entries(folder.ports).map(([port, text]) => new Option(text, port)));
+  fill(
+    $("#ports"),
+    Object.entries(folder.ports).map(([port, text]) => new Option(text, port)),
+  );
   listRecordings();
 });
 $("#copy").onclick = () => navigator.clipboard.writeText($("#command").textContent);

@@ -10,7 +10,11 @@ import { clock, counted, rounded } from "./wording.js";
 const view = $("#record-view");
 const form = $("form", view);
 const plot = new LivePlot(view);
-const activity = new Activity("record", { request: () => valuesOf(form), show, ended: folder.refresh });
+const activity = new Activity("record", {
+  request: () => valuesOf(form),
+  show,
+  ended: folder.refresh,
+});
 
 export function enter() {
   activity.showCommand();

@@ -28,8 +28,14 @@ export function enter() {
 }
 
 function request(button) {
-  const having = (role) => folder.recordings.filter((each) => roleOf(each) === role).map(({ name }) => name);
-  return { ...valuesOf(form), data: having("train"), test: having("test"), deploy: button?.name !== "only" };
+  const having = (role) =>
+    folder.recordings.filter((each) => roleOf(each) === role).map(({ name }) => name);
+  return {
+    ...valuesOf(form),
+    data: having("train"),
+    test: having("test"),
+    deploy: button?.name !== "only",
+  };
 }
 
 function show({ state, tasks = [], notes = [] }) {
@@ -76,8 +82,15 @@ function roleOf({ name, labelled }) {
 function listRoles() {
   const rows = folder.recordings.map((recording) => {
     const { name } = recording;
-    const select = h("select", { ariaLabel: `Use of ${name}`, oninput: () => roles.set(name, select.value) });
-    offer(select, [["train", "train"], ["test", "test"], ["skip", "leave out"]]);
+    const select = h("select", {
+      ariaLabel: `Use of ${name}`,
+      oninput: () => roles.set(name, select.value),
+    });
+    offer(select, [
+      ["train", "train"],
+      ["test", "test"],
+      ["skip", "leave out"],
+    ]);
     select.value = roleOf(recording);
     return h("li", {}, h("span.name", { title: name }, name), select);
   });
@@ -100,6 +113,9 @@ folder.addEventListener("change", () => {
   offer(form.board, Object.entries(folder.boards));
   listRoles();
   const before = models.value;
-  offer(models, folder.models.map(({ name }) => [name, name]));
+  offer(
+    models,
+    folder.models.map(({ name }) => [name, name]),
+  );
   if (models.value !== before) showChosenModel();
 });

@@ -35,14 +35,22 @@ function show(status) {
     h("span.verdict.name", { colour: label ? colourOf(label) : `${GREY}55` }, label ?? "…"),
     [...new Set([...status.labels, ...Object.keys(status.counts)])].map((name) => {
       const count = Object.hasOwn(status.counts, name) ? status.counts[name] : 0;
-      return h("span.count", {}, h("i.dot", { colour: colourOf(name) }), name, h("b", {}, number(count)));
+      return h(
+        "span.count",
+        {},
+        h("i.dot", { colour: colourOf(name) }),
+        name,
+        h("b", {}, number(count)),
+      );
     }),
   );
 }
 
 /** Only a deployed model has firmware, and only a board has a port. */
 function offerWhatFits() {
-  const isDeployed = folder.models.some((model) => model.name === form.model.value && model.deployed);
+  const isDeployed = folder.models.some(
+    (model) => model.name === form.model.value && model.deployed,
+  );
   const boards = Object.keys(folder.ports).map((port) => [port, `the board on ${port}`]);
   const chips = isDeployed ? [["emulator", "the emulated chip"], ...boards] : [];
   offer(form.target, [["host", "this computer"], ...chips]);
@@ -56,8 +64,14 @@ form.addEventListener("input", offerWhatFits, { capture: true });
 folder.addEventListener("change", () => {
   const isFirst = form.recording.length < 2;
   const hadNoModel = form.model.length < 2;
-  offer(form.model, [...folder.models.map(({ name }) => [name, name]), ["ready:ecg", "ready:ecg (heartbeats)"]]);
-  offer(form.recording, [...folder.recordings.map(({ name }) => [name, name]), ["", "a board that prints lines"]]);
+  offer(form.model, [
+    ...folder.models.map(({ name }) => [name, name]),
+    ["ready:ecg", "ready:ecg (heartbeats)"],
+  ]);
+  offer(form.recording, [
+    ...folder.recordings.map(({ name }) => [name, name]),
+    ["", "a board that prints lines"],
+  ]);
   if (hadNoModel) form.model.selectedIndex = 0;
   if (isFirst) form.recording.selectedIndex = 0;
   form.port.value ||= Object.keys(folder.ports)[0] ?? "";

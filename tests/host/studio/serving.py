@@ -1,5 +1,6 @@
 """Starts the studio as a user does, and a browser to look at it."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -59,7 +60,10 @@ def browsing(chromium, **options):
     faults = []
     expect.set_options(timeout=1000 * PATIENCE_SECONDS)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=_QUIET.split())
+        as_root = hasattr(os, "geteuid") and os.geteuid() == 0
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=_QUIET.split(), chromium_sandbox=not as_root
+        )
         context = browser.new_context(viewport={"width": 1366, "height": 700}, **options)
         context.set_default_timeout(1000 * PATIENCE_SECONDS)
         context.on("weberror", lambda fault: faults.append(fault.error.stack))

@@ -103,9 +103,9 @@ def test_nothing_outside_the_folder_is_read_or_written(studio, folder):
     assert studio.get("report", name="elsewhere").status_code == 403
     assert studio.post("api/train/start", data=listed).status_code == 403
     assert not studio.post("api/train/start", data=["good.csv"], name="../../outside/m").ok
-    (folder / "_models").symlink_to(outside)
-    assert studio.post("api/train/start", data=["good.csv"]).status_code == 403
-    (folder / "_models").unlink()
+    (folder / "_models").mkdir(exist_ok=True)
+    (folder / "_models" / "stray").symlink_to(outside)
+    assert studio.post("api/train/start", data=["good.csv"], name="stray").status_code == 403
     assert {path: path.read_bytes() for path in outside.iterdir()} == before
 
 

@@ -49,7 +49,11 @@ export class Classes {
     const buttons = this.names.map((name, index) =>
       h(
         "button",
-        { colour: colourOf(name), ariaPressed: name === this.current, onclick: () => this.choose(name) },
+        {
+          colour: colourOf(name),
+          ariaPressed: name === this.current,
+          onclick: () => this.choose(name),
+        },
         index < 9 && h("kbd", {}, String(index + 1)),
         h("i.dot"),
         h("span.name", {}, name),
@@ -57,6 +61,9 @@ export class Classes {
       ),
     );
     fill($("#classes"), buttons);
-    fill($("#names"), this.names.map((name) => new Option(name)));
+    fill(
+      $("#names"),
+      this.names.map((name) => new Option(name)),
+    );
   }
 }

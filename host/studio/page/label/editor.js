@@ -27,19 +27,30 @@ export class Editor {
   constructor({ facts, labels, classes, lanes, repaint, failed }) {
     Object.assign(this, { facts, labels, classes, lanes, repaint });
     this.name = labels.name;
-    this.layout = lanesFor(facts.channels.map((name, at) => (facts.units[at] ? `${name} (${facts.units[at]})` : name)));
+    this.layout = lanesFor(
+      facts.channels.map((name, at) => (facts.units[at] ? `${name} (${facts.units[at]})` : name)),
+    );
     lanes.arrange(this.layout);
     this.view = new Viewport(facts.length, () => {
       this.#draw();
-      this.#fetch().then(() => (this.#gettingWhole ??= this.#fetchWhole())).catch(failed);
+      this.#fetch()
+        .then(() => (this.#gettingWhole ??= this.#fetchWhole()))
+        .catch(failed);
     });
     this.view.show(0, Math.min(Math.max(FIRST_SECONDS * facts.rate, CLOSE_SAMPLES), FIRST_SAMPLES));
   }
 
   paint(context, size) {
     const { view, draft, proposed } = this;
-    if (proposed) paintMarks(context, size, view, proposed.labels, { colour: proposed.colour, isProposed: true });
-    paintMarks(context, size, view, this.labels.list, { colour: colourOf, hidden: draft?.replaces });
+    if (proposed)
+      paintMarks(context, size, view, proposed.labels, {
+        colour: proposed.colour,
+        isProposed: true,
+      });
+    paintMarks(context, size, view, this.labels.list, {
+      colour: colourOf,
+      hidden: draft?.replaces,
+    });
     if (draft?.label[2]) paintMarks(context, size, view, [draft.label], { colour: colourOf });
     const framed = draft?.label ?? this.selected;
     if (framed) paintFrame(context, size, view, framed);
@@ -87,12 +98,15 @@ export class Editor {
     const label = list[from < 0 && !this.selected ? list.length - 1 : from];
     if (!label) return;
     this.select(label);
-    if (label[0] < this.view.start || label[1] > this.view.stop) this.view.centre((label[0] + label[1]) / 2);
+    if (label[0] < this.view.start || label[1] > this.view.stop)
+      this.view.centre((label[0] + label[1]) / 2);
   }
 
   /** Bring a stretch to the middle, near enough to judge it. */
   reveal(label) {
-    const span = isInstant(label) ? Math.min(10 * this.facts.rate, FIRST_SAMPLES) : 6 * (label[1] - label[0]);
+    const span = isInstant(label)
+      ? Math.min(10 * this.facts.rate, FIRST_SAMPLES)
+      : 6 * (label[1] - label[0]);
     this.view.centre((label[0] + label[1]) / 2, span);
   }
 
@@ -102,7 +116,12 @@ export class Editor {
   }
 
   async #fetchWhole() {
-    const { channels } = await get("signal", { name: this.name, start: 0, stop: this.facts.length, width: 600 });
+    const { channels } = await get("signal", {
+      name: this.name,
+      start: 0,
+      stop: this.facts.length,
+      width: 600,
+    });
     this.whole = channels[0];
     this.repaint();
   }

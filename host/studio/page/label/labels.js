@@ -25,12 +25,22 @@ export class Labels extends EventTarget {
     this.name = name;
   }
 
-  get isSaving() { return this.#pending > 0; }
+  get isSaving() {
+    return this.#pending > 0;
+  }
   /** Whether the list may differ from the file, as after a change that could not be saved. */
-  get isStale() { return this.#isStale; }
-  get hasFile() { return this.#version !== null; }
-  get canUndo() { return this.#done.length > 0; }
-  get canRedo() { return this.#undone.length > 0; }
+  get isStale() {
+    return this.#isStale;
+  }
+  get hasFile() {
+    return this.#version !== null;
+  }
+  get canUndo() {
+    return this.#done.length > 0;
+  }
+  get canRedo() {
+    return this.#undone.length > 0;
+  }
 
   /** Take the labels from the file, unless it is as it was or is being written. */
   async load() {
@@ -45,10 +55,17 @@ export class Labels extends EventTarget {
   /** Add a label in place of `replaced`. A range takes its samples from the ranges under it. */
   paint(label, replaced) {
     const [start, end] = label;
-    const overlaps = (other) => other[0] < end && other[1] > start && isInstant(other) === isInstant(label);
+    const overlaps = (other) =>
+      other[0] < end && other[1] > start && isInstant(other) === isInstant(label);
     const under = this.list.filter((other) => other !== replaced && overlaps(other));
-    const rests = under.flatMap(([first, last, name]) => [[first, start, name], [end, last, name]]);
-    this.change([...under, ...(replaced ? [replaced] : [])], [label, ...rests.filter(([a, b]) => b - a > 1)]);
+    const rests = under.flatMap(([first, last, name]) => [
+      [first, start, name],
+      [end, last, name],
+    ]);
+    this.change(
+      [...under, ...(replaced ? [replaced] : [])],
+      [label, ...rests.filter(([a, b]) => b - a > 1)],
+    );
   }
 
   change(remove, add) {
@@ -89,8 +106,12 @@ export class Labels extends EventTarget {
       this.#isStale ||= saved.merged;
       if (this.#hasFailed) this.#notify({});
       this.#hasFailed = false;
-      if (saved.merged) this.#notify({ warnings: ["Somebody else changed these labels too. Both changes are kept."] });
-      else if (saved.backup) this.#notify({ warnings: [`The earlier file of labels is kept as ${saved.backup}.`] });
+      if (saved.merged)
+        this.#notify({
+          warnings: ["Somebody else changed these labels too. Both changes are kept."],
+        });
+      else if (saved.backup)
+        this.#notify({ warnings: [`The earlier file of labels is kept as ${saved.backup}.`] });
     } catch (error) {
       [this.#done, this.#undone] = [[], []];
       this.#isStale = this.#hasFailed = true;
@@ -98,7 +119,8 @@ export class Labels extends EventTarget {
     }
     this.#pending--;
     unsaved--;
-    if (this.#isStale) await this.load().catch((error) => this.#notify({ error: `Not saved. ${error.message}` }));
+    if (this.#isStale)
+      await this.load().catch((error) => this.#notify({ error: `Not saved. ${error.message}` }));
     this.dispatchEvent(new Event("change"));
   }
 

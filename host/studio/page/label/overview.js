@@ -17,7 +17,13 @@ export function overview(box, current) {
     if (whole) paintSignal(context, whole, width, height - LABEL_HEIGHT);
     context.save();
     context.translate(0, height - LABEL_HEIGHT - MARGIN);
-    paintTicks(context, { width, height: LABEL_HEIGHT }, { start: 0, stop: view.length }, rowsOf(labels.list), colourOf);
+    paintTicks(
+      context,
+      { width, height: LABEL_HEIGHT },
+      { start: 0, stop: view.length },
+      rowsOf(labels.list),
+      colourOf,
+    );
     context.restore();
     const span = Math.max(x(view.span), 4);
     const left = Math.min(x(view.start), width - span);
@@ -46,7 +52,8 @@ function paintSignal(context, values, width, height) {
   context.strokeStyle = `${GREY}aa`;
   context.beginPath();
   values.forEach((value, index) => {
-    if (value !== null) context.lineTo((index / values.length) * width, MARGIN + (greatest - value) * scale);
+    if (value !== null)
+      context.lineTo((index / values.length) * width, MARGIN + (greatest - value) * scale);
   });
   context.stroke();
 }

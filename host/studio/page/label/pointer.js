@@ -20,7 +20,8 @@ export function listenToPointer(canvas, current) {
     if (gesture) gesture.move(event);
     else if (current()) {
       const { label, fixedEdge } = hit(current(), canvas, event);
-      element.style.cursor = fixedEdge !== undefined ? "ew-resize" : label ? "pointer" : "crosshair";
+      element.style.cursor =
+        fixedEdge !== undefined ? "ew-resize" : label ? "pointer" : "crosshair";
     }
   };
   element.onpointerup = () => {
@@ -32,14 +33,17 @@ export function listenToPointer(canvas, current) {
     gesture = null;
   };
   element.oncontextmenu = (event) => event.preventDefault();
-  element.addEventListener("wheel", (event) => current() && wheel(current().view, canvas, event), { passive: false });
+  element.addEventListener("wheel", (event) => current() && wheel(current().view, canvas, event), {
+    passive: false,
+  });
 }
 
 function wheel(view, canvas, event) {
   event.preventDefault();
   const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30;
   const [across, down] = [event.deltaX * pixels, event.deltaY * pixels];
-  if (event.shiftKey || Math.abs(across) > Math.abs(down)) view.pan((across || down) / canvas.width);
+  if (event.shiftKey || Math.abs(across) > Math.abs(down))
+    view.pan((across || down) / canvas.width);
   else view.zoom(2 ** (down / (event.ctrlKey ? 80 : 240)), canvas.across(event)); // A pinch sets Ctrl.
 }
 
@@ -50,7 +54,8 @@ function panning({ view }, canvas, down) {
 
 function labelling(editor, canvas, down) {
   const { view } = editor;
-  const sampleAt = (event) => Math.max(0, Math.min(Math.round(view.at(canvas.across(event))), view.length));
+  const sampleAt = (event) =>
+    Math.max(0, Math.min(Math.round(view.at(canvas.across(event))), view.length));
   const { label, fixedEdge } = hit(editor, canvas, down);
   const resized = fixedEdge === undefined ? undefined : label;
   const anchor = fixedEdge ?? sampleAt(down);

@@ -27,14 +27,19 @@ export class Proposals {
     this.form.onsubmit = (event) => event.preventDefault();
     this.form.onchange = ({ target }) => {
       const { kind, count } = valuesOf(this.form);
-      if (this.form.reportValidity()) this.open(this.#editor, target.name === "kind" ? { kind } : { kind, count });
+      if (this.form.reportValidity())
+        this.open(this.#editor, target.name === "kind" ? { kind } : { kind, count });
     };
   }
 
   async open(editor, choices = {}) {
     const button = Object.assign($("#propose"), { disabled: true, textContent: "Grouping…" });
     try {
-      const found = await post("proposals", { name: editor.name, start: Math.floor(editor.view.start), ...choices });
+      const found = await post("proposals", {
+        name: editor.name,
+        start: Math.floor(editor.view.start),
+        ...choices,
+      });
       if (editor.isClosed) return;
       [this.#editor, this.#found, this.#groups] = [editor, found, groupsOf(found)];
       this.#groups.forEach((group, index) => {
@@ -44,7 +49,10 @@ export class Proposals {
       this.form.kind.value = found.kind;
       this.form.count.value = this.#groups.length;
       this.panel.hidden = false;
-      fill($("ul", this.panel), this.#groups.map(({ row }) => row));
+      fill(
+        $("ul", this.panel),
+        this.#groups.map(({ row }) => row),
+      );
       this.update();
     } catch (error) {
       this.failed(error);
@@ -68,7 +76,8 @@ export class Proposals {
     for (const group of this.#groups) {
       group.open = unlabelled(group.stretches, editor.labels.list, reach);
       $(".note", group.row).textContent = number(group.open.length);
-      for (const field of group.row.querySelectorAll("input, button")) field.disabled = !group.open.length;
+      for (const field of group.row.querySelectorAll("input, button"))
+        field.disabled = !group.open.length;
       group.row.style.setProperty("--colour", shade(group));
     }
     const colours = new Map(this.#groups.map(({ tag, colour }) => [tag, colour]));
@@ -76,22 +85,37 @@ export class Proposals {
     editor.proposed = { labels, colour: (tag) => colours.get(tag) };
     editor.repaint();
     const { places, groups } = this.#found;
-    this.map.show(places.map((place, index) => ({ place, colour: shade(this.#groups[groups[index]]) })));
+    this.map.show(
+      places.map((place, index) => ({ place, colour: shade(this.#groups[groups[index]]) })),
+    );
   }
 
   #row(group) {
     let turn = 0;
     const title = "Show the next of this group";
     const onclick = () => this.#editor.reveal(group.open[turn++ % group.open.length]);
-    const next = h("button.plain", { type: "button", title, onclick }, h("i.dot"), h("b", {}, group.tag), h("span.note"));
-    const input = h("input", { placeholder: "label", ariaLabel: `Label of group ${group.tag}`, required: true });
+    const next = h(
+      "button.plain",
+      { type: "button", title, onclick },
+      h("i.dot"),
+      h("b", {}, group.tag),
+      h("span.note"),
+    );
+    const input = h("input", {
+      placeholder: "label",
+      ariaLabel: `Label of group ${group.tag}`,
+      required: true,
+    });
     input.setAttribute("list", "names");
     const onsubmit = (event) => {
       event.preventDefault();
       const name = (group.name = input.value.trim().normalize());
       if (!name) return;
       colourOf(name, group.colour);
-      this.#editor.labels.change([], group.open.map(([start, end]) => [start, end, name]));
+      this.#editor.labels.change(
+        [],
+        group.open.map(([start, end]) => [start, end, name]),
+      );
     };
     return h("li", {}, h("form", { onsubmit }, next, input, h("button", {}, "Accept")));
   }

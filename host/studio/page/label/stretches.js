@@ -6,7 +6,10 @@ import { isInstant } from "../plot/rows.js";
 export function groupsOf({ starts, ends, groups }) {
   const found = [];
   groups.forEach((group, index) => {
-    const { tag, stretches } = (found[group] ??= { tag: `${String.fromCharCode(65 + group)}?`, stretches: [] });
+    const { tag, stretches } = (found[group] ??= {
+      tag: `${String.fromCharCode(65 + group)}?`,
+      stretches: [],
+    });
     const last = stretches.at(-1);
     if (last?.[1] === starts[index]) last[1] = ends[index];
     else stretches.push([starts[index], ends[index], tag]);

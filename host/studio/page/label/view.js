@@ -21,7 +21,9 @@ const failed = (error) => tell(view, { error: error.message });
 let editor = null;
 let wanted = null;
 
-const lanes = new Lanes($(".plot", view), (context, width, height) => editor?.paint(context, { width, height }));
+const lanes = new Lanes($(".plot", view), (context, width, height) =>
+  editor?.paint(context, { width, height }),
+);
 const strip = overview($("#overview"), () => editor);
 const classes = new Classes((name) => editor?.rename(name));
 const proposals = new Proposals(failed);
@@ -48,7 +50,8 @@ export async function enter({ name = wanted ?? folder.recordings[0]?.name, sampl
   }
   if (name !== wanted || !editor) return;
   showCommand(view, editor.facts.command);
-  if (sample) showMistake(Math.round(sample * (editor.facts.rate / (rate ?? editor.facts.rate))), said);
+  if (sample)
+    showMistake(Math.round(sample * (editor.facts.rate / (rate ?? editor.facts.rate))), said);
 }
 
 async function open(name) {
@@ -79,7 +82,9 @@ function showMistake(sample, said) {
   proposals.close();
   editor.proposed = { labels: [instant], colour: () => "#b3261e" };
   editor.reveal(instant);
-  editor.select(editor.labels.list.findLast(([start, end]) => start <= sample + 1 && sample <= end) ?? null);
+  editor.select(
+    editor.labels.list.findLast(([start, end]) => start <= sample + 1 && sample <= end) ?? null,
+  );
   const when = clock(sample / editor.facts.rate, 0.01);
   tell(view, { warnings: [`At ${when} the model said ${said}. Is the label right?`] });
 }

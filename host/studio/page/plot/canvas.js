@@ -23,7 +23,10 @@ export class Canvas {
       this.#isDue = false;
       const { clientWidth: width, clientHeight: height } = this.element;
       if (!width) return;
-      Object.assign(this.element, { width: width * devicePixelRatio, height: height * devicePixelRatio });
+      Object.assign(this.element, {
+        width: width * devicePixelRatio,
+        height: height * devicePixelRatio,
+      });
       const context = this.element.getContext("2d");
       context.scale(devicePixelRatio, devicePixelRatio);
       this.paint(context, width, height);

@@ -12,7 +12,9 @@ const MOST_LANES = 8;
 const AXIS = { stroke: GREY, font: "11px system-ui, sans-serif", ticks: { show: false } };
 const GRID = { stroke: "#edf0f3", width: 1 };
 const TIME_STEPS = [
-  ...[1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1].flatMap((unit) => [unit, 2 * unit, 5 * unit].map((step) => Number(step.toPrecision(1)))),
+  ...[1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1].flatMap((unit) =>
+    [unit, 2 * unit, 5 * unit].map((step) => Number(step.toPrecision(1))),
+  ),
   ...[10, 15, 30, 60, 120, 300, 600, 900, 1800],
   ...[1, 2, 3, 6, 12, 24, 72, 240, 720, 2400, 8760, 43800].map((hours) => hours * 3600),
 ];
@@ -86,7 +88,8 @@ function legend({ title, series }) {
 }
 
 function options({ series, hasPoints = false, hasLines = true }, isLast) {
-  const times = (_, ticks, _axis, _space, step) => ticks.map((tick) => (isLast && tick >= 0 ? clock(tick, step) : ""));
+  const times = (_, ticks, _axis, _space, step) =>
+    ticks.map((tick) => (isLast && tick >= 0 ? clock(tick, step) : ""));
   return {
     width: 400,
     height: 100,
@@ -95,14 +98,26 @@ function options({ series, hasPoints = false, hasLines = true }, isLast) {
     cursor: { show: false },
     scales: { x: { time: false }, y: { range: (_, min, max) => padded(min, max) } },
     axes: [
-      { ...AXIS, grid: GRID, size: isLast ? BOTTOM : 0, space: 80, incrs: TIME_STEPS, values: times },
-      { ...AXIS, grid: GRID, size: LEFT, space: 26, values: (_, ticks) => ticks.map((tick) => rounded(tick, 6)) },
+      {
+        ...AXIS,
+        grid: GRID,
+        size: isLast ? BOTTOM : 0,
+        space: 80,
+        incrs: TIME_STEPS,
+        values: times,
+      },
+      {
+        ...AXIS,
+        grid: GRID,
+        size: LEFT,
+        space: 26,
+        values: (_, ticks) => ticks.map((tick) => rounded(tick, 6)),
+      },
     ],
     series: [
       {},
       ...series.map(({ colour }) => ({
         stroke: colour,
-        // Wider lines take a browser many times as long to draw.
         width: hasPoints ? 1.5 : 1,
         points: { show: hasPoints, size: hasLines ? 5 : 9, fill: colour },
         ...(!hasLines && { paths: () => null }),

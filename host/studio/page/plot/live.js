@@ -40,14 +40,23 @@ export class LivePlot {
 
 function scoreLane(labels, signalLanes, hasLines) {
   const series = labels.map((name) => ({ name, colour: colourOf(name) }));
-  return { title: "scores", series, hasPoints: true, hasLines, weight: Math.max(signalLanes / 2.5, 0.6) };
+  return {
+    title: "scores",
+    series,
+    hasPoints: true,
+    hasLines,
+    weight: Math.max(signalLanes / 2.5, 0.6),
+  };
 }
 
 function scoreData(labels, decisions, rate) {
   const scored = decisions.filter(({ scores }) => scores).sort((a, b) => a.sample - b.sample);
   // Two classes share one score, which is positive for the second.
   const rows = scored.map(({ scores }) => (scores.length === 1 ? [-scores[0], scores[0]] : scores));
-  return [scored.map(({ sample }) => sample / rate), ...labels.map((_, at) => rows.map((row) => row[at]))];
+  return [
+    scored.map(({ sample }) => sample / rate),
+    ...labels.map((_, at) => rows.map((row) => row[at])),
+  ];
 }
 
 /** A decision that comes every `hop` samples holds for that long; others are instants. */

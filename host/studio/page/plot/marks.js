@@ -9,18 +9,26 @@ const TAG_PADDING = 5;
 const INSTANT_PIXELS = 16;
 const RANGE_PIXELS = 4;
 
-const scale = (view, width) => (sample) => ((sample - view.start) / (view.stop - view.start)) * width;
+const scale = (view, width) => (sample) =>
+  ((sample - view.start) / (view.stop - view.start)) * width;
 
 /** Paint the labels in view but the `hidden` one, in `colour(name)`. Proposed ones are dashed. */
-export function paintMarks(context, { width, height }, view, labels, { colour, isProposed = false, hidden }) {
+export function paintMarks(
+  context,
+  { width, height },
+  view,
+  labels,
+  { colour, isProposed = false, hidden },
+) {
   const x = scale(view, width);
   const pen = new Pen(context, height, isProposed);
   const crowded = [];
 
   function inSight(areInstants, pixels) {
     const rows = rowsOf(labels).filter((row) => row.areInstants === areInstants);
-    if (countWithin(rows, view) * pixels <= width) return within(rows, view).filter((label) => label !== hidden);
-    crowded.push(...rows);
+    if (countWithin(rows, view) * pixels <= width)
+      return within(rows, view).filter((label) => label !== hidden);
+    crowded.push(...rows.filter((row) => countWithin([row], view)));
     return [];
   }
 
@@ -28,7 +36,8 @@ export function paintMarks(context, { width, height }, view, labels, { colour, i
     const next = Math.min(x(ranges[index + 1]?.[0] ?? Infinity), width);
     pen.range(Math.max(x(start), -2), Math.min(x(end), width + 2), next, name, colour(name));
   });
-  for (const [start, , name] of inSight(true, INSTANT_PIXELS)) pen.instant(x(start), name, colour(name));
+  for (const [start, , name] of inSight(true, INSTANT_PIXELS))
+    pen.instant(x(start), name, colour(name));
   context.globalAlpha = isProposed ? 0.4 : 1;
   paintTicks(context, { width, height: TAG_HEIGHT }, view, crowded, colour);
   context.globalAlpha = 1;
@@ -41,7 +50,7 @@ export function paintTicks(context, { width, height }, view, rows, colour) {
   const samplesPerPixel = (view.stop - view.start) / width;
   rows.forEach((row, place) => {
     context.fillStyle = colour(row.name);
-    for (let pixel = 0; pixel < width; ) {
+    for (let pixel = 0; pixel < width;) {
       const label = row.labels[row.reaching(view.start + pixel * samplesPerPixel)];
       if (!label) break;
       const left = Math.max(Math.floor(x(label[0])), pixel);
@@ -63,7 +72,11 @@ export function paintFrame(context, { width, height }, view, label) {
 class Pen {
   constructor(context, height, isProposed) {
     Object.assign(this, { context, height, isProposed });
-    Object.assign(context, { font: "600 12px system-ui, sans-serif", textBaseline: "middle", lineWidth: 1 });
+    Object.assign(context, {
+      font: "600 12px system-ui, sans-serif",
+      textBaseline: "middle",
+      lineWidth: 1,
+    });
     context.setLineDash(isProposed ? [4, 3] : []);
   }
 
@@ -100,6 +113,10 @@ class Pen {
     const spare = width - context.measureText(name).width;
     if (spare < 2) return;
     context.fillStyle = this.isProposed ? colour : "#fff";
-    context.fillText(name, Math.max(left, 0) + Math.min(spare / 2, TAG_PADDING), TAG_HEIGHT / 2 + 1);
+    context.fillText(
+      name,
+      Math.max(left, 0) + Math.min(spare / 2, TAG_PADDING),
+      TAG_HEIGHT / 2 + 1,
+    );
   }
 }

@@ -14,14 +14,18 @@ export function rowsOf(labels) {
     if (!rows.has(label[2])) rows.set(label[2], new Row(label[2], rows === instants));
     rows.get(label[2]).add(label);
   }
-  const rows = [...instants.values(), ...ranges.values()].sort((a, b) => a.name.localeCompare(b.name));
+  const rows = [...instants.values(), ...ranges.values()].sort((a, b) =>
+    a.name.localeCompare(b.name),
+  );
   known.set(labels, rows);
   return rows;
 }
 
 /** Return the labels of these rows that touch the samples from `start` to `stop`, in order. */
 export function within(rows, { start, stop }) {
-  return rows.flatMap((row) => row.labels.slice(row.reaching(start), row.from(stop))).sort((a, b) => a[0] - b[0]);
+  return rows
+    .flatMap((row) => row.labels.slice(row.reaching(start), row.from(stop)))
+    .sort((a, b) => a[0] - b[0]);
 }
 
 export function countWithin(rows, { start, stop }) {
