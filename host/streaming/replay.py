@@ -91,6 +91,8 @@ def run(
     advance: Advance,
 ) -> Run:
     """Push one recording through a fresh stream. `advance` counts the recording's own samples."""
+    if isinstance(front_end, Ecg):
+        recording = front_end.adapted(recording)
     signal, parts = feeding.for_device(front_end, recording), []
     target.start_stream()
     for length, events in feeding.pushed(target, interface, feeding.blocks(interface, signal)):

@@ -21,7 +21,7 @@ class Waves(Constants):
     SWEEP_POINTS = constant(128, "in a sweep: one for every two ticks")
     DRIFT_TICKS = constant(64, "the mean over this many is taken out, and with it all below 1 Hz")
     SWEEP_BITS = constant(9, "a sweep is scaled down to these, so that sums of squares fit")
-    FAINTEST_SWEEP = constant(96, "about a fortieth of a usual beat; less is a flat line")
+    FAINTEST_SWEEP = constant(96, "about 0.06 mV from trough to crest; less is a flat line")
     RESTING_SHARE = constant(560, "of ONE: a sweep that is still for longer is never ventricular")
     LAGS = constant(32, "points, which hold one cycle of any rhythm above 112 a minute")
     FLUTTER_LAG = constant(14, "points: a cycle this short, 257 a minute, is flutter")
