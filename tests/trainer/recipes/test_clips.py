@@ -13,6 +13,7 @@ from vpsvm.host.validation.streams import compare_streams
 from vpsvm.trainer import Events, InputError, Model, RecipeOptions, Recording, evaluate
 from vpsvm.trainer.recipes.base import UNREADABLE
 from vpsvm.trainer.recipes.clips import Clips
+from vpsvm.trainer.support.progress import muted
 
 kinds = pytest.mark.parametrize("kind", KINDS)
 
@@ -138,6 +139,14 @@ def test_a_clip_that_lacks_many_samples_is_unreadable():
     assert (labels == UNREADABLE).tolist() == [True, False, False]
 
 
+def test_a_clip_with_no_samples_is_left_out_with_a_warning():
+    recording = performance("gestures", rounds=1)
+    recording.signal[: recording.events.ends[0], 1] = np.nan
+    with muted() as notes:
+        assert len(clips_model("gestures").front_end.windows(recording)) == 2
+    assert "1 clip left out" in notes[-1].getMessage()
+
+
 def test_a_model_reads_back_as_it_was(tmp_path):
     model = clips_model("shoves")
     model.save(tmp_path / "model.json")
@@ -148,7 +157,7 @@ def test_a_model_reads_back_as_it_was(tmp_path):
 def test_a_clip_too_long_for_the_chip_is_refused_by_name():
     drone = np.random.default_rng(0).normal(0, 0.3, 120_000)
     sources = [*files(), Recording("wood/drone", drone, 4000.0, path=Path("wood", "drone.wav"))]
-    with pytest.raises(InputError, match=r"wood/drone has a clip of 30 s, but the chip's RAM"):
+    with pytest.raises(InputError, match=r"wood/drone has a clip of 30 s, but .* RAM holds"):
         Clips.design(sources, RecipeOptions())
 
 

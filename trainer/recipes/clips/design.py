@@ -29,7 +29,7 @@ _WAVEFORM_FRAMES = 64
 _SLOW_SHARE, _FAST_SHARE = 0.1, 0.3
 # Bands are even up to this many times the frequency that halves the power, and then widen.
 _KNEE = 1.6
-_LOUD, _RARE = 0.9, 0.02
+_LOUD, _RARE = 0.95, 0.02
 # Other people and other mountings may be 15 dB fainter than the faintest in training.
 _TRIGGER_ALLOWANCE = 5 * Levels.OCTAVE
 # New clips, and the lulls within them, may be this much longer than those of training.
@@ -86,9 +86,9 @@ class Survey:
         culprit, seconds = self.examples[int(self.lengths.argmax())], self.framing.hop / rate
         require(
             longest <= room,
-            f"{culprit.record} has a clip of {longest * seconds:.3g} s, but the chip's RAM holds "
-            f"{max(room, 0) * seconds:.3g} s of such clips. Cut it shorter, give a longer --window "
-            "or a lower --model-rate, or use --recipe sliding for states that last.",
+            f"{culprit.record} has a clip of {longest * seconds:.3g} s, but its place in the "
+            f"chip's RAM holds {max(room, 0) * seconds:.3g} s. Cut it shorter, give a longer "
+            "--window or a lower --model-rate, or use --recipe sliding for states that last.",
         )
         wanted = min(longest * _LENGTH_ALLOWANCE, _MODEST_BYTES // frame_bytes - 2 * self.pause)
         least = np.quantile(self.peaks, _RARE) - _TRIGGER_ALLOWANCE

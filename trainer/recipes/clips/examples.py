@@ -9,10 +9,12 @@ from scipy.signal import lfilter, resample_poly
 from vpsvm.trainer.data.file_names import class_of_file
 from vpsvm.trainer.data.gaps import bridge_gaps
 from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.data.wording import counted
 from vpsvm.trainer.recipes.base import UNSCORED
 from vpsvm.trainer.recipes.clips.activity import loud_frames
 from vpsvm.trainer.recipes.clips.frames import Frames, Framing
 from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.progress import log
 
 _BATCH = 64
 # A copy is up to 3 in 40 faster or slower, and its amplitude varies by this many octaves.
@@ -83,11 +85,15 @@ def examples_of(recording: Recording, classes: Sequence[str]) -> list[Example] |
         bounds = np.hstack([0, (starts[:-1] + starts[1:]) // 2, len(recording)])
         starts, ends = bounds[:-1], bounds[1:]
     starts, ends = np.clip([starts, ends], 0, len(recording)).tolist()
-    return [
+    examples = [
         Example(recording.signal, start, end, str(label), recording.name, int(middle))
         for start, end, label, middle in zip(starts, ends, clips.labels, clips.samples, strict=True)
-        if label != UNSCORED and np.isfinite(recording.signal[start:end]).any(axis=0).all()
+        if label != UNSCORED
     ]
+    usable = [each for each in examples if np.isfinite(each.samples).any(axis=0).all()]
+    if empty := len(examples) - len(usable):
+        log.warning(f"{recording.name}: {counted(empty, 'clip')} left out, with an empty channel.")
+    return usable
 
 
 def framed(examples: Sequence[Example], framing: Framing, pause: int) -> list[tuple[Frames, Ints]]:
