@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from vpsvm.trainer.data.stored import StoredRecording
-from vpsvm.trainer.recipes.ecg.trace import choose_scale
+from vpsvm.trainer.recipes.ecg.trace import Filters, choose_scale
 from vpsvm.trainer.support.progress import log
 
 _PIECES = 16
@@ -26,11 +26,11 @@ def at_model_size(recording: StoredRecording, scale: float) -> StoredRecording:
     if not len(present) or not np.ptp(present):
         return recording
     gain, offset = choose_scale(list(pieces), recording.rate) / scale, float(np.median(present))
-    if 1 / _TOO_TALL < gain < _TOO_FAINT:
+    if 1 / _TOO_TALL < gain < _TOO_FAINT and abs(offset) * scale < Filters.COUNT_LIMIT / 2:
         return recording
     log.warning(
         f"{recording.name} seems to be in another unit than the model's, so each sample is taken "
-        f"as (sample - {offset:g}) * {gain:g}. Do the same before a device's stream."
+        f"as (sample {-offset:+g}) * {gain:g}. Do the same before a device's stream."
     )
     return replace(
         recording, read=lambda start, stop: (recording.read(start, stop) - offset) * gain
