@@ -100,7 +100,7 @@ def test_a_name_that_c_or_a_file_system_cannot_take_is_refused(name):
 def test_the_source_is_tidy(name, arithmetic):
     model = random_model(**SHAPES[name]) if name in SHAPES else released(name)
     code = generate(model, arithmetic=arithmetic)
-    most = 100 if name in SHAPES else 110  # A long expression may have no joint to break at.
+    most = 100 if name in SHAPES else 120  # Assembly and subscripts have no joint to break at.
     for text in (code.header, code.source):
         assert "\n\n\n" not in text
         assert [line for line in text.split("\n") if len(line) > most or line.endswith(" ")] == []
