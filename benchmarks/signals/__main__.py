@@ -4,13 +4,14 @@ Scores the test part of each table and sensor. `--alone` leaves out the peers.
 """
 
 import sys
+from contextlib import nullcontext
 
 import numpy as np
 
 from benchmarks.common import print_table
 from benchmarks.packages import environment
 from benchmarks.signals.forest import Forest
-from benchmarks.signals.rocket import run_rocket
+from benchmarks.signals.rocket import mini_rocket
 from benchmarks.signals.subjects import SENSORS, TABLES, Subject, subject
 from vpsvm.codegen import generate
 from vpsvm.host.profiling.measuring import measure_code
@@ -53,11 +54,11 @@ def ours(given: Subject) -> list[float]:
     ]
 
 
-def peers(given: Subject) -> list[float]:
+def peers(given: Subject, rocket) -> list[float]:
     training, test = given.signals(given.training), given.signals(given.test)
     forest = Forest(training, given.training.labels)
     measured = forest.measure(_sample(test))
-    predicted, seconds = run_rocket(environment("aeon"), training, given.training.labels, test)
+    predicted, seconds = rocket(training, given.training.labels, test)
     return [
         np.mean(forest.predict(test) == given.test.labels),
         measured.cycles.mean() / test[0].size,
@@ -75,14 +76,13 @@ def _cells(figures) -> list[str]:
     return [format(each, spec) for each, (spec, _) in zip(figures, COLUMNS.values(), strict=False)]
 
 
-def main() -> None:
-    alone, wanted = "--alone" in sys.argv, set(sys.argv[1:]) - {"--alone"}
+def compare(wanted: set[str], rocket) -> None:
     lines = []
     for title, names in (("tables", TABLES), ("sensors", SENSORS)):
         rows = []
         for name in (name for name in names if not wanted or name in wanted):
             given = subject(name)
-            rows.append(ours(given) + ([] if alone else peers(given)))
+            rows.append(ours(given) + (peers(given, rocket) if rocket else []))
             chosen = f"{given.model.classifier.view}, {given.model.classifier.kernel.name}"
             lines.append([name, chosen, *_cells(rows[-1])])
             print(*lines[-1], file=sys.stderr)
@@ -93,4 +93,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with nullcontext() if "--alone" in sys.argv else mini_rocket(environment("aeon")) as peer:
+        compare(set(sys.argv[1:]) - {"--alone"}, peer)

@@ -1,34 +1,43 @@
 """aeon's MiniRocket with ridge. It needs Numba, so it runs in an environment of its own."""
 
+import pickle
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 
-def run_rocket(python, training, labels, test):
-    """Return the predicted labels of `test`, and the processor seconds of the fit."""
-    with TemporaryDirectory() as scratch:
-        given, found = Path(scratch, "given.npz"), Path(scratch, "found.npz")
-        np.savez(given, training=training, labels=labels, test=test)
-        subprocess.check_call([python, "-P", __file__, given, found])
-        with np.load(found) as results:
-            return results["predicted"], float(results["seconds"])
+@contextmanager
+def mini_rocket(python: Path) -> Iterator:
+    """Yield a function from training windows, labels and test windows to labels and seconds."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([python, "-P", __file__], **pipes) as peer:
+
+        def fit_and_predict(*arrays):
+            pickle.dump(arrays, peer.stdin)
+            peer.stdin.flush()
+            return pickle.load(peer.stdout)
+
+        yield fit_and_predict
 
 
-def _fit(given, found):
+def _serve() -> None:
     from aeon.classification.convolution_based import MiniRocketClassifier
 
-    data = dict(np.load(given))
-    MiniRocketClassifier().fit(data["training"][:4], [0, 1, 0, 1])  # Compiling is not counted.
-    start = time.process_time()
-    classifier = MiniRocketClassifier(random_state=0).fit(data["training"], data["labels"])
-    seconds = time.process_time() - start
-    np.savez(found, predicted=classifier.predict(data["test"]), seconds=seconds)
+    while sys.stdin.buffer.peek(1):
+        training, labels, test = pickle.load(sys.stdin.buffer)
+        _, firsts = np.unique(labels, return_index=True)
+        MiniRocketClassifier().fit(training[firsts], labels[firsts])  # Compiling is not counted.
+        start = time.process_time()
+        classifier = MiniRocketClassifier(random_state=0).fit(training, labels)
+        seconds = time.process_time() - start
+        pickle.dump((classifier.predict(test), seconds), sys.stdout.buffer)
+        sys.stdout.flush()
 
 
 if __name__ == "__main__":
-    _fit(*sys.argv[1:])
+    _serve()
