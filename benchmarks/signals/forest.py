@@ -65,7 +65,8 @@ class Forest:
         return np.dstack([*plain, np.log(bands + FLOOR)]).reshape(len(signals), -1)
 
     def _compile(self):
-        emlearn, root = imported("emlearn"), cmsis_dsp()
+        with np.errstate():  # Importing it makes every underflow an error.
+            emlearn, root = imported("emlearn"), cmsis_dsp()
         template = templates().from_string(Path(__file__).with_suffix(".c.j2").read_text())
         sources = [
             root / "Source" / folder / f"arm_{name}.c"

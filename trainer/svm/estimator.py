@@ -21,7 +21,7 @@ from vpsvm.trainer.svm.classifier import Classifier, decide
 from vpsvm.trainer.svm.fitting import fit_classifier
 from vpsvm.trainer.svm.probabilities import fit_sharpness, probabilities
 from vpsvm.trainer.svm.selection.fitting import Guidance, fit_views
-from vpsvm.trainer.svm.settings import Settings, check_parameters
+from vpsvm.trainer.svm.settings import Settings, check_parameters, selects
 
 _PRECISIONS = [np.float64, np.float32]
 _CALIBRATION_FOLDS = 5
@@ -32,7 +32,8 @@ class VPSVC(ClassifierMixin, BaseEstimator):
 
     Windows are centred and scaled inside the model, so they need no scaler in front. Where
     `n_basis`, `C` or `gamma` is None, it is chosen from the data: by leave-one-out on up to 400
-    rows, and otherwise from the windows' variance and their number.
+    rows, and otherwise from the windows' variance and their number. With a `view`, it selects
+    features of a sliding bank of Hermite functions, or of the spectrum, instead.
 
     Parameters
     ----------
@@ -65,7 +66,7 @@ class VPSVC(ClassifierMixin, BaseEstimator):
     class_weight : dict, "balanced" or None
         Multiplies `C` for each class.
     max_iter : int or None
-        Steps of the solver. None means 80 for "lbfgs" and 1500 for "sgd".
+        Steps of the solver. None means 80 for "lbfgs" (10 with views) and 1500 for "sgd".
     random_state : int, RandomState or None
     view : "auto", "aligned", "bank", "spectrum" or None
         What turns a window into features. Names may be joined by "+", and "auto" chooses by
@@ -186,9 +187,9 @@ class VPSVC(ClassifierMixin, BaseEstimator):
 
         def fit(rows: Ints | slice, guidance: Guidance) -> tuple[Classifier, dict[str, float]]:
             data = windows[rows], classes[rows], weights[rows]
-            if settings.view in (None, "aligned"):
-                return fit_classifier(*data, settings, rng), {}
-            return fit_views(*data, settings, guidance, rng)
+            if selects(settings.view):
+                return fit_views(*data, settings, guidance, rng)
+            return fit_classifier(*data, settings, rng), {}
 
         # The matrices are small: more threads would be slower, and would change the rounding.
         with threadpool_limits(1):

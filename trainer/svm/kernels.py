@@ -12,6 +12,7 @@ from vpsvm.trainer.support.errors import require
 MAX_DEGREE = 8
 
 
+@dataclass(frozen=True)
 class Kernel(ABC):
     """A similarity k(z, c). Subclasses are frozen dataclasses, stored in the model by `name`."""
 
@@ -106,6 +107,8 @@ class LinearKernel(Kernel):
         return upstream @ centers, upstream.T @ points
 
 
-KERNELS: dict[str, type[RbfKernel | PolyKernel | LinearKernel]] = {
-    kernel.name: kernel for kernel in (RbfKernel, PolyKernel, LinearKernel)
+KERNELS: dict[str, type[Kernel]] = {
+    RbfKernel.name: RbfKernel,
+    PolyKernel.name: PolyKernel,
+    LinearKernel.name: LinearKernel,
 }

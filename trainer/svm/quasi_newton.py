@@ -15,6 +15,8 @@ from vpsvm.trainer.svm.newton import best_weights
 from vpsvm.trainer.svm.objective import Evaluation, Geometry, Objective, Rows
 
 DEFAULT_ITERATIONS = 80
+ITERATIONS_WITH_VIEWS = 10
+"""With no pose to find, more steps only fit the centres to noise."""
 
 _SAMPLE_ROWS = 5000
 _ROUND_ITERATIONS = 20

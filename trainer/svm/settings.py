@@ -13,9 +13,15 @@ from vpsvm.trainer.svm.kernels import KERNELS, MAX_DEGREE, Kernel
 from vpsvm.trainer.svm.layout import Layout
 from vpsvm.trainer.svm.objective import MAX_COUPLED_CENTERS
 from vpsvm.trainer.svm.views import VIEWS
+from vpsvm.trainer.svm.views.aligned import Aligned
 
 SOLVERS = {"lbfgs": quasi_newton, "sgd": subgradient}
 MAX_FEATURES = 1024
+
+
+def selects(view: str | None) -> bool:
+    """Tell whether this value of `view` selects features, or else learns the aligned basis."""
+    return view not in (None, Aligned.name)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +55,9 @@ class Settings:
 
     @property
     def iterations(self) -> int:
-        return self.max_iter or SOLVERS[self.solver].DEFAULT_ITERATIONS
+        solver = SOLVERS[self.solver]
+        default = solver.ITERATIONS_WITH_VIEWS if selects(self.view) else solver.DEFAULT_ITERATIONS
+        return self.max_iter or default
 
     def kernel_with(self, gamma: float) -> Kernel:
         """Return the chosen kernel, with this width if it has one."""

@@ -9,7 +9,7 @@ from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.progress import Advance
 from vpsvm.trainer.svm.objective import Geometry, Objective, Rows
 
-DEFAULT_ITERATIONS = 1500
+DEFAULT_ITERATIONS = ITERATIONS_WITH_VIEWS = 1500
 
 _BATCH_ROWS = 64
 _GEOMETRY_RATE = 0.01

@@ -14,6 +14,7 @@ from vpsvm.trainer.support.cluster import as_finished, connect
 from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.svm.classifier import Classifier
 from vpsvm.trainer.svm.selection.committee import Spread
+from vpsvm.trainer.svm.settings import selects
 
 Parameters = Mapping[str, Any]
 """Arguments of `VPSVC`."""
@@ -39,7 +40,7 @@ def completed(defaults: Parameters, given: Parameters) -> dict[str, Any]:
 
 def uses_views(parameters: Parameters) -> bool:
     """Tell whether completed parameters select features, or else learn the aligned basis."""
-    return parameters.get("view") not in (None, "aligned")
+    return selects(parameters.get("view"))
 
 
 def check_rows(front_end: FrontEnd[Any], rows: Dataset) -> None:

@@ -27,6 +27,7 @@ Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 RIDGE = 0.04
 GAMMA = 0.3
+"""Both are for features whose variances add up to 1."""
 
 # A scalar feature's share of the variance, where that of the views is 1.
 _EXTRA_VARIANCE = 0.1

@@ -30,13 +30,18 @@ _COPY_WEIGHT = 1 / 3
 _BLENDS = 150
 # A dearer row would have a ridge below the rounding of single precision.
 _MOST_COST = 50
+# Windows are handed to workers in pieces of at least so many values.
 _PIECE_VALUES = 1 << 18
+_MOST_PIECES = 16
 
+# Rows, and the most features for so many: few rows cannot pin more of them down.
 _FEATURES_BY_ROWS = (200, 800), (128, 208)
 _FEATURES_PER_CLASS = 12
+# A linear kernel's weights then take at most 32 KB of flash.
 _MOST_WEIGHTS = 8000
 _LEAST_CENTERS = 16
 _CENTERS_PER_CLASS = 2
+# What the features may take by default.
 _CYCLES_PER_INPUT = 280
 _LEAST_CYCLES = 4000
 # Beside its work, a feature is charged these cycles, and these for each sample of a channel.
@@ -67,7 +72,8 @@ def fit_views(
     rng: np.random.Generator,
 ) -> tuple[Classifier, dict[str, float]]:
     """Fit as `fit_classifier` does. Also return the cross-validated accuracy of each view."""
-    names = guidance.views or VIEWS if settings.view == "auto" else str(settings.view).split("+")
+    auto = guidance.views or VIEWS
+    names = auto if settings.view == "auto" else str(settings.view).split("+")
     survey, chances = _survey(classes, rng)
     copies = min(_ENOUGH_ROWS // len(survey), _MOST_COPIES)
     labelled = np.tile(survey, 1 + copies)
@@ -121,7 +127,7 @@ def _within(folds: Folds, survey: Ints) -> Folds:
 
 
 def _features(views: Views, windows: Floats, spread: Spread) -> Counts:
-    pieces = min(-(-windows.size // _PIECE_VALUES), len(windows), 16)
+    pieces = min(-(-windows.size // _PIECE_VALUES), len(windows), _MOST_PIECES)
     return np.vstack(list(spread(views, np.array_split(windows, pieces))))
 
 

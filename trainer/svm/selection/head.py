@@ -1,7 +1,5 @@
 """Fits the VP-SVM to the chosen features."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from vpsvm.trainer.support.arrays import Floats, Ints
@@ -14,8 +12,6 @@ from vpsvm.trainer.svm.settings import Settings
 from vpsvm.trainer.svm.views.base import Counts
 from vpsvm.trainer.svm.views.combined import Views
 
-# With no pose to find, more steps only fit the centres to noise.
-_ITERATIONS = {"lbfgs": 10}
 # The share of all variance that is taken to lie within classes, however alike their examples are.
 _LEAST_WITHIN = 0.01
 
@@ -39,7 +35,6 @@ def fit_head(
     points = (counts - offset) * gains
     size = np.sqrt(np.vdot(points, points) / len(points)) or 1.0
     points /= size
-    settings = replace(settings, max_iter=settings.max_iter or _ITERATIONS.get(settings.solver))
     cost = settings.C or view_cost(len(points))
     kernel = settings.kernel_with(settings.gamma or GAMMA)
     # Without centres, any mixing of the features folds into the weights, so it is free on a chip.

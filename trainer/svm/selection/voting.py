@@ -16,6 +16,8 @@ _SMALL_LOSS = 0.005
 _TIED_LOSS = 0.02
 # Below this accuracy, equal counts of errors are more often chance than a tie.
 _NEARLY_FLAWLESS = 0.98
+# On fewer rows a view is often flawless by luck, so its loss must be next to nothing.
+_ROWS_TO_TIE = 40
 # An RBF kernel has to earn its centres by lowering the loss to this share, and errors by so much.
 _CURVED_LOSS = 0.9
 _CURVED_ACCURACY = 0.005
@@ -44,12 +46,11 @@ def elect(members: Sequence[Member], rows: int, cycles: Mapping[str, float]) -> 
     """
     least = min(member.loss for member in members)
     needed = max(max(member.accuracy for member in members) - 1e-9, _NEARLY_FLAWLESS)
+    allowed = _TIED_LOSS + (least if rows >= _ROWS_TO_TIE else 0)
     tied = [
         member.views
         for member in members
-        if len(member.views) == 1
-        and member.accuracy >= needed
-        and member.loss <= least + _TIED_LOSS
+        if len(member.views) == 1 and member.accuracy >= needed and member.loss <= allowed
     ]
     if tied:
         cheapest = min(tied, key=lambda views: cycles[views[0]])
