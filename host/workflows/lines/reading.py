@@ -125,7 +125,7 @@ class LineReader:
         if _GARBLED.search(self._text):
             self.bad += 1
             return None
-        if line := next(self._parser):
+        if line := next(self._parser, None):
             # Among single values, "3 sensors found" would pass for one.
             if len(line.cells) > 1 or self._has_words or not line.word:
                 return line

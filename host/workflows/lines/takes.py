@@ -124,6 +124,7 @@ def capture_lines(
                 shown = done
         except KeyboardInterrupt:
             reason = "interrupted"
+            kept.add(reader.read() if kept else (), seconds, most)
     return _take(kept, reader, tuple(names) or reader.names, rate, reason)
 
 

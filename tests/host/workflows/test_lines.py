@@ -158,6 +158,8 @@ def test_ctrl_c_keeps_what_was_recorded():
 
     with printing((f"{n % 7} {n % 5}" for n in count()), 100) as port:
         take = capture_lines(600, port=port, goes_on=press_ctrl_c)
-    assert (take.cut_short, len(take.recording)) == ("interrupted", len(seen))
+    assert take.cut_short == "interrupted"
+    kept = take.recording.signal[~np.isnan(take.recording.signal[:, 0])]
+    assert kept[: len(seen)].tolist() == [sample.line.values for sample in seen]
     assert take.recording.channels == ("ch1", "ch2")
     assert take.recording.rate == pytest.approx(100, rel=0.5)
