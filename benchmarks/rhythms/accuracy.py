@@ -71,6 +71,14 @@ def replayed(source: str, replay: Replay) -> Outcome:
 
     recording, events = replay.recording, replay.events
     known = annotated_episodes(recording.events, len(recording))
+    if replay.reference is not None:  # mitdb marks beats, and so its pauses, but no asystole.
+        beats = replay.reference.samples
+        gaps = np.flatnonzero(np.diff(beats) >= 3 * recording.rate)
+        known = Events(
+            np.append(known.samples, beats[gaps]),
+            np.append(known.labels, ["ASYS"] * len(gaps)),
+            np.append(known.ends, beats[gaps + 1]),
+        )
     ranges = [
         Events(in_ticks(e.samples), e.labels, in_ticks(e.ends)) for e in (known, replay.episodes)
     ]
@@ -149,7 +157,7 @@ def dangerous(outcomes: Sequence[Outcome]) -> list[str]:
 
 
 def unannotated(outcomes: Sequence[Outcome]) -> list[object]:
-    """Count the episodes that overlap no annotation of their kind. Few pauses have one."""
+    """Count the episodes that overlap no annotation of their kind."""
     kinds = {"AF": ("AFIB", "AFL"), "VT": VENTRICULAR, "VF": VENTRICULAR, "pause": ("ASYS",)}
     counts = dict.fromkeys(LABELS, 0)
     for each in outcomes:

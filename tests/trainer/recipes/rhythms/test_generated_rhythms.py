@@ -1,5 +1,6 @@
 """The C against Python, and against what it was before it had rhythms."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.codegen.running import WARNINGS, run, write
-from tests.support import program
+from tests.support import RELEASED, program
 from tests.trainer.recipes.ecg.ordeal import ordeal
 from tests.trainer.recipes.rhythms.patients import (
     RATE,
@@ -65,6 +66,11 @@ def test_c_reports_the_changes_of_python(host):
     expected = python_changes(signal)
     assert {label for _, label in expected} == {"AF", "VT", "VF", "pause", "none"}
     assert changes(*host, signal) == expected
+
+
+def test_a_released_model_reports_the_changes_that_it_did():
+    released = json.loads((RELEASED / "models-2" / "rhythms.changes.json").read_bytes())
+    assert python_changes(everything(peak=63)) == list(map(tuple, released))
 
 
 def test_a_change_leaves_the_c_at_the_same_sample_as_in_python(host):
