@@ -74,6 +74,13 @@ def test_names_that_differ_only_in_case_share_a_program(tmp_path):
     assert printed(tmp_path, includes, lines) == b"56788"
 
 
+def test_the_header_carries_a_models_notice_as_a_comment(tmp_path):
+    notice = "Data by A. Person, under ODC-By. " * 5 + "*/ é ??/ \\"
+    code = generate(replace(random_model(length=8), provenance={"notice": notice}))
+    assert "\n * Data by A. Person, under ODC-By." in code.header
+    run(program("gcc"), "-std=c99", "-fsyntax-only", *WARNINGS, write(code, tmp_path))
+
+
 def test_the_header_gives_the_order_of_a_streams_channels_as_text(tmp_path):
     model = motor_model()
     front_end = replace(model.front_end, channels=("x */ é??/", "y\\"))
