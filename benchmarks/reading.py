@@ -21,6 +21,8 @@ from vpsvm.trainer.data.reading import ReadOptions, read_recordings, read_tables
 BEATS, SAMPLES, RATE = 110_000, 31_200_000, 360
 """The size of MIT-BIH."""
 BLOCK = 1000
+TRIES = 3
+"""The fastest counts."""
 
 Reader = Callable[[Path], object]
 
@@ -117,7 +119,8 @@ def main(times: int) -> None:
             with TemporaryDirectory() as folder:
                 path = Path(folder, name)
                 pool.submit(write, path, times).result()
-                own, other = (pool.submit(cost, read, path).result() for read in (ours, peer))
+                runs = [pool.submit(cost, read, path).result() for read in (ours, peer) * TRIES]
+            own, other = min(runs[::2]), min(runs[1::2])
             costs = (f"{seconds:.2f} s, {memory:,.0f} MB" for seconds, memory in (own, other))
             rows.append([f"{times * count:,} {noun}", *costs, f"{own[0] / other[0]:.1f}"])
     print_table(["input", "vpsvm", "wfdb, pandas or NumPy", "time ratio"], rows)

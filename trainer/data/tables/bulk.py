@@ -118,18 +118,17 @@ def _parse(
 
 def _numbers(frame: Any, request: Request) -> Floats | None:
     """Return the columns that should be numbers, if they all are, and within the limit."""
-    for column in request.dates:
-        if frame[column].dtype.kind != "M":
-            return None
-        moments = frame[column].to_numpy(f"datetime64[{frame[column].dt.unit}]")  # In UTC.
-        frame[column] = (moments - np.datetime64(0, "s")) / np.timedelta64(1, "s")
     kinds = [dtype.kind for dtype in frame.dtypes]
-    if any(kinds[at] not in "if" for at in request.numbers):
+    if any(kinds[at] not in ("M" if at in request.dates else "if") for at in request.numbers):
         return None
-    if len(kinds) < _WIDE:
+    if len(kinds) < _WIDE or request.dates:
         numbers = np.empty((len(frame), len(request.numbers)))
         for at, column in enumerate(request.numbers):
-            numbers[:, at] = frame[column]
+            own = frame[column].array
+            if column in request.dates:  # In UTC, if they have a zone.
+                own = own.to_numpy(f"datetime64[{own.unit}]") - np.datetime64(0, "s")
+                own = own / np.timedelta64(1, "s")
+            numbers[:, at] = own
     else:
         for column in (at for at, kind in enumerate(kinds) if kind not in "if"):
             frame[column] = 0

@@ -71,8 +71,9 @@ class DelimitedText:
             is_first = True
             total = self.path.stat().st_size
             body.expect(int(1.25 * total * (text.count("\n") + 1) / max(len(text), 1)))
-            # Each block costs pandas some time for every column.
-            size = _BLOCK_CHARACTERS * min(max(len(head[0].cells) // 256, total >> 28, 1), 8)
+            # Larger blocks are faster but take memory, which only a table of windows cannot spare.
+            width = len(head[0].cells)
+            size = _BLOCK_CHARACTERS * min(max(width // 256, total >> 28, 1 + 2 * (width < 8)), 8)
             while following := self._block(lines, size):
                 row = self._feed_block(body, row, text, careful=is_first)
                 text, is_first = following, False

@@ -22,6 +22,7 @@ _TIME = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)?", re.ASCII)
+_OF_DAY = re.compile(r"\d\d:\d\d:\d\d(\.\d{1,9})?", re.ASCII)
 _MONTH_FIRST = ("%m/%d/%Y", "%m/%d/%y")
 _OTHER_ORDERS = (
     *("%Y/%m/%d", "%Y/%m", "%d/%m/%Y", "%d/%m/%y"),
@@ -36,7 +37,7 @@ def is_time(cell: str) -> bool:
 
 def parse_times(cells: Sequence[str], place: Callable[[int], str]) -> Floats:
     """Return seconds since 1970 for dates, else since 0:00. `place` names a cell by its index."""
-    readings = [_read(cells, _OTHER_ORDERS)]
+    readings = [_read_alike(cells) if _OF_DAY.fullmatch(cells[0]) else _read(cells, _OTHER_ORDERS)]
     if re.match(r"\W?\d\d?[-/]\d", cells[0]):  # Nobody writes the month first with dots.
         readings.append(_read(cells, _MONTH_FIRST))
     complete = [seconds for seconds in readings if len(seconds) == len(cells)]
@@ -71,6 +72,20 @@ def _not_a_time(cell: str, place: str) -> InputError:
     return InputError(
         f"{place}: {cell[:40]!r} is not a date or time. Write it as 2024-01-31 13:00:00."
     )
+
+
+def _read_alike(cells: Sequence[str]) -> Floats:
+    """Read times of day all at once, if each has its digits where the first has."""
+    joined = "".join(cells).encode()
+    if {*map(len, cells)} == {size := len(cells[0])} and len(joined) == size * len(cells):
+        digits = np.frombuffer(joined, np.uint8).reshape(-1, size) - np.uint8(ord("0"))
+        marks = digits[0] > 9
+        is_alike = (digits[:, marks] == digits[0, marks]).all() and (digits[:, ~marks] <= 9).all()
+        if is_alike and (digits[:, [3, 6]] < 6).all():
+            whole = digits[:, [0, 1, 3, 4, 6, 7]] @ np.array([36_000, 3600, 600, 60, 10, 1])
+            places = 10 ** np.arange(size - 9)[::-1]
+            return whole + digits[:, 9:] @ places / 10 ** len(places)
+    return _read(cells, _OTHER_ORDERS)
 
 
 def _read(cells: Sequence[str], orders: tuple[str, ...]) -> Floats:
