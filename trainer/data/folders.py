@@ -13,7 +13,8 @@ SIDECAR_ENDINGS = (".events", "_events")
 
 _NOT_DATA = re.compile(r"[._]|~\$|(readme|licen[cs]e|sha\d+sums|notes?)\b", re.IGNORECASE)
 _MAY_LIST = re.compile(
-    r"label|reference|meta|annot|manifest|index|list|classes|truth|diagnos|^(files|records)$",
+    r"label|reference|meta(data|\b)|annot|manifest|list\b|classes|truth|diagnos"
+    r"|^(index|files|records)$",
     re.IGNORECASE,
 )
 _MAY_DESCRIBE = re.compile(
@@ -25,9 +26,7 @@ _COPIES = (*suffixes.SERIES_ARCHIVE, ".parquet", ".h5", ".hdf5", *suffixes.DOCUM
 """Often a second form of a file beside them; the first of these is then taken."""
 _SENSORS = re.compile(r"(accelerometer|gyroscope|magnetometer|gravity)\.csv", re.IGNORECASE)
 _NO_SENSOR = {"metadata", "annotation", "tags", "ibi"}
-_SAMPLES = re.compile(
-    r"\"payload\"|(-?\d[\d.e+-]*\s*,\s*){20}|^\s*\[?\s*\{[^\]]*\d[^\]]*\}\s*,?\s*\{"
-)
+_SAMPLES = re.compile(r"(-?\d[\d.e+-]*\s*,\s*){20}|^\s*\[?\s*\{[^\]]*\d[^\]]*\}\s*,?\s*\{")
 _PEEKED_BYTES = 4096
 
 
@@ -70,9 +69,8 @@ def data_files(files: Sequence[Path]) -> list[Path]:
     """Return the files that hold samples, each in one form only."""
     files = [file for file in files if not file.stem.endswith(SIDECAR_ENDINGS)]
     beside = {name for file in files for name in (file.name, file.stem)}
-    if notes := [file for file in _having(files, suffixes.TEXTS) if _describes(file, beside)]:
-        files = [file for file in files if file not in notes]
-        log.info(f"{notes[0].parent}: not read as samples: {listed([f.name for f in notes])}")
+    notes = [file for file in _having(files, suffixes.TEXTS) if _describes(file, beside)]
+    files = [file for file in files if file not in notes]
     chosen = _having(files, _FIRST_CHOICE)
     texts = _having(files, (".txt",)) or _having(files, (".log",))
     stems = {file.stem for file in (*chosen, *texts)}
@@ -81,9 +79,11 @@ def data_files(files: Sequence[Path]) -> list[Path]:
         if stem not in stems and _may_hold_samples(file):
             chosen.append(file)
             stems.add(stem)
+        elif stem not in stems:
+            notes.append(file)
     bare = {file.stem for file in chosen}
-    if chosen and (others := [text.name for text in texts if text.stem not in bare]):
-        log.info(f"{texts[0].parent}: not read, being text beside other data: {listed(others)}")
+    if notes := notes + [text for text in texts if chosen and text.stem not in bare]:
+        log.info(f"{notes[0].parent}: not read as samples: {listed([f.name for f in notes])}")
     return sorted(chosen or texts, key=_natural)
 
 
@@ -106,6 +106,8 @@ def _describes(path: Path, beside: set[str]) -> bool:
         return True
     lines = peek(path).replace('"', "").splitlines()
     rows = [re.split(r"\s*[,;\t|]\s*|\s+", line.strip()) for line in lines if line.strip(",;\t| ")]
+    if len(rows) < 4 and path.stat().st_size > _PEEKED_BYTES:  # Rows so long are windows.
+        return False
     lower = rows[len(rows) // 2 :]
     if lower and all(
         1 < len(row) < 8 and not beside.isdisjoint(row) for row in lower[:-1] or lower
@@ -125,8 +127,8 @@ def _may_hold_samples(path: Path) -> bool:
         return Path(path.stem).suffix.lower() in (*_FIRST_CHOICE, *_COPIES, ".txt")
     if suffix == ".json":  # Not a model of ours, or the settings of a recording.
         start = peek(path)
-        is_ours = re.search(r'"(format|version)"', start[:200]) and '"payload"' not in start
-        return not is_ours and not is_label_list(path) and bool(_SAMPLES.search(start))
+        is_other = '"vpsvm' in start[:200] or is_label_list(path)
+        return '"payload"' in start or (not is_other and _SAMPLES.search(start) is not None)
     return suffix != ".ts" or "@" in peek(path) or peek(path).startswith("#")
 
 

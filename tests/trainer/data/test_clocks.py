@@ -129,8 +129,15 @@ def test_milliseconds_of_sound_and_of_the_eighties(tmp_path, header, times, rate
 
 def test_signals_that_rise_or_count_are_still_channels(tmp_path):
     steps, ramp = np.cumsum(N % 40 == 0), np.minimum(N, 300)
-    text = columns("time,step_count,position,RR (ms)", TIMES, steps, ramp, 800 + N % 3)
-    assert recording(saved(tmp_path / "r.csv", text)).channels == ("step_count", "position", "RR")
+    text = columns(
+        "time,step_count,angle,RR (ms),dT", TIMES, steps, ramp, 800 + N % 3, SIGNAL[:, 0]
+    )
+    assert recording(saved(tmp_path / "r.csv", text)).channels == (
+        "step_count",
+        "angle",
+        "RR",
+        "dT",
+    )
 
 
 @pytest.mark.parametrize(

@@ -131,12 +131,18 @@ def test_the_limits_of_archives(tmp_path, monkeypatch):
     assert "is damaged" in refusal(recording, saved(tmp_path / "cut.zip", deep[:-30]))
 
 
-def test_what_describes_the_data_is_not_read_as_data(tmp_path):
-    files = {"reference.csv": CLEAN, "worn.csv": CLEAN, "more.json": json.dumps(edge_impulse())}
+def test_what_describes_the_data_is_not_read_as_data(tmp_path, caplog):
+    caplog.set_level("INFO", "vpsvm")
+    files = {
+        "reference.csv": CLEAN,
+        "worn.csv": CLEAN,
+        "unlabeled.json": json.dumps(edge_impulse()),
+    }
     files |= {"worn.json": json.dumps(edge_impulse()), "model.json": '{"format": "vpsvm"}'}
     files |= {"metadata.csv": "key,value\ndevice,phone\nowner,lab\nmount,wrist\n"}
     found = open_recordings(written(tmp_path, files))
-    assert [each.name for each in found] == ["more", "reference", "worn"]
+    assert [each.name for each in found] == ["reference", "unlabeled", "worn"]
+    assert "not read as samples: metadata.csv, model.json" in caplog.text
 
 
 LISTS = {

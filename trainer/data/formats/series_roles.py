@@ -16,6 +16,7 @@ from vpsvm.trainer.data.tables.roles import (
     counter_columns,
     is_filled,
     numeric_clocks,
+    rises_evenly,
 )
 from vpsvm.trainer.data.tables.table import Table
 from vpsvm.trainer.data.tables.times import parse_times
@@ -164,7 +165,7 @@ def _bookkeeping(
             found[column] = ("time", "a clock that is not used")
         elif column in counters:
             found[column] = _COUNTER
-        elif table.keys[column] in names.INTERVAL:
+        elif table.keys[column] in names.INTERVAL and _is_steady(table.values(column)[1:]):
             found[column] = ("time", "the time since the row before")
         elif table.keys[column] in names.GROUP | names.INDEX:
             found[column] = ("left out", "its name is that of an identifier")
@@ -174,6 +175,7 @@ def _bookkeeping(
             found[column] = ("left out", "settings before the times")
         elif is_before and is_fixed:
             found[column] = ("left out", "a fixed number before the times")
+            log.info(f"{table.path}: column {column + 1} starts out fixed, so is no channel")
     return found
 
 
@@ -224,6 +226,11 @@ def _without_false_clock(roles: Roles, column: int, values: Floats) -> Roles:
     if (steps < 0).sum() > max(len(steps) / 20, 2):
         return replace(roles, clock=(), channels=sorted([column, *roles.channels]))
     return roles
+
+
+def _is_steady(values: list[float]) -> bool:
+    """Tell an interval `dt` from a difference of temperatures."""
+    return bool(values) and min(values) > 0 and rises_evenly(np.cumsum(values))
 
 
 def _counts(values: Floats, *, is_named: bool) -> bool:
