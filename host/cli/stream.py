@@ -121,4 +121,4 @@ def _show_holters(replays: "Replays") -> None:
         show_table(*episodes)
         if rest:
             show(f"  {rest}", "dim")
-    show(f"  {tables.RESEARCH_TOOL}", "dim")
+    show(f"  {replays.notice or tables.RESEARCH_TOOL}", "dim")

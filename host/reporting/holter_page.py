@@ -26,13 +26,14 @@ def holter_page(page: Page, replays: Replays) -> Page:
     holters = replays.holters
     found = Counter(episode.label for holter in holters for episode in holter.episodes)
     rhythms = ", ".join(f"{found[label]:,} {label}" for label in tables.RHYTHMS if found[label])
+    episodes = f"{counted(found.total(), 'episode')}: {rhythms}." if found else "No episodes."
     sections = _of_one(replays.records[0], holters[0]) if len(holters) == 1 else _of_many(replays)
     return replace(
         page,
         title="Holter summary" + f" of {holters[0].recording.name}" * (len(holters) == 1),
-        verdict=page.verdict + f" {counted(found.total(), 'episode')}: {rhythms}." * bool(found),
+        verdict=page.verdict + ("" if holters[0].ranges is None else f" {episodes}"),
         tone="warning" if found else page.tone,
-        detail=f"{tables.RESEARCH_TOOL} {page.detail}",
+        detail=f"{replays.notice or tables.RESEARCH_TOOL} {page.detail}",
         highlights=_highlights(holters[0]) if len(holters) == 1 else {},
         sections=[*sections, *page.sections],
     )
@@ -44,7 +45,6 @@ def _highlights(holter: Holter) -> dict[str, object]:
         "beats a minute": tables.rate(whole.heart_rates[0]),
         **{f"{each} burden": tables.share(whole.burden(each)[0]) for each in holter.ectopic_labels},
         "longest pause": pause and f"{pause.value:.2f} s",
-        "episodes": None if holter.ranges is None else f"{len(holter.episodes):,}",
         "unreadable": tables.share(whole.unreadable[0]),
     }
 
@@ -121,8 +121,9 @@ def _findings(replay: Replay, holter: Holter) -> Iterator[Strip]:
                 )
             else:
                 yield Strip(f"The longest {label} episode, of {length}", longest.start)
-    if run := holter.ectopy("V").longest_run:
-        yield Strip(f"The longest run of V, of {run.value} beats", run.time)
+    for label in reversed(holter.ectopic_labels):
+        if run := holter.ectopy(label).longest_run:
+            yield Strip(f"The longest run of {label}, of {run.value} beats", run.time)
     if (pause := holter.longest_pause) and not len(holter.spans("pause")):
         yield Strip(f"The longest pause, of {pause.value:.2f} s", pause.time)
     if replay.score and len(mistakes := replay.score.mistakes):

@@ -115,7 +115,10 @@ def gathered(
     """Name and score the events of each recording's run."""
     records = tuple(_replay(model, interface, each, run.found) for each, run in runs.items())
     is_ecg = isinstance(model.front_end, Ecg)
-    replays = Replays(model.labels, records, are_heartbeats=is_ecg, failures=failures)
+    notice = model.provenance.get("notice")
+    replays = Replays(
+        model.labels, records, are_heartbeats=is_ecg, failures=failures, notice=notice
+    )
     costs = feeding.joined(interface, [run.found for run in runs.values()])
     if costs.cycles is None:
         return replays

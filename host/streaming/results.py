@@ -46,6 +46,8 @@ class Replays:
     """Whether the model's recipe is `ecg`."""
     failures: Mapping[str, str] = field(default_factory=dict)
     """Why each of the other recordings could not be read, by its name."""
+    notice: str | None = None
+    """What the model's makers ask to be shown with its results."""
 
     @cached_property
     def score(self) -> StreamScore | None:
