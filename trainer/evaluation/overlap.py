@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints
 from vpsvm.trainer.svm.classifier import blocks
 
 _ANCHOR = 8
@@ -23,6 +23,9 @@ _PROOF = 32
 _LEAST_PROOF = 12
 _TOLERANCE = 0.01
 """Of the steps' size: room for values that were rounded after scaling."""
+_SPOT_CHECKS = 256
+_LEAST_AGREEMENT = 1 / 3
+"""Of the whole overlap. It is less than all where a row holds several channels, end to end."""
 _CANDIDATES = 3
 """For each row, the nearest ones. Farther neighbours are reached through those."""
 
@@ -103,7 +106,8 @@ def _overlaps(windows: Floats) -> Ints:
         tried = others[turn < _CANDIDATES]
         rows, columns, matched = rows[tried], columns[tried], matched[tried]
         same = _continue_alike(windows, (rows, columns), (owners[matched], places[matched]))
-        links.append(np.array([rows, owners[matched], columns - places[matched]])[:, same])
+        pairs = np.array([rows, owners[matched], columns - places[matched]])[:, same]
+        links.append(pairs[:, _agree_throughout(ratios, *pairs)])
     return np.hstack(links)
 
 
@@ -135,3 +139,14 @@ def _continue_alike(windows: Floats, *sides: tuple[Ints, Ints]) -> Ints:
     sizes = np.count_nonzero(np.diff(np.sort(ours)) > _TOLERANCE / _PROOF, axis=1) + 1
     convincing = room * np.log2(sizes) >= _LEAST_PROOF * np.log2(_LEAST_PROOF)
     return np.flatnonzero(convincing & (np.abs(ours - theirs).sum(axis=1) < _TOLERANCE))
+
+
+def _agree_throughout(ratios: Ints, first: Ints, second: Ints, shifts: Ints) -> Bools:
+    """Tell an overlap from a pattern that merely recurs, such as a motor's cycle."""
+    lengths = ratios.shape[1] - np.abs(shifts)
+    spots = np.arange(_SPOT_CHECKS) * lengths[:, None] // _SPOT_CHECKS
+    ours = ratios[first[:, None], spots + np.maximum(shifts, 0)[:, None]]
+    theirs = ratios[second[:, None], spots + np.maximum(-shifts, 0)[:, None]]
+    moving = (ours != 0) | (theirs != 0)
+    agreeing = moving & (np.abs(ours - theirs) <= 1)
+    return agreeing.sum(axis=1) >= _LEAST_AGREEMENT * moving.sum(axis=1)

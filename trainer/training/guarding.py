@@ -51,16 +51,17 @@ def fit_guard(rows: Dataset, front_end: FrontEnd[Any], seed: int, enforced: bool
     weights, held_out = 1 / sizes[classes], np.full(len(rows), np.nan)
 
     def fit(chosen: Ints | slice) -> tuple[Clusters, ...]:
-        with threadpool_limits(1):  # More would change the rounding.
-            pairs = zip(ranges, statistics, strict=True)
-            return tuple(_clusters(each, found[chosen], weights[chosen]) for each, found in pairs)
+        pairs = zip(ranges, statistics, strict=True)
+        return tuple(_clusters(each, found[chosen], weights[chosen]) for each, found in pairs)
 
-    for fold in lenient_split(rows, front_end.span, seed):
-        pairs = zip(fit(fold.training), statistics, strict=True)
-        distances = [clusters.distances(found[fold.validation]) for clusters, found in pairs]
-        held_out[fold.validation] = np.mean(distances, axis=0)
+    with threadpool_limits(1):  # More would change the rounding.
+        for fold in lenient_split(rows, front_end.span, seed):
+            pairs = zip(fit(fold.training), statistics, strict=True)
+            distances = [clusters.distances(found[fold.validation]) for clusters, found in pairs]
+            held_out[fold.validation] = np.mean(distances, axis=0)
+        channels = fit(slice(None))
     scored = np.isfinite(held_out)
-    return Guard(fit(slice(None)), _limit(held_out[scored], weights[scored]), enforced)
+    return Guard(channels, _limit(held_out[scored], weights[scored]), enforced)
 
 
 def _ranges(signals: Floats) -> Ranges:

@@ -69,7 +69,8 @@ def test_a_file_beside_the_peoples_folders_is_nobody(vpsvm, people, tmp_path):
     write_recording(people / "stray.csv", visit(STRANGER, 0))
     done = vpsvm("identify", "enrol", tmp_path / "gallery.json", people)
     assert "Added 6 recordings of Ada, Béla, Chen." in done.out
-    assert "left out stray.csv, subjects.csv" in done.err
+    assert "left out stray.csv" in done.err
+    assert "not read as samples: subjects.csv" in done.err
 
 
 def test_one_recording_under_two_names_is_warned_of(vpsvm, gallery, people):

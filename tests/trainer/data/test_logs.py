@@ -278,3 +278,10 @@ def test_sensors_that_take_turns_in_one_table(tmp_path):
     found = recording(saved(tmp_path / "r.csv", text))
     assert_clean_recording(found)
     assert found.channels == ("acc x", "gyro x")
+
+
+@pytest.mark.parametrize(("mark", "warned"), [(",", True), (".", False)])
+def test_named_numbers_that_may_have_decimal_commas_are_warned_of(tmp_path, caplog, mark, warned):
+    text = log("x: {0:.2f} y: {1:.2f}").replace(".", mark)
+    read_recordings(saved(tmp_path / "log.txt", text), ReadOptions(rate=RATE))
+    assert ("If those are decimal commas" in caplog.text) == warned

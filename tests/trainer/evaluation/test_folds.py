@@ -67,10 +67,13 @@ def test_overlapping_rows_are_traced_to_their_recordings(hop, scaled):
         lambda rng: rng.normal(size=(2000, 64)),
         lambda rng: rng.integers(0, 2, (2000, 64)).astype(float),
         lambda rng: np.pad(rng.normal(size=(500, 20)), [(0, 0), (40, 40)]),
+        lambda rng: np.hstack(
+            [np.tile(np.arange(40) ** 3 % 17, (50, 1)), rng.normal(size=(50, 300))]
+        ),
         lambda rng: np.zeros((50, 30)),
         lambda rng: rng.normal(size=(50, 3)),
     ],
-    ids=["noise", "a switch", "padding", "silence", "short rows"],
+    ids=["noise", "a switch", "padding", "a common start", "silence", "short rows"],
 )
 def test_unrelated_rows_are_not_joined(make):
     assert trace_origins(make(np.random.default_rng(0))).shared == 0

@@ -36,6 +36,11 @@ def open_log(text: DelimitedText, lines: Sequence[str]) -> tuple[DelimitedText, 
     found = [sample for sample in samples if sample]
     if not found:
         return None
+    if any(_may_hold_decimal_commas(line) for line in judged if form.is_part(line)):
+        log.warning(
+            f"{text.path}: its numbers come in pairs, as in 1,25, and each is read as two. "
+            "If those are decimal commas, replace them by points."
+        )
     chatter = [split_stamp(line)[1] for line in lines[: samples.index(found[0])]]
     is_stamped = bool(found[-1].stamp) and len(form.names) <= _MOST_CHANNELS
     words = {sample.word for sample in found}
@@ -99,6 +104,13 @@ def _is_logged(line: str) -> bool:
         return True
     is_list = _LIST.fullmatch(rest.rpartition(",")[0] + ",0") and not is_number(rest)
     return bool(stamp and (is_list or _MARKED_STAMP.match(line[:200])))
+
+
+def _may_hold_decimal_commas(line: str) -> bool:
+    """As `x: 0,1 y: 9,8` may. Between semicolons they do, and are read so."""
+    text = split_stamp(line)[1]
+    is_plain = "." in text or ";" in text.rstrip(";") or re.search(r"\d,\d+,\d|\d,-", text)
+    return not is_plain and len(re.findall(r"\d,\d", text)) > 1
 
 
 def _headings(names: tuple[str, ...], chatter: Sequence[str]) -> Sequence[str]:
