@@ -1,13 +1,17 @@
 """Sizes the firmware's stack and queues from the model, and refuses what cannot fit the chip."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from elftools.dwarf.callframe import FDE
 from elftools.elf.constants import SH_FLAGS
 from elftools.elf.elffile import ELFFile
+from elftools.elf.relocation import RelocationSection
 
 from vpsvm.codegen.generation import GeneratedCode
 from vpsvm.host.boards.parts import Part
@@ -56,14 +60,14 @@ def plan_memory(
 
 
 def _compiled_sizes(code: GeneratedCode, toolchain: Toolchain) -> tuple[int, int, int]:
-    """Return the bytes of flash, of RAM with the stream's state, and of all stack frames."""
+    """Return the bytes of flash, of RAM with the stream's state, and of the stack."""
     name = code.interface.name
     state = f"\n{name}_stream sized_stream = {{0}};\n" if code.interface.stream_channels else ""
     with TemporaryDirectory(prefix="vpsvm-") as scratch:
         source = Path(scratch, f"{name}.c")
         source.write_text(code.source + state, encoding="utf-8")
         source.with_suffix(".h").write_text(code.header, encoding="utf-8")
-        flags = ("-c", "-g")
+        flags = ("-c", "-g", "-ffunction-sections")
         with toolchain.compile([source], source.with_suffix(".o"), *flags).open("rb") as file:
             elf = ELFFile(file)
             loaded = [s for s in elf.iter_sections() if s["sh_flags"] & SH_FLAGS.SHF_ALLOC]
@@ -72,8 +76,29 @@ def _compiled_sizes(code: GeneratedCode, toolchain: Toolchain) -> tuple[int, int
             return flash, ram, _frame_bytes(elf)
 
 
-def _frame_bytes(elf: ELFFile) -> int:
-    """Add up the frame of every function, which bounds the stack of code that never recurses."""
-    entries = elf.get_dwarf_info(relocate_dwarf_sections=False).CFI_entries()
-    tables = (entry.get_decoded().table for entry in entries if isinstance(entry, FDE))
-    return sum(max(row["cfa"].offset or 0 for row in table) for table in tables)
+def _frame_bytes(elf: Any) -> int:
+    """Add up the frames along the deepest chain of calls.
+
+    Generated C has no recursion and no pointers to functions. Each function has a section of its
+    own, so the relocations tell which it may call.
+    """
+    symbols = elf.get_section_by_name(".symtab")
+    targets: dict[int, dict[int, int]] = defaultdict(dict)
+    for section in elf.iter_sections():
+        if isinstance(section, RelocationSection):
+            for each in section.iter_relocations():
+                target = symbols.get_symbol(each["r_info_sym"])["st_shndx"]
+                targets[section["sh_info"]][each["r_offset"]] = target
+
+    owners, frames = targets[elf.get_section_index(".debug_frame")], {}
+    for entry in elf.get_dwarf_info(relocate_dwarf_sections=False).CFI_entries():
+        if isinstance(entry, FDE):  # Its third word is the address of its function.
+            rows = entry.get_decoded().table
+            frames[owners[entry.offset + 8]] = max(row["cfa"].offset or 0 for row in rows)
+
+    @cache
+    def deepest(function: int) -> int:
+        callees = (set(targets[function].values()) & frames.keys()) - {function}
+        return frames[function] + max(map(deepest, callees), default=0)
+
+    return max(map(deepest, frames))
