@@ -1,4 +1,4 @@
-"""Models trained on DS1, scored on DS2."""
+"""Models trained on DS1, scored on DS2 and on the harder records of svdb."""
 
 from collections.abc import Sequence
 
@@ -45,7 +45,7 @@ def three_classes() -> None:
 
 
 def svdb() -> None:
-    print_table(HEADER, [["svdb-more", *_streamed_rates(recordings(None, "svdb-more"))]])
+    print_table(HEADER[1:], [_streamed_rates(recordings(None, "svdb-more"))])
 
 
 def noise() -> None:

@@ -5,9 +5,10 @@ import json
 import numpy as np
 import pytest
 
-from tests.support import RELEASED
+from tests.support import RELEASED, program
 from tests.trainer.recipes.ecg.ordeal import ordeal
 from vpsvm.codegen import generate
+from vpsvm.host.targets.core import CoreTarget
 from vpsvm.host.targets.library import HostTarget
 from vpsvm.trainer import Model, Recording
 from vpsvm.trainer.recipes.base import UNREADABLE
@@ -47,3 +48,14 @@ def test_in_c(release, arithmetic, tolerance):
     assert (found.classes < 0).tolist() == [label == UNREADABLE for label in labels]
     readable = found.scores[found.classes >= 0]
     np.testing.assert_allclose(code.interface.decode_scores(readable), scores, atol=tolerance)
+
+
+def test_where_int_has_16_bits(release):
+    program("simavr")
+    code = generate(release[0], arithmetic="q15")
+    samples = code.interface.encode_samples(SIGNAL[-150 * 360 :])  # Full scale, and the runs.
+    with HostTarget(code) as host, CoreTarget(code, "avr") as avr:
+        expected, found = host.push(samples), avr.push(samples)
+    assert len(expected.samples) > 150
+    assert found.samples.tolist() == expected.samples.tolist()
+    assert found.scores.tolist() == expected.scores.tolist()
