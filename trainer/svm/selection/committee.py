@@ -143,7 +143,8 @@ def held_out_scores(system: Floats, targets: Floats, folds: Folds) -> Floats:
     duals = inverse @ targets
     scores: Floats = targets - duals / np.diag(inverse)[:, None]
     for training, validation in folds:
-        out = np.setdiff1d(np.arange(len(system)), training)
-        errors = np.linalg.solve(inverse[np.ix_(out, out)], duals[out])
-        scores[validation] = targets[validation] - errors[np.searchsorted(out, validation)]
+        out = np.flatnonzero(np.bincount(training, minlength=len(system)) == 0)
+        if len(validation):
+            _, errors, _ = lapack.dposv(inverse[out[:, None], out], duals[out])
+            scores[validation] = targets[validation] - errors[out.searchsorted(validation)]
     return scores
