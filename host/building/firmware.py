@@ -7,10 +7,12 @@ from io import BytesIO
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
 from elftools.elf.constants import E_FLAGS
 from elftools.elf.elffile import ELFFile
 
 from vpsvm.codegen.generation import generate
+from vpsvm.host.boards.analog import FULL_SCALE, AnalogInput
 from vpsvm.host.boards.boards import BOARDS, DEFAULT_BOARD
 from vpsvm.host.building import folder as layout
 from vpsvm.host.building.folder import Build
@@ -22,10 +24,11 @@ from vpsvm.host.building.project import project_files, project_names, write_file
 from vpsvm.host.emulator.core.image import Image
 from vpsvm.host.toolchain.compilers import cross_toolchain
 from vpsvm.trainer.model.trained import Model
+from vpsvm.trainer.recipes.base import StreamingFrontEnd
 from vpsvm.trainer.support.arrays import Arithmetic
 from vpsvm.trainer.support.errors import CheckFailed
 from vpsvm.trainer.support.outputs import check_folder, staged_folder
-from vpsvm.trainer.support.progress import task
+from vpsvm.trainer.support.progress import log, task
 
 # What an earlier build left would mislead, or be compiled with this one.
 _OBSOLETE = (layout.REPORT, layout.RESULTS, "src/*", "platform/*", "*.ld")
@@ -97,6 +100,8 @@ def write_build(model: Model, staging: Path, options: BuildOptions) -> Build:
     code = generate(model, arithmetic=options.arithmetic, tables_in_ram=options.tables_in_ram)
     standalone = options.standalone
     standalone = standalone and standalone.completed(code.interface, model.labels, board)
+    if standalone:
+        _warn_of_unreachable_signal(model, standalone.analog)
     options = replace(
         options,
         arithmetic=code.interface.arithmetic,
@@ -140,4 +145,18 @@ def _check_float_abi(elf: bytes) -> None:
         raise CheckFailed(
             "The firmware was not linked for the hard-float ABI, so it would not use the FPU. "
             "Try another --toolchain."
+        )
+
+
+def _warn_of_unreachable_signal(model: Model, analog: AnalogInput) -> None:
+    """Where windows hold raw samples, the model knows the level that its signal had."""
+    front_end = model.front_end
+    if not isinstance(front_end, StreamingFrontEnd) or front_end.stream_scale is not None:
+        return
+    low, high = sorted((np.array([0, FULL_SCALE]) - analog.offset) * analog.gain)
+    levels = model.calibration.input_levels[: len(front_end.channels)]
+    for level in levels[(levels < low) | (levels > high)][:1]:
+        log.warning(
+            f"The model was trained on a signal of about {level:.6g}, but the ADC gives only "
+            f"{low:.4g} to {high:.4g}. Set --adc-offset and --adc-gain."
         )

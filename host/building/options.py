@@ -57,7 +57,7 @@ class Standalone:
         require(
             interface.stream_channels,
             "Stand-alone mode needs a model that takes raw samples. "
-            "Train one with --recipe ecg, spikes or sliding.",
+            "Train one with --recipe sliding, clips, ecg or spikes.",
         )
         channels, rate = interface.stream_channels, interface.stream_rate
         analog = self.analog.sampling(channels, rate, board.part.clock_hz)

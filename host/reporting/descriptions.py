@@ -30,14 +30,16 @@ def model_facts(model: Model) -> dict[str, object]:
     rate = getattr(model.front_end, "rate", None)
     step = model.front_end.window_step
     window = f"{layout.length} {step}s" + f" in {layout.channels} channels" * (layout.channels > 1)
-    centers = "" if kernel.name == "linear" else f", {len(classifier.centers):,} centres"
+    centers = "" if kernel.name == "linear" else ", " + counted(len(classifier.centers), "centre")
     features = {
         "basis": f"{basis.size} {basis.form} Hermite functions, {1 / basis.dilation:.1f} {step}s "
         f"wide, at {step} {basis.shift:.1f}"
     }
     if views := classifier.views:
         features = {
-            "view": ", ".join(f"{part.name} ({part.width} features)" for part in views.parts)
+            "view": ", ".join(
+                f"{part.name} ({counted(part.width, 'feature')})" for part in views.parts
+            )
         }
     extras = {"unknown": model.says_unknown, "probabilities": model.sharpness}
     return {

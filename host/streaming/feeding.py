@@ -28,7 +28,7 @@ def streaming_front_end(model: Model) -> StreamingFrontEnd:
     if not isinstance(model.front_end, StreamingFrontEnd):
         raise InputError(
             f"A model of recipe {model.front_end.recipe} takes cut windows, not a stream. "
-            "Use `vpsvm predict`, or train with --recipe ecg, spikes or sliding."
+            "Use `vpsvm predict`, or train with --recipe sliding, clips, ecg or spikes."
         )
     return model.front_end
 
@@ -69,7 +69,7 @@ def blocks(interface: Interface, recording: StoredRecording) -> Iterator[Floats]
     if beyond > _TOLERATED_SATURATION * len(recording):
         log.warning(
             f"{beyond / len(recording):.0%} of {recording.name} is beyond what the q15 stream can "
-            "take. Check the unit, train on such signals too, or use f32."
+            "take. Check the unit, or train on such signals too."
         )
 
 

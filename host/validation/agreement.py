@@ -99,7 +99,7 @@ def compare_with_python(
             "a large offset, or lie beyond the range seen in training."
         )
 
-    names = model.label(exact) if rows.labels is None else rows.labels
+    names = model.label(exact, rows.windows) if rows.labels is None else rows.labels
     return Agreement(
         same_label,
         float(errors.max()),

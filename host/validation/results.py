@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import msgspec
 import numpy as np
@@ -15,7 +15,7 @@ from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.evaluation.folds import in_turns
 from vpsvm.trainer.evaluation.scoring import Evaluation
 from vpsvm.trainer.evaluation.windows import answers, score_windows
-from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints
 from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.svm.classifier import decide, leads
 
@@ -27,6 +27,15 @@ _EXAMPLE_ROWS = 400
 _EXAMPLE_VALUES = 100_000
 _MISTAKES = 8
 _CURVE_POINTS = 200
+
+
+class Scored(NamedTuple):
+    """Labelled windows, a model's scores for them, and which it called unknown."""
+
+    rows: Dataset
+    scores: Floats
+    rejected: Bools
+    on: ScoredOn
 
 
 @dataclass(frozen=True)
@@ -81,16 +90,11 @@ class Results:
 
 
 def gather_results(
-    build: Build,
-    rows: Dataset,
-    scores: Floats,
-    scored_on: ScoredOn,
-    validation: Validation,
-    warnings: Sequence[str],
+    build: Build, scored: Scored, validation: Validation, warnings: Sequence[str]
 ) -> Results:
-    """Summarise the `scores` of labelled windows."""
-    model = build.model
-    evaluation = score_windows(model, rows, scores)
+    """Summarise the answers to labelled windows."""
+    model, (rows, scores, rejected, scored_on) = build.model, scored
+    evaluation = score_windows(model, rows, scores, rejected)
     known = np.isin(rows.required_labels(), model.labels)
     require(known.any(), "The data has no window of any class that the model was trained on.")
     if not known.all():

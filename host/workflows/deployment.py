@@ -11,9 +11,8 @@ from vpsvm.host.building.folder import REPORT, RESULTS, Build
 from vpsvm.host.building.options import BuildOptions
 from vpsvm.host.reporting.build_page import build_page
 from vpsvm.host.validation.checking import validate_windows
-from vpsvm.host.validation.results import Results, ScoredOn, gather_results, read_results
+from vpsvm.host.validation.results import Results, Scored, gather_results, read_results
 from vpsvm.host.workflows.flashing import flash_firmware
-from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.finding import Paths
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.evaluation.windows import scored_windows
@@ -25,7 +24,6 @@ from vpsvm.trainer.model.sources import (
     read_split,
 )
 from vpsvm.trainer.model.trained import Model
-from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import InputError
 from vpsvm.trainer.support.outputs import staged_folder
 from vpsvm.trainer.support.progress import log, noting_warnings, task
@@ -96,10 +94,10 @@ def deploy(
     """
     folder, sources = Path(folder), as_sources(sources)
     with noting_warnings() as warnings, staged_build(folder) as staging:
-        rows, scores, scored_on = _score(model, sources, held_out)
+        scored = _score(model, sources, held_out)
         build = write_build(model, staging, BuildOptions(**build_options))
-        validation = validate_windows(build, rows, sources, "emulator")
-        results = gather_results(build, rows, scores, scored_on, validation, warnings)
+        validation = validate_windows(build, scored.rows, sources, "emulator")
+        results = gather_results(build, scored, validation, warnings)
         results = replace(results, command=command, simulated=simulated)
         _write_findings(staging, build, results)
 
@@ -107,7 +105,7 @@ def deploy(
     if port is not None and results.validation.passed:
         build = Build.open(folder)
         flash_firmware(build, port=port)
-        results = replace(results, validation=validate_windows(build, rows, sources, port))
+        results = replace(results, validation=validate_windows(build, scored.rows, sources, port))
         with staged_folder(folder) as staging:
             _write_findings(staging, build, results)
     return results
@@ -129,9 +127,9 @@ def write_report(build: Build, sources: Data | None = None, target: str = "emula
     else:
         sources = as_sources(sources)
         with noting_warnings() as warnings:
-            rows, scores, scored_on = _score(build.model, sources, held_out=True)
-            validation = validate_windows(build, rows, sources, target)
-        results = gather_results(build, rows, scores, scored_on, validation, warnings)
+            scored = _score(build.model, sources, held_out=True)
+            validation = validate_windows(build, scored.rows, sources, target)
+        results = gather_results(build, scored, validation, warnings)
     for failure in results.validation.failures if results else ():
         log.warning(failure)
     with staged_folder(build.folder) as staging:
@@ -142,15 +140,16 @@ def write_report(build: Build, sources: Data | None = None, target: str = "emula
     return build.folder / REPORT
 
 
-def _score(model: Model, sources: Sources, held_out: bool) -> tuple[Dataset, Floats, ScoredOn]:
+def _score(model: Model, sources: Sources, held_out: bool) -> Scored:
     if not held_out:
         try:
-            return *cross_validate(model, sources), "validation folds"
+            return Scored(*cross_validate(model, sources), "validation folds")
         except InputError as reason:
             log.warning(f"{reason} Scoring on the training data instead.")
     made = model.provenance
     rows = scored_windows(model, sources, made.get("protocol", "veb"), made.get("seed", 0))
-    return rows, model.scores(rows.windows), "test data" if held_out else "training data"
+    scores, rejected = model.scores(rows.windows), model.rejects(rows.windows)
+    return Scored(rows, scores, rejected, "test data" if held_out else "training data")
 
 
 def _write_findings(staging: Path, build: Build, results: Results) -> None:

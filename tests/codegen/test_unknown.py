@@ -12,7 +12,18 @@ from tests.signals import bump_table, write_table
 from vpsvm.codegen import generate
 from vpsvm.codegen.interface import UNKNOWN
 from vpsvm.host.toolchain.compilers import host_toolchain
-from vpsvm.trainer import Dataset, InputError, Model, RecipeOptions, evaluate, train
+from vpsvm.trainer import (
+    Budget,
+    Cost,
+    Dataset,
+    InputError,
+    Model,
+    RecipeOptions,
+    Search,
+    evaluate,
+    train,
+)
+from vpsvm.trainer.training.pipeline import cross_validate
 
 NAMES = ("narrow", "middling", "wide")
 QUICK = {"n_basis": 6, "n_centers": 8, "max_iter": 15}
@@ -153,3 +164,34 @@ def test_the_c_gives_the_same_probabilities(arithmetic, classes, vpsvm, tmp_path
     tolerance = 1e-4 if arithmetic == "f32" else 0.01
     np.testing.assert_allclose(found, printed.json["probabilities"], atol=tolerance)
     assert convert(ffi.NULL, ffi.from_buffer(found)) < 0
+
+
+@pytest.mark.parametrize(("rows", "glitch"), [(300, 32767), (36, 1e6)])
+def test_a_glitch_in_training_does_not_blind_the_guard(rows, glitch):
+    table = bump_table(rows=rows)
+    windows = table.windows.copy()
+    windows[5, 7] = glitch
+    model = train(replace(table, windows=windows), unknown=True, **QUICK)
+    assert model.rejects(np.vstack([0 * table.windows, 100 * table.windows])).all()
+    assert model.rejects(bump_table(seed=1).windows).mean() < 0.1
+
+
+def test_cross_validation_holds_the_guard_out_too():
+    table = bump_table(groups=4, rows=240)
+    loud = table.groups == "3"
+    table = replace(table, windows=table.windows * np.where(loud, 10, 1)[:, None])
+    _, _, rejected = cross_validate(train(table, unknown=True, **QUICK), [table])
+    assert rejected[loud].all()
+    assert not rejected[~loud].any()
+
+
+def test_a_budget_counts_the_guard():
+    priced = []
+
+    def cost(model, windows, *, exact):
+        priced.append((model.says_unknown, model.sharpness is not None))
+        return Cost(cycles=10, flash_bytes=10)
+
+    search = Search(budget=Budget(max_cycles=100), cost=cost, tune_kernel=False, jobs=1)
+    train(bump_table(), search=search, unknown=True, probabilities=True, **QUICK)
+    assert set(priced) == {(True, True)}

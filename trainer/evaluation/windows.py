@@ -16,7 +16,7 @@ from vpsvm.trainer.model.sources import Data, Sources, as_sources, conformed
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.recipes.base import UNKNOWN, UNSCORED
 from vpsvm.trainer.recipes.windows import Windows, checked_rows
-from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.support.arrays import Bools, Floats
 from vpsvm.trainer.support.errors import InputError, require
 from vpsvm.trainer.support.progress import task
 
@@ -58,10 +58,13 @@ def scored_windows(
     return rows
 
 
-def score_windows(model: Model, rows: Dataset, scores: Floats | None = None) -> Evaluation:
-    """Score the model, or `scores` obtained elsewhere, on labelled windows."""
+def score_windows(
+    model: Model, rows: Dataset, scores: Floats | None = None, rejected: Bools | None = None
+) -> Evaluation:
+    """Score labelled windows by the model's answers, or by those obtained elsewhere."""
     scores = model.scores(rows.windows) if scores is None else scores
-    predicted = model.label(scores, rows.windows)
+    rejected = model.rejects(rows.windows) if rejected is None else rejected
+    predicted = np.where(rejected, UNKNOWN, model.label(scores))
     truth = rows.required_labels()
     evaluation = score_labels(truth, predicted, answers(model), rows.groups)
     if "one_class" in model.provenance and len(set(truth)) > 1:

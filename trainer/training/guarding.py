@@ -1,6 +1,7 @@
 """Fits a model's `Guard` to its training windows."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
 from vpsvm.trainer.data.dataset import Dataset
-from vpsvm.trainer.evaluation.folds import in_turns, lenient_split
+from vpsvm.trainer.evaluation.folds import Fold, in_turns, lenient_split
 from vpsvm.trainer.model.guard import (
     AXIS_UNIT,
     MAX_AXIS_GAIN,
@@ -20,11 +21,15 @@ from vpsvm.trainer.model.guard import (
     Ranges,
 )
 from vpsvm.trainer.recipes.base import FrontEnd
-from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints
+from vpsvm.trainer.svm.layout import Layout
+from vpsvm.trainer.training.problem import Problem
 
 _MOST_ROWS = 3000
 _MOST_CLUSTERS = 16
 _ROWS_PER_CLUSTER = 20
+_GLITCH = 30
+"""Times the peak that nine in ten windows of the loudest class stay within."""
 _PEAK_QUANTILE = 0.998
 _PEAK_OVER_FLOOR = 1024
 """Some ten steps of a q15 input."""
@@ -43,6 +48,7 @@ def fit_guard(rows: Dataset, front_end: FrontEnd[Any], seed: int, enforced: bool
     # Every class counts alike, so that a rare one is not taken for strange.
     shuffled = np.random.default_rng(seed).permutation(len(rows))
     rows = rows.take(np.sort(in_turns(shuffled, rows.required_labels())[:_MOST_ROWS]))
+    rows = rows.take(~_glitches(rows, front_end.layout))
     signals = front_end.layout.split(rows.windows)[0].swapaxes(0, 1)
     ranges = [_ranges(channel) for channel in signals]
     statistics = [each.statistics(channel) for each, channel in zip(ranges, signals, strict=True)]
@@ -62,6 +68,29 @@ def fit_guard(rows: Dataset, front_end: FrontEnd[Any], seed: int, enforced: bool
         channels = fit(slice(None))
     scored = np.isfinite(held_out)
     return Guard(channels, _limit(held_out[scored], weights[scored]), enforced)
+
+
+def held_out_rejections(problem: Problem, folds: Sequence[Fold]) -> Bools:
+    """Return which of the problem's rows are unknown to a guard that has not seen their fold."""
+    rows, front_end = problem.rows, problem.front_end
+    rejected = np.zeros(len(rows), bool)
+    for fold in folds:
+        guard = fit_guard(rows.take(fold.training), front_end, problem.seed, enforced=True)
+        novelty = guard.novelty(rows.windows[fold.validation], front_end.layout)
+        rejected[fold.validation] = novelty > 1
+    return rejected
+
+
+def _glitches(rows: Dataset, layout: Layout) -> Bools:
+    """Mark the windows with a wild sample, against which all others would look flat."""
+    signals, labels = layout.split(rows.windows)[0], rows.required_labels()
+    peaks = np.abs(signals - np.median(signals, axis=(0, 2))[:, None]).max(axis=2)
+    by_class = [
+        np.quantile(peaks[labels == name], 0.9, axis=0, method="lower") for name in set(labels)
+    ]
+    usual = np.max(by_class, axis=0)
+    wild = ((peaks > _GLITCH * usual) & (usual > 0)).any(axis=1)
+    return np.asarray(wild & (wild.mean() < 0.5))
 
 
 def _ranges(signals: Floats) -> Ranges:

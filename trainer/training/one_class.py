@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from vpsvm.trainer.data.dataset import Dataset
-from vpsvm.trainer.data.wording import counted, listed
-from vpsvm.trainer.evaluation.anomalies import ANOMALY, NORMAL, healthy_names, names_in, relabelled
+from vpsvm.trainer.data.wording import counted
+from vpsvm.trainer.evaluation.anomalies import ANOMALY, NORMAL, healthy_part
 from vpsvm.trainer.evaluation.folds import split
 from vpsvm.trainer.model.sources import Sources, conformed
 from vpsvm.trainer.model.trained import Model
-from vpsvm.trainer.recipes.base import UNSCORED, FrontEnd
+from vpsvm.trainer.recipes.base import FrontEnd
 from vpsvm.trainer.recipes.options import RecipeOptions
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import require
@@ -46,8 +46,7 @@ def train_one_class(
         "--one-class chooses its own features and kernel. Of the classifier's options it takes "
         "only --centers N.",
     )
-    normal = _normal_names(sources, options)
-    healthy = [relabelled(source, normal, UNSCORED) for source in sources]
+    healthy, normal = healthy_part(sources, options.classes or ())
     front_end = design_front_end(healthy, recipe, replace(options, classes=None), {"view": "auto"})
     rows = _healthy_rows(front_end, healthy, seed)
     description = Description.design(rows.windows, front_end.layout, aligned=recipe != "sliding")
@@ -59,6 +58,11 @@ def train_one_class(
             f"{false_alarms:.2%}. Expect about {1 / (len(held_out) + 1):.1%}, or record more."
         )
     threshold = min(float(np.quantile(held_out, 1 - false_alarms, method="higher")), -_THINNEST)
+    if (reached := np.mean(held_out > threshold)) > false_alarms:
+        log.warning(
+            f"Some healthy data is so unlike the rest that {reached:.0%} of held-out windows raise "
+            f"an alarm, not {false_alarms:.2%}. Record each normal state in two or more files."
+        )
     features = description.views(rows.windows).astype(np.float64)
     classifier = with_threshold(description.fit(features, centers), threshold)
     return Model(
@@ -77,29 +81,14 @@ def train_one_class(
 def cross_validate_one_class(model: Model, sources: Sources) -> tuple[Dataset, Floats]:
     """Return the healthy windows of the model's own data, and their held-out scores."""
     made, front_end = model.provenance, model.front_end
-    healthy = [relabelled(source, made["one_class"]["normal"], UNSCORED) for source in sources]
     with muted():
+        healthy, _ = healthy_part(sources, made["one_class"]["normal"])
         rows = _healthy_rows(front_end, healthy, made["seed"])
     aligned = front_end.recipe != "sliding"
     description = Description.design(rows.windows, front_end.layout, aligned)
     centers = made["parameters"]["n_centers"]
     rows, scores = _held_out_scores(description, front_end, rows, centers, made["seed"])
     return rows, 1 - scores[:, None] / made["one_class"]["threshold"]
-
-
-def _normal_names(sources: Sources, options: RecipeOptions) -> list[str]:
-    names = names_in(sources)
-    normal = list(options.classes or healthy_names(names))
-    require(
-        normal and set(normal) <= set(names),
-        f"--one-class needs healthy data, but the labels are {listed(names) or 'empty'}. "
-        "Name the healthy ones with --classes.",
-    )
-    if others := [name for name in names if name not in normal]:
-        log.info(f"Training on {listed(normal)}, and leaving out {listed(others)}")
-    elif len(normal) > 1 and not options.classes:
-        log.warning(f"All of {listed(normal)} count as normal. To pick some, give --classes.")
-    return normal
 
 
 def _healthy_rows(front_end: FrontEnd[Any], healthy: Sources, seed: int) -> Dataset:

@@ -1,6 +1,7 @@
 """From data to a `Model`, in one call."""
 
 from dataclasses import asdict, replace
+from functools import partial
 from numbers import Integral
 from typing import Any, get_args
 
@@ -8,18 +9,20 @@ import numpy as np
 
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.evaluation.protocols import Protocol
+from vpsvm.trainer.model.guard import Guard
 from vpsvm.trainer.model.provenance import describe_sources, library_versions
 from vpsvm.trainer.model.sources import Data, Sources, as_sources
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.recipes.base import RecipeOptions
-from vpsvm.trainer.support.arrays import Arithmetic, Floats
+from vpsvm.trainer.support.arrays import Arithmetic, Bools, Floats
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.progress import muted, noting_warnings
 from vpsvm.trainer.svm.probabilities import fit_sharpness
 from vpsvm.trainer.svm.settings import check_parameters
-from vpsvm.trainer.training.guarding import fit_guard
+from vpsvm.trainer.training.guarding import fit_guard, held_out_rejections
 from vpsvm.trainer.training.one_class import FALSE_ALARMS, cross_validate_one_class, train_one_class
 from vpsvm.trainer.training.problem import Problem, pose_problem
+from vpsvm.trainer.training.search.budget import Cost, CostFunction
 from vpsvm.trainer.training.search.tuning import Search, tune
 from vpsvm.trainer.training.threshold import RateTarget, meet_target, target_label
 
@@ -103,7 +106,7 @@ def train(
         if one_class:
             others: dict[str, object] = {
                 "augment": augment,
-                "search": search,
+                "search or a budget": search,
                 "sensitivity or --precision": target,
             }
             others |= {"unknown": unknown, "probabilities": probabilities}
@@ -116,8 +119,12 @@ def train(
             problem = replace(
                 problem, augment=augment, arithmetic=arithmetic, jobs=jobs, scheduler=scheduler
             )
-            model = _fit(problem, parameters, search, target, probabilities)
-            model = replace(model, guard=fit_guard(problem.rows, problem.front_end, seed, unknown))
+            guard = fit_guard(problem.rows, problem.front_end, seed, unknown)
+            if search is not None and search.cost is not None:
+                search = replace(
+                    search, cost=partial(_whole_cost, search.cost, guard, probabilities)
+                )
+            model = replace(_fit(problem, parameters, search, target, probabilities), guard=guard)
 
     provenance = {
         "seed": seed,
@@ -130,6 +137,20 @@ def train(
         **({"warnings": list(warnings)} if warnings else {}),
     }
     return replace(model, arithmetic=arithmetic, provenance=provenance)
+
+
+def _whole_cost(
+    cost: CostFunction,
+    guard: Guard,
+    probabilities: bool,
+    model: Model,
+    windows: Floats,
+    *,
+    exact: bool,
+) -> Cost:
+    """Price a candidate with what it will be given once it is chosen."""
+    whole = replace(model, guard=guard, sharpness=1.0 if probabilities else None)
+    return cost(whole, windows, exact=exact)
 
 
 def _fit(
@@ -155,12 +176,21 @@ def _fit(
     return model
 
 
-def cross_validate(model: Model, sources: Sources) -> tuple[Dataset, Floats]:
-    """Repeat the training of `model` on folds of its own data; return held-out rows and scores."""
+def cross_validate(model: Model, sources: Sources) -> tuple[Dataset, Floats, Bools]:
+    """Repeat the training of `model` on folds of its own data.
+
+    Returns the held-out rows, their scores, and which of them were called unknown.
+    """
     made = model.provenance
     if "one_class" in made:
-        return cross_validate_one_class(model, sources)
+        rows, scores = cross_validate_one_class(model, sources)
+        return rows, scores, np.zeros(len(rows), bool)
     with muted():
         problem = Problem.of(model.front_end, sources, made["protocol"], made["seed"])
     rows, scores = replace(problem, augment=made["augment"]).cross_validate(made["parameters"])
-    return rows, scores + made.get("threshold", {}).get("bias_change", 0)
+    rejected = np.zeros(len(rows), bool)
+    if model.says_unknown:
+        folds = problem.folds()
+        held_out = np.sort(np.concatenate([fold.validation for fold in folds]))
+        rejected = held_out_rejections(problem, folds)[held_out]
+    return rows, scores + made.get("threshold", {}).get("bias_change", 0), rejected

@@ -13,6 +13,7 @@ from tests.firmware.builds import (
     some_signal,
     stream_on_host,
 )
+from tests.sensors import gaits
 from tests.trainer.recipes.rhythms.patients import patient, rhythm_model, sinus, still
 from vpsvm.codegen.interface import UNKNOWN, UNREADABLE
 from vpsvm.host.boards.analog import AnalogInput
@@ -22,6 +23,7 @@ from vpsvm.host.emulator.stm32f4.port import EmulatedPort
 from vpsvm.host.link.client import Client
 from vpsvm.host.link.protocol import ResetCause
 from vpsvm.host.workflows.standalone import emulate_standalone
+from vpsvm.trainer import train
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.reading import read_recordings
 from vpsvm.trainer.support.errors import InputError
@@ -161,3 +163,10 @@ def test_the_command_line_passes_every_setting_on(vpsvm, tmp_path):
     assert "PA4, PA0 at 200 Hz; the LED blinks on all but 'smooth'" in done.out
     for name in ("firmware.elf", "firmware.bin"):
         assert (tmp_path / name).read_bytes() == (expected.folder / name).read_bytes()
+
+
+def test_a_signal_beyond_the_converter_is_warned_of(tmp_path, caplog):
+    walk = gaits(rounds=2)
+    model = train(replace(walk, signal=101_325 + walk.signal), view="spectrum", max_iter=5)
+    build_firmware(model, tmp_path, standalone=Standalone())
+    assert "about 101325, but the ADC gives only -1.65 to 1.65" in caplog.text

@@ -8,7 +8,8 @@ from tests.signals import bump_table
 from vpsvm.codegen import generate
 from vpsvm.host.targets.library import HostTarget
 from vpsvm.host.validation.streams import compare_streams, stream_failures
-from vpsvm.trainer import InputError, RecipeOptions, cut_windows, evaluate, train
+from vpsvm.trainer import InputError, RecipeOptions, cut_windows, evaluate, read_recordings, train
+from vpsvm.trainer.evaluation.anomalies import as_normal_or_anomaly, healthy_part
 
 WINDOW = RecipeOptions(window=0.128)
 
@@ -104,3 +105,44 @@ def test_bad_choices_are_refused(arguments, cause):
 def test_too_few_windows_are_refused():
     with pytest.raises(InputError, match="8 or more healthy windows, and there are 3"):
         train(bump_table(("ok", "bad"), rows=6), one_class=True)
+
+
+def saved_as(folder, names):
+    for seed, name in enumerate(names):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write_recording(folder / f"{name}.csv", machine(seed, 1))
+    return read_recordings(folder, multichannel=True)
+
+
+@pytest.mark.parametrize(
+    ("training", "asked", "test", "labels"),
+    [
+        (["idle_1", "idle_2", "worn_1"], ["idle"], ["idle_3", "worn_2"], ["normal", "anomaly"]),
+        (["idle_1", "idle_2"], [], ["idle_3", "worn_2"], ["normal", "anomaly"]),
+        (["pump/a1", "pump/a2"], [], ["pump/b", "worn/a3"], ["normal", "anomaly"]),
+        (
+            ["healthy/no_fault_1", "healthy/monday", "worn/nominal_speed"],
+            [],
+            ["healthy/no_fault_2", "worn/nominal_load"],
+            ["normal", "anomaly"],
+        ),
+    ],
+)
+def test_files_are_named_as_in_any_training(tmp_path, training, asked, test, labels):
+    healthy, normal = healthy_part(saved_as(tmp_path / "train", training), asked)
+    kept = [each.name for each in healthy if each.events.labels[0] == "normal"]
+    assert len(kept) == 2
+    assert not any("worn" in name for name in kept)
+    tested = as_normal_or_anomaly(saved_as(tmp_path / "test", test), normal)
+    assert [each.events.labels[0] for each in tested] == labels
+
+
+def test_files_of_two_kinds_are_not_mixed_in_silence(tmp_path, caplog):
+    healthy_part(saved_as(tmp_path, ["idle_1", "idle_2", "worn_1"]))
+    assert "All of idle, worn count as normal" in caplog.text
+
+
+def test_a_rate_of_false_alarms_that_cannot_be_kept_is_named():
+    runs = [machine(seed, 4, gain=gain) for seed, gain in enumerate([1, 1, 1, 30])]
+    (warning,) = train(runs, options=WINDOW, one_class=True).provenance["warnings"]
+    assert "25% of held-out windows raise an alarm" in warning

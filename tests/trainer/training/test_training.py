@@ -86,7 +86,7 @@ def test_generators_see_only_the_training_fold(monkeypatch):
     model = train([table], augment="bernstein", **QUICK)
     assert model.provenance["rows"] == 2 * len(table)
     monkeypatch.setattr(problem, "generate_rows", watched)
-    rows, _ = cross_validate(model, [table])
+    rows, _, _ = cross_validate(model, [table])
     assert sorted(len(groups) for groups in seen) == [3, 3, 3, 3]
     assert np.array_equal(rows.windows, table.windows)
 

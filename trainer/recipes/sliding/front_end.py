@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.gaps import bridge_gaps
 from vpsvm.trainer.data.recording import Events, Recording
+from vpsvm.trainer.data.wording import counted
 from vpsvm.trainer.recipes.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
 from vpsvm.trainer.recipes.sliding import labelling
 from vpsvm.trainer.recipes.sliding.spectrum import (
@@ -150,12 +151,12 @@ class Sliding(StreamingFrontEnd):
     def windows(self, source: Recording) -> Dataset:
         starts = self._starts(source)
         reference = self.reference(source)
-        if reference is None:
-            rows, readable = self._cut(source, starts)
-            return rows.take(readable)
-        scored = reference.labels != UNSCORED
+        scored = slice(None) if reference is None else reference.labels != UNSCORED
         rows, readable = self._cut(source, starts[scored])
-        return replace(rows, labels=reference.labels[scored]).take(readable)
+        if lost := int(np.sum(~readable)):
+            log.info(f"{source.name}: leaving out {counted(lost, 'window')} with too long a gap")
+        labels = None if reference is None else reference.labels[scored]
+        return replace(rows, labels=labels).take(readable)
 
     def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
         """Cut windows closer than `hop` in short recordings, and wider apart in very long ones."""
