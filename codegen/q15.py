@@ -13,6 +13,7 @@ from vpsvm.codegen.probes import rounding_noise
 from vpsvm.codegen.projection import Head, Nodes, Projection
 from vpsvm.codegen.units import Units, channel_units, input_runs, shared_units
 from vpsvm.codegen.views import Q15_RAW_UNIT, fold_views, view_head
+from vpsvm.trainer.model.file import version_needed
 from vpsvm.trainer.model.trained import Model
 from vpsvm.trainer.support.arrays import Floats, Ints
 
@@ -64,7 +65,9 @@ def _input_units(model: Model) -> Units:
     if fixed := model.front_end.input_scale:
         return Units.of(len(ranges.input_levels), fixed)
     shared = shared_units(ranges)
-    if rounding_noise(model, shared) <= _MAX_SHARED_NOISE:
+    # Programs written for a model of version 1 count on its one `NAME_INPUT_SCALE`.
+    allowed = _MAX_NOISE if version_needed(model) == 1 else _MAX_SHARED_NOISE
+    if rounding_noise(model, shared) <= allowed:
         return shared
     units = min(shared, channel_units(ranges), key=lambda each: rounding_noise(model, each))
     require_q15(

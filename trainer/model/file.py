@@ -68,7 +68,7 @@ def encode_model(model: Any) -> str:
     classifier, front_end = model.classifier, model.front_end
     document = {
         "format": _FORMAT,
-        "version": _version_needed(model),
+        "version": version_needed(model),
         "labels": model.labels,
         "arithmetic": model.arithmetic,
         "provenance": dict(model.provenance),
@@ -192,14 +192,15 @@ def _is_default(member: Any, field: Field[Any]) -> bool:
     return not isinstance(member, np.ndarray) and member == field.default
 
 
-def _version_needed(value: Any) -> int:
+def version_needed(value: Any) -> int:
+    """Return the first version of the format that can hold a model, or a part of one."""
     if isinstance(value, tuple):
-        return max(map(_version_needed, value), default=1)
+        return max(map(version_needed, value), default=1)
     if not is_dataclass(value):
         return 1
     return max(
         (
-            max(version_of(f), _version_needed(getattr(value, f.name)))
+            max(version_of(f), version_needed(getattr(value, f.name)))
             for f in _written_fields(value)
         ),
         default=1,

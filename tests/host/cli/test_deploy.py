@@ -59,7 +59,7 @@ def test_the_demo_says_that_it_is_simulated(vpsvm, tmp_path):
 def test_the_report_stands_alone_and_shows_labels_as_text(deployed, tmp_path, width):
     seen = view(deployed / "report.html", tmp_path, width)
     assert (seen["overflow"], seen["requests"]) == (0, 0)
-    assert seen["pictures"] == [True] * 9
+    assert seen["pictures"] == [True] * 10
     assert "Passed on the emulated chip" in seen["text"][:500]
     assert seen["text"].index("right on") < seen["text"].index("Passed")
     assert 'class="verdict good"' not in (deployed / "report.html").read_text(encoding="utf-8")

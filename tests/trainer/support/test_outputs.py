@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import RELEASED
 from vpsvm.trainer.support.errors import InputError
 from vpsvm.trainer.support.outputs import MANIFEST, check_file, staged_folder, write_file
 
@@ -169,7 +170,7 @@ def test_a_manifest_has_no_say_outside_its_folder(out):
 
 
 def test_the_released_manifest_is_understood(tmp_path):
-    released = Path(__file__).parents[1] / "released" / "outputs-1.json"
+    released = RELEASED / "outputs-1.json"
     (tmp_path / MANIFEST).write_bytes(released.read_bytes())
     (tmp_path / "firmware.bin").write_text("old")
     write_file(tmp_path / "firmware.bin", "new")
