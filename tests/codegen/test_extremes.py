@@ -7,10 +7,13 @@ import pytest
 
 from tests.codegen.models import random_model, random_windows
 from tests.codegen.running import SHAPES, extremes, on_host
+from tests.signals import bump_table
 from vpsvm.codegen import generate
 from vpsvm.codegen.interface import ERROR_NOT_FINITE, ERROR_OVERFLOW
+from vpsvm.codegen.probes import rounding_noise
 from vpsvm.codegen.saturation import saturated
-from vpsvm.trainer import InputError
+from vpsvm.codegen.units import shared_units
+from vpsvm.trainer import InputError, train
 from vpsvm.trainer.recipes.windows import Windows
 
 each_shape = pytest.mark.parametrize("shape", SHAPES)
@@ -133,3 +136,14 @@ def test_a_front_end_that_makes_counts_sets_their_scale():
 def test_what_an_arithmetic_cannot_do_is_refused(shape, arithmetic, message):
     with pytest.raises(InputError, match=message):
         generate(random_model(**shape), arithmetic=arithmetic)
+
+
+def test_a_released_model_keeps_its_one_scale_where_a_new_one_gets_offsets():
+    table = bump_table()
+    for level in 2.0 ** np.arange(8, 14):
+        new = train(replace(table, windows=table.windows + level), n_basis=4, n_centers=4)
+        if 0.02 < rounding_noise(new, shared_units(new.calibration)) <= 0.04:
+            break
+    assert generate(new, arithmetic="q15").interface.input_offsets
+    released = replace(new, guard=None)
+    assert "#define MODEL_INPUT_SCALE " in generate(released, arithmetic="q15").header

@@ -85,6 +85,8 @@ def _named(sources: Sources) -> Sources:
 def _file_names(paths: Sequence[Path]) -> list[str]:
     classes, kind = classes_of_files(paths)
     folder, kinds = paths[0].parent.name, {_COUNTERS.sub("", name) for name in classes}
+    if len(kinds) > 1 and all(path.stem in classes and path.stem[-1].isdigit() for path in paths):
+        kinds = {""}  # Each file has a numbered name of its own, so they are takes.
     if kind == "file":
         telling = [
             name for name in (folder, *kinds) if name.lower() in _HEALTHY_WORDS | _FAULTY_WORDS

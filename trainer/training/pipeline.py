@@ -25,6 +25,7 @@ from vpsvm.trainer.training.problem import Problem, pose_problem
 from vpsvm.trainer.training.search.budget import Cost, CostFunction
 from vpsvm.trainer.training.search.tuning import Search, tune
 from vpsvm.trainer.training.threshold import RateTarget, meet_target, target_label
+from vpsvm.trainer.training.view_choice import warn_of_unused
 
 _NO_OPTIONS = RecipeOptions()
 
@@ -115,6 +116,7 @@ def train(
             rate = FALSE_ALARMS if false_alarms is None else false_alarms
             model = train_one_class(sources, recipe, options, rate, parameters, seed)
         else:
+            warn_of_unused(parameters)
             problem = pose_problem(sources, recipe, options, protocol, seed, parameters)
             problem = replace(
                 problem, augment=augment, arithmetic=arithmetic, jobs=jobs, scheduler=scheduler

@@ -9,9 +9,11 @@ from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.wording import counted
 from vpsvm.trainer.recipes.base import FrontEnd, RecordingFrontEnd
 from vpsvm.trainer.support.cluster import as_finished, connect
 from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.progress import log
 from vpsvm.trainer.svm.classifier import Classifier
 from vpsvm.trainer.svm.selection.committee import Spread
 from vpsvm.trainer.svm.settings import selects
@@ -43,6 +45,13 @@ def uses_views(parameters: Parameters) -> bool:
     return selects(parameters.get("view"))
 
 
+def warn_of_unused(given: Parameters) -> None:
+    """Say so if settings of the learned basis were given together with views that have none."""
+    if uses_views(given) and (unused := sorted(_OF_THE_BASIS & set(given))):
+        flags = " and ".join("--" + name.replace("_", "-") for name in unused)
+        log.warning(f"--view {given['view']} does not use {flags}; only --view aligned does.")
+
+
 def check_rows(front_end: FrontEnd[Any], rows: Dataset) -> None:
     """Refuse training data on which no view can be chosen."""
     labels, counts = np.unique(rows.required_labels(), return_counts=True)
@@ -67,7 +76,9 @@ def check_rows(front_end: FrontEnd[Any], rows: Dataset) -> None:
 def describe_choice(classifier: Classifier, accuracies: Mapping[str, float]) -> str:
     """Say in a sentence what was chosen, and how each view did alone."""
     assert classifier.views
-    counts = ", ".join(f"{part.name} ({part.width} features)" for part in classifier.views.parts)
+    counts = ", ".join(
+        f"{part.name} ({counted(part.width, 'feature')})" for part in classifier.views.parts
+    )
     alone = ", ".join(f"{name} {share:.1%}" for name, share in accuracies.items())
     return (
         f"Chose the view {counts or 'of scalar features alone'}, with the kernel "

@@ -119,6 +119,7 @@ def saved_as(folder, names):
     [
         (["idle_1", "idle_2", "worn_1"], ["idle"], ["idle_3", "worn_2"], ["normal", "anomaly"]),
         (["idle_1", "idle_2"], [], ["idle_3", "worn_2"], ["normal", "anomaly"]),
+        (["pump/ann0_1", "pump/bo1_1"], [], ["pump/cy2_1", "worn/ann0_2"], ["normal", "anomaly"]),
         (["pump/a1", "pump/a2"], [], ["pump/b", "worn/a3"], ["normal", "anomaly"]),
         (
             ["healthy/no_fault_1", "healthy/monday", "worn/nominal_speed"],

@@ -106,3 +106,10 @@ def test_the_estimators_own_seed_is_taken_and_its_layout_is_not():
     )
     with pytest.raises(InputError, match="window_channels"):
         train(rows, n_channels=2)
+
+
+def test_settings_of_the_basis_are_not_dropped_in_silence():
+    model = train(bump_table(), view="spectrum", n_basis=4)
+    assert model.provenance["warnings"] == [
+        "--view spectrum does not use --n-basis; only --view aligned does."
+    ]
