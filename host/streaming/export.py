@@ -78,18 +78,22 @@ def encode_annotations(replay: Replay, *, are_heartbeats: bool) -> bytes:
 
 def _event_marks(replay: Replay, are_heartbeats: bool) -> Iterator[_Mark]:
     # With rhythms comes PhysioNet's whole convention: noise lasts until a clean mark ends it.
-    shuts_down, before = replay.episodes is not None, ""
+    shuts_down, before, previous = replay.episodes is not None, "", 0
     events = replay.events
     for sample, label in zip(events.samples.tolist(), events.labels.tolist(), strict=True):
         if shuts_down and before == UNREADABLE != label:
             yield _Mark(sample, _NOISE)
-        if label == UNREADABLE:
+        if shuts_down and label == UNREADABLE != before:
+            # As in the summary, an event stands for the time that is nearest to it.
+            start = (previous + sample + 1) // 2 if before else 0
+            yield _Mark(start, _NOISE, label, _NO_SIGNAL_READABLE)
+        elif label == UNREADABLE:
             yield _Mark(sample, _NOISE, label, _NO_SIGNAL_READABLE if shuts_down else 0)
         elif label in AAMI_CLASSES:
             yield _Mark(sample, label)
         else:
             yield _Mark(sample, _UNCLASSIFIED if are_heartbeats else _COMMENT, _note(label))
-        before = label
+        before, previous = label, sample
 
 
 def _rhythm_marks(replay: Replay) -> Iterator[_Mark]:

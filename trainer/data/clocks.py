@@ -23,7 +23,7 @@ _FAST = re.compile(
 )
 _SOUND = re.compile(r"audio|\bmic\b|microphone", re.IGNORECASE)
 _AXIS = re.compile(r"[xyz](?:[-_ ]?axis)?\b", re.IGNORECASE)
-_SLOW = re.compile(r"temp|humid|weather|price|energy|co2|rain|level", re.IGNORECASE)
+_SLOW = re.compile(r"temp|humid|weather|price|energy|co2|\brain|level", re.IGNORECASE)
 _JUDGED = 2000
 
 
@@ -69,7 +69,8 @@ def _tick_of_fractions(first: float, step: float, signals: Sequence[str]) -> Tic
         return Tick(1.0, "seconds (a spreadsheet's days need the name `date`)", True)
     if step > 0.01 and any(map(_SOUND.search, signals)):
         return Tick(1e-3, f"milliseconds, which give {1000 / step:.5g} Hz", True)
-    is_too_slow = step * _SENSOR_RATES[0] > 1 and any(map(_FAST.search, signals))
+    is_slow = any(map(_SLOW.search, signals)) and not any(map(_FAST.search, signals))
+    is_too_slow = step * _SENSOR_RATES[0] > 1 and not is_slow
     return Tick(1.0, "seconds, as the steps are fractions", is_too_slow)
 
 
@@ -83,7 +84,7 @@ def _tick_of_whole_steps(
         return None if is_fast else Tick(1.0, "seconds", True)
     is_fast |= not is_slow and any(map(_AXIS.match, signals))
     if not is_fast and (_is_minutes(step) or (is_slow and step < 500)):
-        return Tick(1.0, "seconds, as suits a slow logger", not _is_minutes(step))
+        return Tick(1.0, "seconds, as suits a slow logger", not (is_slow and _is_minutes(step)))
     # A board's uptime starts anywhere, and its steps waver.
     is_uptime = not (times % 1).any() and bool((times % step).any())
     if is_slow or not (is_fast or is_uptime or (is_stamp and 1.1 < step < 220)):

@@ -129,6 +129,7 @@ class OpenFiles:
                 f"{others[0].path} states its own rate, {others[0].rate:g} Hz, so --rate is not "
                 "used. To overrule the file, give --force-rate."
             )
+        _warn_of_mixed_units(recordings)
         log.info(f"{self._title}: {describe_recordings(recordings)}")
         return recordings
 
@@ -218,3 +219,16 @@ def read_recordings(
     """
     files = OpenFiles(paths, options)
     return files.load(files.stored(preferred, multichannel=multichannel))
+
+
+def _warn_of_mixed_units(recordings: Sequence[StoredRecording]) -> None:
+    first = recordings[0]
+    for other in recordings[1:]:
+        for channel, ours, theirs in zip(first.channels, first.units, other.units, strict=False):
+            if ours and theirs and ours.casefold() != theirs.casefold():
+                log.warning(
+                    f"The channel {channel} is in {ours} in {first.name}, but in {theirs} in "
+                    f"{other.name}. Give files of one sensor in one unit, or join the sensors' "
+                    "columns in one file."
+                )
+                return

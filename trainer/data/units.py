@@ -12,6 +12,8 @@ _SECONDS = {
     "hours": 3600.0,
 }
 _BRACKETED = re.compile(r"(.*)[(\[\uff08]([^()\[\]\uff08]*)[)\]\uff09]", re.DOTALL)
+_BRACKETED_DIVISOR = re.compile(r"/\(([\w^*]+)\)(?=[)\]]$)")
+"""As in m/(s^2)."""
 _SUFFIXED = re.compile(r"(.+?)(?: in)?[_/ ](\w+)", re.DOTALL)
 _SCOPE_CHANNEL = re.compile(r"(CH\d)(V)")
 
@@ -34,6 +36,7 @@ def seconds_per(unit: str) -> float | None:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """Split `ECG (mV)`, `ecg_uV` or `time/ms` into name and unit. The unit may be empty."""
+    heading = _BRACKETED_DIVISOR.sub(r"/\1", heading)
     if (match := _BRACKETED.fullmatch(heading)) and match[1].strip():
         unit = match[2].strip()
         if not unit.isdecimal():

@@ -71,6 +71,9 @@ def test_the_wfdb_file_follows_physionets_conventions(night, ward):
     assert saved.sample[np.isin(symbols, ["[", "]"])] / 250 == pytest.approx(bounds[-2:])
     noise = saved.subtype[symbols == "~"].tolist()
     assert (noise.count(-1), noise[-1]) == (night["counts"]["unreadable"], 0)
+    first = next(at for at, event in enumerate(night["events"]) if event["label"] == "unreadable")
+    halfway = np.mean([event["sample"] for event in night["events"][first - 1 : first + 1]])
+    assert saved.sample[symbols == "~"][0] == pytest.approx(halfway, abs=1)
 
 
 def test_the_page_is_a_holter_summary_on_the_recordings_clock(night, ward, tmp_path):

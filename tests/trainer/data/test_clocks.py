@@ -17,7 +17,7 @@ from tests.trainer.data.twins import (
     saved,
     with_column,
 )
-from vpsvm.trainer.data.reading import ReadOptions
+from vpsvm.trainer.data.reading import ReadOptions, read_recordings
 
 N = np.arange(500)
 EPOCH = 1_741_944_413
@@ -189,3 +189,69 @@ def test_many_written_times(tmp_path, form):
     signal = np.tile(SIGNAL, (3, 1))
     path = saved(tmp_path / "r.csv", "when,a,b\n" + lines(sampled(stamps, signal)))
     assert_clean_recording(recording(path), signal)
+
+
+def named_columns(**named):
+    rows = np.column_stack(list(named.values()))
+    return (
+        "\n".join([",".join(named), *(",".join(f"{v:.12g}" for v in row) for row in rows)]) + "\n"
+    )
+
+
+ROW = np.arange(200)
+WAVE = np.sin(ROW / 3).round(3)
+
+
+@pytest.mark.parametrize(
+    "bookkeeping",
+    [
+        {"header.stamp.secs": 1_700_000_000 + ROW // 100, "header.stamp.nsecs": ROW % 100 * 1e7},
+        {"seq": ROW // 3},
+        {"Frame": ROW // 10 + 1, "Sub Frame": ROW % 10},
+        {"hour": 0 * ROW + 9, "minute": 0 * ROW + 26, "day": 0 * ROW + 14},
+    ],
+    ids=lambda named: next(iter(named)),
+)
+def test_parts_of_clocks_and_counts_of_packets_are_no_channels(tmp_path, bookkeeping):
+    path = saved(
+        tmp_path / "run.csv", named_columns(time_s=ROW / 100, **bookkeeping, x=WAVE, y=-WAVE)
+    )
+    (found,) = read_recordings(path, multichannel=True)
+    assert (found.channels, found.rate) == (("x", "y"), 100)
+
+
+@pytest.mark.parametrize("clock", [{"time_s": ROW / 100}, {}], ids=["second clock", "first"])
+def test_a_signal_that_rises_as_time_does_can_be_asked_for(tmp_path, clock):
+    distance = ROW / 100 + WAVE / 1000
+    path = saved(
+        tmp_path / "run.csv", named_columns(**clock, distance=distance, force=WAVE, x=-WAVE)
+    )
+    assert read_recordings(path, multichannel=True)[0].channels == ("force", "x")
+    assert clock or read_recordings(path, ReadOptions(channel="0"))[0].channels == ("force",)
+    (found,) = read_recordings(path, ReadOptions(channel="distance"))
+    np.testing.assert_allclose(found.signal[:, 0], distance, atol=1e-6)
+
+
+@pytest.mark.parametrize("times", [1203 + 60 * ROW, ROW / 2], ids=["minutes", "halves"])
+def test_slow_times_without_a_unit_are_not_taken_for_seconds_in_silence(tmp_path, caplog, times):
+    read_recordings(saved(tmp_path / "run.csv", named_columns(time=times, strain=WAVE)))
+    assert "--time-unit" in caplog.text
+
+
+def test_a_code_for_each_class_is_a_label_and_no_channel(tmp_path):
+    text = named_columns(time_s=ROW / 100, x=WAVE, y=-WAVE, Label_Code=ROW // 50 % 2)
+    (found,) = read_recordings(saved(tmp_path / "run.csv", text), multichannel=True)
+    assert (found.channels, list(found.events.labels)) == (("x", "y"), ["0", "1", "0", "1"])
+
+
+def test_files_of_two_sensors_are_not_taken_for_one(tmp_path, caplog):
+    for name, heading in {"acc": "x (m/(s^2))", "gyro": "x (deg/s)"}.items():
+        saved(tmp_path / f"{name}.csv", named_columns(time_s=ROW / 100, **{heading: WAVE}))
+    read_recordings(tmp_path)
+    assert "The channel x is in m/s^2 in acc, but in deg/s in gyro" in caplog.text
+
+
+def test_packets_of_samples_are_warned_of(tmp_path, caplog):
+    packets = {f"samples{k}": np.roll(WAVE, k) for k in range(8)}
+    read_recordings(saved(tmp_path / "run.csv", named_columns(time_s=ROW / 10, **packets)))
+    assert "a packet of samples" in caplog.text

@@ -268,7 +268,8 @@ class _Series:
         name, unit = split_unit(self._table.heading(column))
         if not unit and len(name) > 1 and is_voltage(name):  # V alone is an ECG lead.
             unit = name
-        return Channel(name, unit or stated, rate, length, column in self._table.auxiliary)
+        is_spare = column in self._table.auxiliary | self.roles.spare
+        return Channel(name, unit or stated, rate, length, is_spare)
 
     def _check_gaps(
         self, values: Floats, columns: dict[int, int], samples: Ints, rows: Rows
@@ -283,8 +284,10 @@ class _Series:
         if missing.any():
             sample, channel = divmod(int(np.argmax(missing)), len(columns))
             place = self._place(list(columns.values())[channel], rows)
+            row = int(np.searchsorted(samples, sample))
+            where = "" if samples[row] == sample else " before this row"
             log.warning(
-                f"{place(int(np.searchsorted(samples, sample)))}: a sample is missing "
+                f"{place(row)}: a sample is missing{where} "
                 f"({int(missing.sum()):,} in all). Gaps are kept as gaps."
             )
 

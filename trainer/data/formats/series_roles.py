@@ -30,6 +30,7 @@ from vpsvm.trainer.support.progress import log
 _CALENDAR_SECONDS = {"date": DAY, "day": DAY, "month": 30.4375 * DAY, "year": 365.25 * DAY}
 _SIGNAL = re.compile(r"[abxyzuvw]\d*|ch(annel)?\d+|value|signal|position|angle|ramp")
 """Such a column is a channel even if it rises as a counter does."""
+_PACKED = re.compile(r".*samples?\d+")
 _CLOCK_RATIOS = (1, 1e3, 1e6, 1e9)
 _CHANNEL: tuple[Role, str] = ("channel", "numbers with no other role")
 _COUNTER: tuple[Role, str] = ("counter", "it counts the rows")
@@ -52,6 +53,8 @@ class Roles:
     """What the rest are, and why."""
     rough_rate: float | None = None
     """By another clock, which shows the unit of this one."""
+    spare: frozenset[int] = frozenset()
+    """Channels that only behave as a clock or a counter does, and are read if asked for."""
 
 
 def find_roles(table: Table, options: ReadOptions, stated: float | None) -> list[Roles]:
@@ -123,12 +126,41 @@ def revised(table: Table, roles: Roles, values: dict[int, Floats]) -> Roles:
             roles = replace(roles, counter=column if roles.counter is None else roles.counter)
         elif clock is not None and _keeps_time(own, values.get(clock)):
             role = ("time", "a second clock: it keeps step with the first")
+        elif names.is_bookkeeping(table.keys[column], table.keys):
+            role = ("left out", "its name is that of a counter, or of a part of a clock")
         else:
+            continue
+        if role[0] != "left out" and _may_be_measured(heading):
+            roles = _spared(table, roles, column, role[1])
             continue
         log.info(f"{table.path}: column {table.title(column)} is no channel, as {role[1]}")
         channels = [at for at in roles.channels if at != column]
         roles = replace(roles, channels=channels, others=roles.others | {column: role})
+    if (
+        clock is not None
+        and table.kinds[clock] == "number"
+        and _may_be_measured(table.heading(clock))
+    ):
+        roles = _spared(table, roles, clock, "it rises evenly, and is taken for the time")
+    if (
+        clock is not None
+        and sum(bool(_PACKED.fullmatch(table.keys[at])) for at in roles.channels) > 3
+    ):
+        log.warning(
+            f"{table.path}: each row seems to hold a packet of samples, which are read as that "
+            "many channels. Write one sample in each row."
+        )
     return roles
+
+
+def _may_be_measured(heading: str) -> bool:
+    return bool(heading) and not (names.mentions_time(heading) or names.mentions_counting(heading))
+
+
+def _spared(table: Table, roles: Roles, column: int, reason: str) -> Roles:
+    log.info(f"{table.path}: column {table.title(column)} is read only by --channel, as {reason}")
+    channels = list(dict.fromkeys([*roles.channels, column]))  # The others keep their indices.
+    return replace(roles, channels=channels, spare=roles.spare | {column})
 
 
 def report(table: Table, everyone: list[Roles]) -> None:
@@ -136,7 +168,7 @@ def report(table: Table, everyone: list[Roles]) -> None:
     roles = everyone[0]
     found: dict[int, tuple[Role, str]] = dict(roles.others)
     for column in (at for each in everyone for at in each.channels):
-        is_spare = column in table.auxiliary
+        is_spare = column in table.auxiliary | roles.spare
         found[column] = ("left out", "unless --channel names it") if is_spare else _CHANNEL
     named: tuple[tuple[int | None, Role], ...]
     named = ((roles.label, "label"), (roles.group, "group"), (roles.stream, "group"))

@@ -1,11 +1,16 @@
 """The column names that mean something, in the form that `key` gives them."""
 
 import re
+from collections.abc import Collection
 
 from vpsvm.trainer.data.units import seconds_per, split_unit
 
 LABEL = frozenset({"label", "class", "labels"})
-CLASSES = frozenset({"activity", "gesture", "target", "category", "classname", "classlabel"})
+CLASSES = frozenset({"activity", "gesture", "target", "category", "classlabel"}) | {
+    f"{noun}{suffix}"
+    for noun in ("label", "class", "activity", "gesture")
+    for suffix in ("id", "code", "no", "name")
+}
 """These hold the labels if no column is named so, and if they hold words or a few codes."""
 GROUP = frozenset(
     f"{noun}{suffix}"
@@ -35,6 +40,11 @@ _CLOCK = re.compile(
     r".*(time|elapsed|epoc|tick|clock|millis|micros|zeit|temps|tiempo).*|ts|utc|unix"
 )
 _COUNTER = re.compile(r".*(seq|count|cnt|packet|package|pkt|frame|index|sample|num).*|nr?|no|i|k|")
+_BOOKKEEPING = re.compile(
+    r"(header)?(seq|sequence|frame|subframe|packet)(no|nr|num|number|counter)?"
+    r"|.*stamp(n|nano)?secs?|outputhz"
+)
+_CALENDAR = frozenset({"year", "month", "day", "hour", "minute", "second"})
 _IDENTIFIER = re.compile(r".*([\W_][iI][dD]|[a-z]I[dD])", re.DOTALL)
 
 
@@ -65,6 +75,12 @@ def unit_in_name(name: str) -> float | None:
 def mentions_counting(name: str) -> bool:
     """Tell whether a column may number the rows, as `nSeq` or `PacketCounter` may."""
     return _COUNTER.fullmatch(key(name)) is not None
+
+
+def is_bookkeeping(own: str, keys: Collection[str]) -> bool:
+    """Tell by its key, among all `keys`, a count of packets or a part of a clock."""
+    is_of_date = own in _CALENDAR and len(_CALENDAR.intersection(keys)) > 2
+    return is_of_date or _BOOKKEEPING.fullmatch(own) is not None
 
 
 def is_identifier(name: str) -> bool:

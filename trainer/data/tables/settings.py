@@ -16,7 +16,7 @@ _END = r"(?=[ \t]*(?:$|[,;}\"]|\d))"
 _START = r"(?:^|[\"'{,;])[#% ]*"
 _SAMPLING = (
     r"sampl[a-z]*[ _.]?(?:rate|freq[a-z]*)|fs|sr|srate|sfreq|odr"
-    r"|(?:measurement|acquisition|data|scan)[ _](?:rate|frequency)"
+    r"|(?:measurement|acquisition|data|scan|update|logging|recording)[ _](?:rate|frequency)"
     r"|abtast(?:rate|frequenz)|[eé]chantillonnage|muestreo|campionamento|amostragem"
 )
 _RATES = [
