@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.ecg.cost import fast_rhythm
 from benchmarks.ecg.ready import stressed
 from benchmarks.ecg.subjects import streamed
 from vpsvm.codegen import generate
@@ -44,6 +45,12 @@ def test_it_keeps_within_its_budget_in_q15(model):
     measured = measure_stream(generate(model, arithmetic="q15"), simulate_ecg(20).signal)
     assert np.mean(measured.cycles) < 250
     assert measured.cycles.max() < 84e6 / 1000
+
+
+def test_it_keeps_within_that_budget_in_ventricular_flutter(model, data):
+    measured = measure_stream(generate(model, arithmetic="q15"), fast_rhythm("flutter"))
+    assert len(measured.events.samples) > 80
+    assert np.mean(measured.cycles) < 250
 
 
 def test_electrode_noise_on_people_and_minutes_that_it_never_saw(model, data):
