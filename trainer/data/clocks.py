@@ -35,6 +35,21 @@ class Tick(NamedTuple):
     is_guess: bool = False
 
 
+def rises_evenly(values: Sequence[float] | Floats, fewest_steps: int = 4) -> bool:
+    """Tell whether values go up as a clock's do, give or take jitter and gaps."""
+    steps = np.diff(values)
+    if len(steps) < fewest_steps or not (usual := np.median(steps)) > 0:
+        return False
+    return bool(np.mean(np.abs(steps - usual) <= 0.55 * usual) >= 0.8)
+
+
+def only_rises(values: Sequence[float] | Floats) -> bool:
+    """Tell whether values go up evenly, or at least in bursts as the times of arrival do."""
+    steps = np.diff(values)
+    in_bursts = len(steps) > 20 and np.mean(steps >= 0) > 0.97 and np.sum(steps > 0) > 2
+    return bool(in_bursts) or rises_evenly(values, 2)
+
+
 def usual_step(times: Floats) -> float:
     """Return the step between rows near the start, also if they share stamps in bursts."""
     steps = np.diff(times[:_JUDGED])
@@ -111,6 +126,22 @@ def unwrapped(times: Floats) -> Floats:
     size = next((2.0**bits for bits in (16, 24, 32) if np.ptp(times) < 2**bits), np.inf)
     wraps = steps < -0.9 * size
     return times + size * np.append(0, np.cumsum(wraps)) if wraps.any() else times
+
+
+def restarts(times: Floats, shortest: int) -> Ints:
+    """Return the rows at which a clock starts again, if that explains each time that it falls.
+
+    Rows out of order, or a mistyped time, do not run on evenly over times that have been.
+    """
+    starts = np.flatnonzero(times[1:] < times[:-1]) + 1
+    edges = np.array([0, *starts, len(times)])
+    if not len(starts) or np.diff(edges).min() < shortest:
+        return starts[:0]
+    reach = shortest * usual_step(times[: starts[0]])
+    beside = np.append(times[starts + 1] - times[starts], times[starts - 1] - times[starts - 2])
+    falls, ends = times[starts - 1] - times[starts], times[edges[2:] - 1]
+    is_again = beside.max() < reach < falls.min() and (ends > times[edges[:-2]]).all()
+    return starts if is_again else starts[:0]
 
 
 def counted_steps(counts: Floats) -> Ints | None:

@@ -16,6 +16,8 @@ _STAMP = re.compile(
     rf"|(?P<bare>{_CLOCK})(?=\s|:\s|>|->|$)|[EWIDV] \((?P<millis>\d+)\))"
     r"\s*(?:->|>|:|- |<\w+> \w+:|(?<=\) )\w+:)?"
 )
+_TELEPLOT = re.compile(r">(\w+):(\d+):([^:;]+)")
+"""A name, milliseconds and a value."""
 _VALUE = re.compile(
     r"((?:[+-]|(?<![\w.^/]))(?:\d++\.?+\d*+|\.\d++)(?:e[+-]?\d+)?|-?\b(?:nan|inf|ovf)\b)",
     re.ASCII | re.IGNORECASE,
@@ -48,6 +50,8 @@ class Line(NamedTuple):
 def split_stamp(line: str) -> tuple[str, str]:
     """Return the time that a monitor or a logging library put in front, and the rest."""
     line = _NOISE.sub("", line).replace("\N{MINUS SIGN}", "-").rstrip()
+    if plotted := _TELEPLOT.fullmatch(line):
+        return f"{plotted[2]}e-3", f"{plotted[1]}:{plotted[3]}"
     if not (found := _STAMP.match(line)):
         return "", line
     if found["millis"]:

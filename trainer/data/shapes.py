@@ -1,6 +1,7 @@
 """Tells a table of windows from a recording, where the format could hold either."""
 
 from vpsvm.trainer.data import suffixes
+from vpsvm.trainer.data.clocks import rises_evenly
 from vpsvm.trainer.data.finding import Found
 from vpsvm.trainer.data.formats.arrays import ArrayFile
 from vpsvm.trainer.data.options import ReadOptions
@@ -13,7 +14,6 @@ from vpsvm.trainer.data.tables.roles import (
     could_be_labels,
     counter_columns,
     is_like_samples,
-    rises_evenly,
 )
 from vpsvm.trainer.data.tables.settings import stated_rates
 from vpsvm.trainer.data.tables.table import Table

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from vpsvm.trainer.data.clocks import Tick, find_tick, readings
+from vpsvm.trainer.data.clocks import Tick, find_tick, readings, rises_evenly
 from vpsvm.trainer.data.units import seconds_per
 from vpsvm.trainer.data.wording import counted
 from vpsvm.trainer.support.arrays import Floats, Ints
@@ -137,7 +137,9 @@ def _rate_of_bursts(times: Floats, steps: Floats) -> float | None:
     """Return the steady rate of rows that a computer stamped a few at a time, if they are such."""
     mean = float(steps.mean())
     ends = np.flatnonzero(steps > mean)
-    if len(ends) < _FEWEST_BURSTS or np.mean(np.abs(steps - mean) > 0.4 * mean) < 0.05:
+    # Where the clock itself ticks slowly, each tick is exact, and two whole bursts tell.
+    fewest = 3 if np.mean(steps == 0) > 0.8 and rises_evenly(times[ends], 2) else _FEWEST_BURSTS
+    if len(ends) < fewest or np.mean(np.abs(steps - mean) > 0.4 * mean) < 0.05:
         return None
     elapsed = times[ends] - times[0]
     rate, offset = np.polyfit(elapsed, ends, 1)

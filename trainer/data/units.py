@@ -4,10 +4,10 @@ import re
 
 _MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
 _SECONDS = {
-    **dict.fromkeys(("s", "sec", "secs"), 1.0),
-    **dict.fromkeys(("ms", "msec", "millis"), 1e-3),
-    **dict.fromkeys(("us", "usec", "micros"), 1e-6),
-    "ns": 1e-9,
+    "s": 1.0,
+    **dict.fromkeys(("ms", "millis"), 1e-3),
+    **dict.fromkeys(("us", "micros"), 1e-6),
+    **dict.fromkeys(("ns", "nanos"), 1e-9),
     "minutes": 60.0,
     "hours": 3600.0,
 }
@@ -52,7 +52,7 @@ def split_unit(heading: str) -> tuple[str, str]:
 def _symbol(unit: str) -> str:
     symbol = unit.strip().casefold().replace("\N{GREEK SMALL LETTER MU}", "u")
     if spelled := re.fullmatch(
-        r"(milli|micro|nano|m|u|)(v(?=olt)|s(?=econd))(olt|econd)s?", symbol
+        r"(milli|micro|nano|[mun]?)(v(?=olt)|s(?=ec))(olt|econd|ec)s?", symbol
     ):
         return {"micro": "u"}.get(spelled[1], spelled[1][:1]) + spelled[2]
     return symbol

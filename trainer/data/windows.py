@@ -9,6 +9,7 @@ import numpy as np
 
 from vpsvm.trainer.data import suffixes
 from vpsvm.trainer.data.archives import as_given
+from vpsvm.trainer.data.clocks import rises_evenly
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.explaining import explain
 from vpsvm.trainer.data.formats.variables import as_labels, as_vector, read_only_array
@@ -25,7 +26,6 @@ from vpsvm.trainer.data.tables.roles import (
     is_filled,
     is_like_samples,
     never_repeats,
-    rises_evenly,
 )
 from vpsvm.trainer.data.tables.table import NO_COLUMN, Columns, Request, Table
 from vpsvm.trainer.data.wording import counted, listed

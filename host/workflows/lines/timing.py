@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from vpsvm.trainer.data.clocks import rises_evenly
 from vpsvm.trainer.data.tables.names import mentions_time
-from vpsvm.trainer.data.tables.roles import rises_evenly
 from vpsvm.trainer.data.timing import Timing, find_timing
 from vpsvm.trainer.data.units import seconds_per, split_unit
 from vpsvm.trainer.support.arrays import Floats, Ints

@@ -1,6 +1,6 @@
 """Times without a unit, second clocks and counters."""
 
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime, time, timedelta
 
 import numpy as np
 import pytest
@@ -32,6 +32,14 @@ def columns(header, *values):
 
 def clock(seconds):
     return [f"09:26:{53 + second:06.3f}" for second in seconds]
+
+
+MOMENTS = [datetime(2024, 12, 31, 23, 59, 59, 500_000) + timedelta(seconds=t) for t in TIMES]
+
+
+def stamps(form):
+    """As `strftime` does, with `ms` for the milliseconds."""
+    return [form.format(t, t=t, ms=t.microsecond // 1000) for t in MOMENTS]
 
 
 CLOCKS = {
@@ -71,6 +79,24 @@ CLOCKS = {
     ),
     "bursts without repeats": columns("time (s),a,b", N // 5 * 0.02 + N % 5 * 1e-4, None),
     "a rate and bursts": "# fs = 250\n" + columns("time,a,b", clock(N // 10 * 0.04), None),
+    "a loop's iterations": columns("loopIteration,time,a,b", N * 4, TIMES, None),
+    "whole seconds beside an uptime": columns("unix,millis,a,b", EPOCH + N // 250, WAVERING, None),
+    "ROS 2": columns("stamp.sec,stamp.nanosec,a,b", EPOCH + N // 250, N % 250 * 4_000_000, None),
+    "a timeval": columns("tv_sec,tv_usec,a,b", 12 + N // 250, N % 250 * 4000, None),
+    "a fraction without a name": columns("", stamps("{:%s,%f}"), None),
+    "milliseconds beside a date": columns("date,time,ms,a,b", stamps("{:%F,%T},{ms}"), None),
+    "hours beside a date": columns("date,hour,min,sec,a,b", stamps("{:%F,%H,%M,%S.%f}"), None),
+    "a calendar": columns(
+        "Day,Month,Year,Hour,Minute,Second,Millis,a,b", stamps("{:%d,%m,%Y,%H,%M,%S},{ms}"), None
+    ),
+    "MATLAB's clock": columns("", stamps("{:%Y,%m,%d,%H,%M,%S.%f}"), None),
+    "no padding": columns("time,a,b", stamps("{:%F} {t.hour}:{t.minute}:{t.second}:{ms}"), None),
+    "four digits after a colon": columns("time,a,b", stamps("{:%T}:{ms:03}0"), None),
+    "dots": columns("time,a,b", stamps("{:%H.%M.%S}.{ms:03}"), None),
+    "dots after a date": columns("time,a,b", stamps("{:%FT%H.%M.%S}.{ms:03}"), None),
+    "as a file's name": columns("time,a,b", stamps("{:%Y%m%d_%H%M%S.%f}"), None),
+    "digits alone": columns("time,a,b", stamps("{:%Y%m%d%H%M%S}{ms:03}"), None),
+    "ctime": columns("time,a,b", stamps("{:%a %b %e %T.%f %Y}"), None),
 }
 
 
@@ -189,6 +215,75 @@ def test_many_written_times(tmp_path, form):
     signal = np.tile(SIGNAL, (3, 1))
     path = saved(tmp_path / "r.csv", "when,a,b\n" + lines(sampled(stamps, signal)))
     assert_clean_recording(recording(path), signal)
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "hours"),
+    [("year,month,day,hour", "%Y,%m,%d,%H", 1), ("year,month,day", "%Y,%m,%d", 24)],
+)
+def test_a_slow_logger_with_a_calendar(tmp_path, header, form, hours):
+    moments = [datetime(2024, 2, 20) + timedelta(hours=hours * n) for n in range(500)]
+    text = columns(f"{header},a,b", [f"{moment:{form}}" for moment in moments], None)
+    found = recording(saved(tmp_path / "r.csv", text))
+    assert (found.rate, found.start) == (1 / (3600 * hours), moments[0])
+    np.testing.assert_allclose(found.signal, SIGNAL, atol=1e-6)
+
+
+def test_a_count_after_whole_seconds_is_no_fraction(tmp_path):
+    text = columns("unix,sample,a,b", EPOCH + N // 50, N % 50, None)
+    assert recording(saved(tmp_path / "r.csv", text)).rate == 50
+
+
+def test_a_few_whole_seconds_show_the_rate(tmp_path):
+    text = columns("time,a,b", clock((N + 37) // 100), None)
+    assert recording(saved(tmp_path / "r.csv", text)).rate == 100
+
+
+def test_a_clock_that_starts_again_parts_the_file(tmp_path, caplog):
+    path = saved(tmp_path / "r.csv", columns("millis,a,b", 1203 + N % 300 * 4, None))
+    first, second = read_recordings(path, multichannel=True)
+    assert_clean_recording(first, SIGNAL[:300])
+    assert_clean_recording(second, SIGNAL[300:])
+    assert "row 302, column 1 (millis): the clock starts again" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "times",
+    [np.roll(N, 100) * 4, np.where(N == 300, 12, N * 4), np.where(N == 300, 9000, N * 4)],
+    ids=["blocks out of order", "too small", "too large"],
+)
+def test_a_wrong_time_is_no_restart(tmp_path, times):
+    path = saved(tmp_path / "r.csv", columns("millis,a,b", times, None))
+    assert "out of order" in refusal(recording, path)
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "sensors"),
+    [
+        ("time,channel,value", "{t},{sensor},{value}", "ab"),
+        ("time,sensor_id,value", "{t},{sensor},{value}", "12"),
+        ("time,quantity,value", "{t},{sensor},{value}", "ab"),
+    ],
+)
+def test_sensors_that_take_turns_are_parted(tmp_path, header, form, sensors):
+    rows = [
+        form.format(t=t, sensor=sensor, value=value)
+        for t, values in zip(TIMES, SIGNAL, strict=True)
+        for sensor, value in zip(sensors, values, strict=True)
+    ]
+    found = recording(saved(tmp_path / "r.csv", "\n".join([header, *rows])))
+    assert_clean_recording(found)
+    assert found.channels == tuple(f"{sensor} value" for sensor in sensors)
+
+
+def test_tagged_lines_are_parted(tmp_path):
+    rows = [[tag, t, x, 1] for t, *xs in sampled() for tag, x in zip("AG", xs, strict=True)]
+    assert_clean_recording(recording(saved(tmp_path / "r.txt", lines(rows)), channel="A 0,G 0"))
+
+
+def test_a_remark_that_alternates_parts_nothing(tmp_path):
+    text = columns("time,a,b,note", TIMES, None, ["even", "odd"] * 250)
+    assert_clean_recording(recording(saved(tmp_path / "r.csv", text)))
 
 
 def named_columns(**named):

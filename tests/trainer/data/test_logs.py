@@ -60,6 +60,9 @@ STAMPED = {
     "two clocks": log("{clock} -> {ms},{},{}"),
     "pairs without marks": log("millis {ms} a {} b {}"),
     "Teleplot": log("{clock} -> >a:{}\n{clock} -> >b:{}"),
+    "Teleplot with times": log(">a:{ms}:{}\n>b:{ms}:{}"),
+    "Gulf Coast": ";Title, X16-1D\n;SampleRate, 250,Hz\n;Headers, time,Ax,Ay\n"
+    + interrupted(log("{t},{},{}"), ";Vbat 1444 mv\n"),
     "a stated rate": "Accelerometer sample rate = 250.00 Hz\n\nX\tY\n" + log("{}\t{}"),
     "a terminator": "time,a,b;\n" + log("{t},{},{};"),
     "JSON in a text file": log('{{"t": {t}, "a": {}, "b": {}}}'),
@@ -285,3 +288,10 @@ def test_named_numbers_that_may_have_decimal_commas_are_warned_of(tmp_path, capl
     text = log("x: {0:.2f} y: {1:.2f}").replace(".", mark)
     read_recordings(saved(tmp_path / "log.txt", text), ReadOptions(rate=RATE))
     assert ("If those are decimal commas" in caplog.text) == warned
+
+
+def test_whole_numbers_after_a_comma_and_a_space(tmp_path):
+    counts = (SIGNAL * 1000).round().astype(int)
+    found = recording(saved(tmp_path / "r.csv", "millis, a, b\n" + log("{ms}, {}, {}", counts)))
+    assert_clean_recording(found, counts)
+    assert found.channels == ("a", "b")

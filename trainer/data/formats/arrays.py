@@ -8,14 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from vpsvm.trainer.data.annotations import UNNAMED_EVENT, Annotations, Scale, label_runs
-from vpsvm.trainer.data.clocks import Tick, counted_steps, unwrapped
+from vpsvm.trainer.data.clocks import Tick, counted_steps, rises_evenly, unwrapped
 from vpsvm.trainer.data.explaining import Role, explain
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
 from vpsvm.trainer.data.formats.variables import Array, as_labels, as_vector, read_variables
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.frames import table_of
-from vpsvm.trainer.data.tables.roles import rises_evenly
 from vpsvm.trainer.data.tables.table import HEAD_ROWS, NO_COLUMN, Table
 from vpsvm.trainer.data.timing import Timing, find_timing, required_tick
 from vpsvm.trainer.data.units import split_unit

@@ -9,13 +9,14 @@ from functools import partial
 import numpy as np
 
 from vpsvm.trainer.data.annotations import label_runs
-from vpsvm.trainer.data.clocks import Tick, counted_steps, unwrapped, usual_step
+from vpsvm.trainer.data.clocks import Tick, counted_steps, restarts, unwrapped, usual_step
 from vpsvm.trainer.data.explaining import explain
 from vpsvm.trainer.data.formats.base import Channel, SignalFile
 from vpsvm.trainer.data.formats.joining import join_sensors
 from vpsvm.trainer.data.formats.series_roles import Roles, find_roles, named_tick, report, revised
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables.cells import is_missing
+from vpsvm.trainer.data.tables.clock_parts import Clock
 from vpsvm.trainer.data.tables.labels import read_labels, read_names
 from vpsvm.trainer.data.tables.numbers import is_number
 from vpsvm.trainer.data.tables.settings import stated_rates, stated_start, stated_units
@@ -81,7 +82,7 @@ class _Series:
         if self.roles.group is not None:
             parts = _rows_of_each(read_names(self._table, self._columns, self.roles.group))
         else:
-            parts = {str(number): rows for number, rows in enumerate(self._takes(), 1)}
+            parts = {str(n): rows for n, rows in enumerate(self._takes() or self._runs(), 1)}
         if len(parts) < 2:
             return [self.whole()]
         return [replace(self._joined(rows), part=name) for name, rows in parts.items()]
@@ -89,6 +90,10 @@ class _Series:
     def whole(self) -> SignalFile:
         """Return all rows as one recording."""
         return self._joined(slice(None))
+
+    @property
+    def _clock(self) -> Clock:
+        return self.roles.clock or Clock()
 
     def _unseen(self) -> list[int]:
         """Return the named columns that are empty in the head."""
@@ -98,11 +103,13 @@ class _Series:
         ]
 
     def _read(self) -> None:
-        roles = self.roles
-        written = [column for column in roles.clock if self._table.kinds[column] == "time"]
+        roles, clock = self.roles, self._clock
+        written = list(clock.written)
         is_iso = len(written) == 1 and is_iso_date(self._table.head[0][written[0]])
         dates, written = (written, []) if is_iso else ([], written)
-        self._numeric = sorted({*roles.channels, *roles.clock, *_some(roles.counter)} - {*written})
+        self._numeric = sorted(
+            {*roles.channels, *clock.columns, *_some(roles.counter)} - {*written}
+        )
         texts = [*written, *_some(roles.label, roles.group, roles.stream), *self._unseen()]
         self._columns = self._table.read(
             Request(self._numeric, [*dict.fromkeys(texts)], gaps=True, dates=dates)
@@ -126,15 +133,33 @@ class _Series:
     def _read_times(self) -> Floats | None:
         if not (clock := self.roles.clock):
             return None
-        if self._table.kinds[clock[0]] != "time":
-            return unwrapped(self._values[clock[0]])
-        self._tick = Tick(1, "dates or times of day")
-        explain(self._table.path, self._table.title(clock[0]), "time", self._tick.reason)
-        if clock[0] in self._values:
-            return self._values[clock[0]]
-        parts = [self._columns.texts[at].tolist() for at in clock]
+        if not clock.is_in_seconds:
+            return unwrapped(self._values[clock.columns[0]])
+        is_split = len(clock.columns) > 1
+        self._tick = Tick(1, "a part of the clock" if is_split else "dates or times of day")
+        for column in clock.columns:
+            explain(self._table.path, self._table.title(column), "time", self._tick.reason)
+        written = self._written_times(clock.written) if clock.written else None
+        return clock.times(written, self._values.__getitem__)
+
+    def _written_times(self, columns: tuple[int, ...]) -> Floats:
+        if columns[0] in self._values:
+            return self._values[columns[0]]
+        parts = [self._columns.texts[at].tolist() for at in columns]
         cells = list(map(" ".join, zip(*parts, strict=True))) if parts[1:] else parts[0]
-        return parse_times(cells, self._place(clock[0], slice(None)))
+        return parse_times(cells, self._place(columns[0], slice(None)))
+
+    def _runs(self) -> list[Ints]:
+        """Return the stretches between the restarts of the clock, if it has any."""
+        if self._times is None or self._options.sort_times or self.roles.stream is not None:
+            return []
+        if not len(starts := restarts(self._times, SHORTEST_TAKE)):
+            return []
+        log.warning(
+            f"{self._time_place(slice(None))(starts[0])}: the clock starts again, as after a "
+            f"reset, which parts the file into {len(starts) + 1:,} recordings."
+        )
+        return np.split(np.arange(len(self._times)), starts)
 
     def _takes(self) -> list[Ints]:
         """Return the blocks between blank lines, if they are takes such as gestures."""
@@ -210,12 +235,11 @@ class _Series:
         """Go by the clock; but by the counter, if the rate is known and the clock is too rough."""
         if self._times is None or count < 2:
             return self._counted(Timing(self._rate or 0, np.arange(count)), rows)
-        clock, times = self.roles.clock[0], self._times[rows]
-        place = self._place(clock, rows)
+        times, place = self._times[rows], self._time_place(rows)
         if np.isnan(times.min()):
             where = place(int(np.argmax(np.isnan(times))))
             raise InputError(f"{where}: the time is missing. Fill it in, or delete the row.")
-        seconds = self._seconds_per_tick(clock, times)
+        seconds = self._seconds_per_tick(times)
         timing = find_timing(times if seconds == 1 else times * seconds, self._rate, place)
         return self._counted(timing, rows) if timing.is_rough and self._rate else timing
 
@@ -232,9 +256,9 @@ class _Series:
             return timing
         return replace(timing, samples=np.append(0, np.cumsum(steps)))
 
-    def _seconds_per_tick(self, clock: int, times: Floats) -> float:
+    def _seconds_per_tick(self, times: Floats) -> float:
         if self._tick is None:
-            table = self._table
+            table, clock = self._table, self._clock.columns[0]
             self._tick = named_tick(table, clock) or required_tick(
                 times,
                 table.keys[clock],
@@ -251,15 +275,19 @@ class _Series:
         if self._times is None or self._tick is None:
             return stated
         seconds = self._times[rows][0] * self._tick.seconds
-        is_written = self._table.kinds[self.roles.clock[0]] == "time"
+        is_written = self._clock.written or len(self._clock.fields) > 1
         with suppress(ValueError, OverflowError, OSError):
             moment = datetime.fromtimestamp(seconds, UTC)
             if not is_written:
                 return moment if 1989 <= moment.year < 2050 else stated
             if 0 <= seconds < 2 * DAY:  # Within the first hour, it is likely an uptime.
                 return moment.time() if seconds >= 3600 else stated
-            return moment.replace(tzinfo=None)
+            is_dated = self._clock.written or "year" in self._clock.fields
+            return moment.replace(tzinfo=None) if is_dated else stated
         return stated
+
+    def _time_place(self, rows: Rows) -> Callable[[int], str]:
+        return self._place(self._clock.columns[0], rows)
 
     def _place(self, column: int, rows: Rows) -> Callable[[int], str]:
         return lambda index: self._table.place(self._columns.rows[rows][index], column)

@@ -6,25 +6,25 @@ from itertools import pairwise
 
 import numpy as np
 
-from vpsvm.trainer.data.clocks import Tick, counted_steps, find_tick, usual_step
+from vpsvm.trainer.data.clocks import Tick, counted_steps, find_tick, rises_evenly, usual_step
 from vpsvm.trainer.data.explaining import Role, explain
 from vpsvm.trainer.data.options import ReadOptions
 from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.clock_parts import Clock
 from vpsvm.trainer.data.tables.roles import (
     FEW_CHANNELS,
-    clock_columns,
     counter_columns,
+    first_clock,
     is_filled,
     numeric_clocks,
-    rises_evenly,
+    stream_column,
 )
 from vpsvm.trainer.data.tables.table import Table
-from vpsvm.trainer.data.tables.times import parse_times
 from vpsvm.trainer.data.timing import DAY
 from vpsvm.trainer.data.units import seconds_per, split_unit
 from vpsvm.trainer.data.wording import counted, listed
 from vpsvm.trainer.support.arrays import Floats
-from vpsvm.trainer.support.errors import InputError, require
+from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.progress import log
 
 _CALENDAR_SECONDS = {"date": DAY, "day": DAY, "month": 30.4375 * DAY, "year": 365.25 * DAY}
@@ -41,8 +41,7 @@ _NO_NUMBERS: tuple[Role, str] = ("left out", "it holds no numbers")
 class Roles:
     """The columns of a table by what they hold."""
 
-    clock: tuple[int, ...]
-    """The column of times, or those of the date and the time of day; or none."""
+    clock: Clock | None
     counter: int | None
     label: int | None
     group: int | None
@@ -66,13 +65,15 @@ def find_roles(table: Table, options: ReadOptions, stated: float | None) -> list
     group = table.group_column(options.group_column, finest=True)
     if group is not None and len(table.head) > 1 and table.counts_rows(group):
         group = None  # Loggers call each row a record.
-    stream = next((at for at in table.named(names.STREAM) if table.kinds[at] == "text"), None)
-    label, group, stream = (None if at in ignored else at for at in (label, group, stream))
-    taken = {label, group, stream, *ignored}
-    first = tuple(at for at in clock_columns(table) if at not in taken)
-    singles = [*table.of_kind("time"), *numeric_clocks(table)]
-    clocks = [first] * bool(first) + [(at,) for at in singles if at not in {*taken, *first}]
-    counters = [at for at in counter_columns(table) if at not in taken and (at,) not in clocks]
+    label, group = (None if at in ignored else at for at in (label, group))
+    taken = {label, group, *ignored}
+    clocks = [first] if (first := first_clock(table)) and taken.isdisjoint(first.columns) else []
+    taken |= {at for clock in clocks for at in clock.columns}
+    singles = [at for at in (*table.of_kind("time"), *numeric_clocks(table)) if at not in taken]
+    clocks += [Clock.of(table, at) for at in singles]
+    stream = stream_column(table, next(iter(clocks), None), taken)
+    taken |= {*singles, stream}
+    counters = [at for at in counter_columns(table) if at not in taken]
     others = _bookkeeping(table, clocks, counters)
     others |= dict.fromkeys(ignored, ("left out", "by --ignore-columns"))
     taken |= {*others}
@@ -85,15 +86,15 @@ def find_roles(table: Table, options: ReadOptions, stated: float | None) -> list
         f"{table.path} has {counted(len(table.head), 'row')} of {len(channels):,} values. "
         "Put each channel of a recording in a column, or use --recipe windows.",
     )
-    roles = Roles((), counters[-1] if counters else None, label, group, stream, channels, others)
+    roles = Roles(None, counters[-1] if counters else None, label, group, stream, channels, others)
     if not clocks or options.force_rate:
         return [roles]
-    starts = sorted(clock[0] for clock in clocks)
+    starts = sorted(clock.columns[0] for clock in clocks)
     shares = [[at for at in channels if a < at < b] for a, b in pairwise([*starts, table.width])]
     is_repeated = len({table.keys[at].rstrip("0123456789") for at in starts}) == 1 < len(starts)
     if is_repeated and all(shares) and sum(map(len, shares)) == len(channels):
         pairs = zip(starts, shares, strict=True)
-        return [replace(roles, clock=(at,), channels=own) for at, own in pairs]
+        return [replace(roles, clock=Clock.of(table, at), channels=own) for at, own in pairs]
     return [
         _with_best_clock(table, roles, clocks, stated)
         if clocks[1:]
@@ -111,11 +112,9 @@ def named_tick(table: Table, column: int) -> Tick | None:
 
 def revised(table: Table, roles: Roles, values: dict[int, Floats]) -> Roles:
     """Judge again by whole columns, which alone tell a slow signal from a clock or a counter."""
-    clock = roles.clock[0] if roles.clock else None
-    if clock is not None and not names.mentions_time(table.heading(clock)):
-        if table.kinds[clock] == "number":
-            roles = _without_false_clock(roles, clock, values[clock])
-        clock = clock if roles.clock else None
+    bare = roles.clock.columns[0] if roles.clock and not roles.clock.is_in_seconds else None
+    if bare is not None and not names.mentions_time(table.heading(bare)):
+        roles = _without_false_clock(roles, bare, values[bare])
     for column in roles.channels:
         heading, own = table.heading(column), values[column]
         is_signal = split_unit(heading)[1] or _SIGNAL.fullmatch(table.keys[column])
@@ -124,7 +123,7 @@ def revised(table: Table, roles: Roles, values: dict[int, Floats]) -> Roles:
         if _counts(own, is_named=bool(heading) and names.mentions_counting(heading)):
             role = _COUNTER
             roles = replace(roles, counter=column if roles.counter is None else roles.counter)
-        elif clock is not None and _keeps_time(own, values.get(clock)):
+        elif roles.clock and _keeps_time(heading, own, values.get(roles.clock.columns[0])):
             role = ("time", "a second clock: it keeps step with the first")
         elif names.is_bookkeeping(table.keys[column], table.keys):
             role = ("left out", "its name is that of a counter, or of a part of a clock")
@@ -136,16 +135,9 @@ def revised(table: Table, roles: Roles, values: dict[int, Floats]) -> Roles:
         log.info(f"{table.path}: column {table.title(column)} is no channel, as {role[1]}")
         channels = [at for at in roles.channels if at != column]
         roles = replace(roles, channels=channels, others=roles.others | {column: role})
-    if (
-        clock is not None
-        and table.kinds[clock] == "number"
-        and _may_be_measured(table.heading(clock))
-    ):
-        roles = _spared(table, roles, clock, "it rises evenly, and is taken for the time")
-    if (
-        clock is not None
-        and sum(bool(_PACKED.fullmatch(table.keys[at])) for at in roles.channels) > 3
-    ):
+    if roles.clock and bare is not None and _may_be_measured(table.heading(bare)):
+        roles = _spared(table, roles, bare, "it rises evenly, and is taken for the time")
+    if roles.clock and sum(bool(_PACKED.fullmatch(table.keys[at])) for at in roles.channels) > 3:
         log.warning(
             f"{table.path}: each row seems to hold a packet of samples, which are read as that "
             "many channels. Write one sample in each row."
@@ -173,7 +165,7 @@ def report(table: Table, everyone: list[Roles]) -> None:
     named: tuple[tuple[int | None, Role], ...]
     named = ((roles.label, "label"), (roles.group, "group"), (roles.stream, "group"))
     found |= {at: (role, "by its name or an option") for at, role in named if at is not None}
-    clocks = {at for each in everyone for at in each.clock}
+    clocks = {at for each in everyone if each.clock for at in each.clock.columns}
     unused = [at for at in range(table.width) if at not in {*found, *clocks}]
     for column in sorted({*range(table.width)} - clocks):
         explain(table.path, table.title(column), *found.get(column, _NO_NUMBERS))
@@ -185,15 +177,15 @@ def report(table: Table, everyone: list[Roles]) -> None:
 
 
 def _bookkeeping(
-    table: Table, clocks: list[tuple[int, ...]], counters: list[int]
+    table: Table, clocks: list[Clock], counters: list[int]
 ) -> dict[int, tuple[Role, str]]:
     found: dict[int, tuple[Role, str]] = {}
     for column in range(table.width):
         # Some oscilloscopes list their settings to the left of the times, and logs their subject.
-        is_before = bool(clocks) and column < clocks[0][0]
+        is_before = bool(clocks) and column < min(clocks[0].columns)
         is_before &= table.kinds[column] != "text" or not all(row[column] for row in table.head)
         is_fixed = not table.header and len(set(table.values(column))) == 1
-        if any(column in clock for clock in clocks):
+        if any(column in clock.columns for clock in clocks):
             found[column] = ("time", "a clock that is not used")
         elif column in counters:
             found[column] = _COUNTER
@@ -212,41 +204,33 @@ def _bookkeeping(
 
 
 def _with_best_clock(
-    table: Table, roles: Roles, clocks: list[tuple[int, ...]], stated: float | None
+    table: Table, roles: Roles, clocks: list[Clock], stated: float | None
 ) -> Roles:
     """Take the steadiest: a sensor's own clock, rather than the time at which its data arrived."""
     signals = [table.heading(at) for at in roles.channels]
-    heads = {clock: times for clock in clocks if len(times := _head_times(table, clock)) > 2}
-    rates: dict[tuple[int, ...], float] = {}
-    for clock, times in heads.items():
-        tick = Tick(1, "") if table.kinds[clock[0]] == "time" else named_tick(table, clock[0])
-        tick = tick or find_tick(times, table.keys[clock[0]], signals, None)
-        if tick and not tick.is_guess and len(set(times)) > 10 and (step := usual_step(times)):
-            rates[clock] = 1 / (step * tick.seconds)
-
-    def unsteadiness(clock: tuple[int, ...]) -> float:
-        steps = np.diff(heads.get(clock, [0, 0]))
+    by_column = {clock.columns[0]: clock for clock in clocks}
+    rates: dict[int, float] = {}
+    unsteadiness = dict.fromkeys(by_column, 1.0)
+    for at, clock in by_column.items():
+        if len(times := clock.head_times(table)) < 3:
+            continue
+        steps = np.diff(times)
         usual = np.median(steps)
-        return round(float(np.mean(np.abs(steps - usual) >= 0.1 * usual)), 1)
-
-    best = min(clocks, key=lambda clock: (unsteadiness(clock), clock not in rates))
-    for clock, rate in rates.items():
-        if best in rates and abs(rate / rates[best] - 1) > (0.25 if unsteadiness(clock) else 0.02):
+        unsteadiness[at] = round(float(np.mean(np.abs(steps - usual) >= 0.1 * usual)), 1)
+        tick = Tick(1, "") if clock.is_in_seconds else named_tick(table, at)
+        tick = tick or find_tick(times, table.keys[at], signals, None)
+        if tick and not tick.is_guess and len(set(times)) > 10 and (step := usual_step(times)):
+            rates[at] = 1 / (step * tick.seconds)
+    best = min(by_column, key=lambda at: (unsteadiness[at], at not in rates))
+    for at, rate in rates.items():
+        if best in rates and abs(rate / rates[best] - 1) > (0.25 if unsteadiness[at] else 0.02):
             log.warning(
-                f"{table.path}: column {table.title(best[0])} gives {rates[best]:.4g} Hz and is "
-                f"used, but column {table.title(clock[0])} gives {rate:.4g} Hz. If that is right, "
+                f"{table.path}: column {table.title(best)} gives {rates[best]:.4g} Hz and is "
+                f"used, but column {table.title(at)} gives {rate:.4g} Hz. If that is right, "
                 "name the first with --ignore-columns."
             )
-    return replace(roles, clock=best, rough_rate=stated or next(iter(rates.values()), None))
-
-
-def _head_times(table: Table, clock: tuple[int, ...]) -> Floats:
-    if table.kinds[clock[0]] != "time":
-        return np.array(table.values(clock[0]))
-    try:
-        return parse_times([" ".join(row[at] for at in clock) for row in table.head], str)
-    except InputError:
-        return np.empty(0)
+    rough_rate = stated or next(iter(rates.values()), None)
+    return replace(roles, clock=by_column[best], rough_rate=rough_rate)
 
 
 def _without_false_clock(roles: Roles, column: int, values: Floats) -> Roles:
@@ -254,9 +238,9 @@ def _without_false_clock(roles: Roles, column: int, values: Floats) -> Roles:
     steps = np.diff(values)
     is_counted = counted_steps(values) is not None
     if is_counted and (np.median(steps) == 1 or (steps.min() < 0 and np.ptp(values) < 2**15)):
-        return replace(roles, clock=(), counter=column, others=roles.others | {column: _COUNTER})
+        return replace(roles, clock=None, counter=column, others=roles.others | {column: _COUNTER})
     if (steps < 0).sum() > max(len(steps) / 20, 2):
-        return replace(roles, clock=(), channels=sorted([column, *roles.channels]))
+        return replace(roles, clock=None, channels=sorted([column, *roles.channels]))
     return roles
 
 
@@ -272,8 +256,10 @@ def _counts(values: Floats, *, is_named: bool) -> bool:
     return bool(could_be) and counted_steps(values) is not None
 
 
-def _keeps_time(values: Floats, clock: Floats | None) -> bool:
+def _keeps_time(heading: str, values: Floats, clock: Floats | None) -> bool:
     """Tell whether values only rise, as a Unix time or by as much as the clock in another unit."""
+    if names.mentions_time(heading) and values[-1] > values[0] and np.diff(values).min() >= 0:
+        return True
     if not values[15] > values[0] or np.mean(np.diff(values) >= 0) < 0.99:
         return False
     if clock is None or not (span := clock[-1] - clock[0]) > 0:

@@ -15,7 +15,7 @@ from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.limits import MAX_MAGNITUDE
 
 _CONTROLS = "\0\v\f\x1a\x1c\x1d\x1e\x1f"
-_COMMENTS = ("#", "%", "//", "```")
+_COMMENTS = ("#", "%", ";", "//", "```")
 _MISSING = ("", "nan", "NaN", "NAN", "-nan", "NA", "N/A", "null")
 _WIDE = 24
 """From so many columns on, what pandas does for each column outweighs what it does for each row."""
@@ -76,7 +76,9 @@ def _is_irregular(text: str, delimiter: str, request: Request) -> bool:
     if any(mark in text for mark in _CONTROLS) or text.startswith("\ufeff"):
         return True
     # A comment is noticed by itself only if its first cell has to be a number.
-    may_be_comment = request.numbers[0] and any(m[0] in text and m in text for m in _COMMENTS)
+    may_be_comment = request.numbers[0] and any(
+        mark != delimiter and mark[0] in text and mark in text for mark in _COMMENTS
+    )
     return bool(may_be_comment) or (delimiter == " " and not text.isascii())
 
 

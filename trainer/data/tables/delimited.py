@@ -179,6 +179,7 @@ def _fitness(lines: Sequence[str], delimiter: str) -> tuple[int, bool]:
         return -1, False
     # Whether a lone 1,5 is one cell or two is for `_is_one_column` to say.
     cells = (cell for row in rows for cell in row if len(row) > 1 or "," not in cell)
+    cells = (cell for cell in cells if not cell.endswith(","))  # As spaces cut `1, 2`.
     splits = delimiter != " " and bool(rows) and all(len(row) > 1 for row in rows)
     # Spaces split at tabs too, and must not win by the 10 in a label such as `10 kg`.
     weight = 1 if delimiter == " " and all("\t" in line.strip() for line in lines) else 2

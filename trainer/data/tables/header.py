@@ -18,7 +18,7 @@ from vpsvm.trainer.data.units import is_voltage, seconds_per
 from vpsvm.trainer.support.errors import require
 from vpsvm.trainer.support.progress import log
 
-_COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|%|//|```)+ *")
+_COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|%|;|//|```)+ *")
 _OTHER_UNIT = re.compile(
     r"[(\[].*[)\]]|-*|m?g|m/\(?s.*|(deg|rad|°)/s|no_units|mmHg|°?C|%|Hz|[hms:.]+|a\.?u\.?|counts?"
 )
@@ -36,7 +36,8 @@ def is_comment(cells: Sequence[str]) -> bool:
     """Tell whether a row is a remark. A row of data whose label starts with # is none."""
     if not (marker := _COMMENT.match(cells[0])):
         return False
-    return cells[0] == "#" or marker[0].endswith("# ") or not any(map(is_value, cells[1:]))
+    is_plain = cells[0] == "#" or marker[0].endswith("# ") or marker[1] == ";"
+    return is_plain or not any(map(is_value, cells[1:]))
 
 
 def used_width(cells: Sequence[str]) -> int:

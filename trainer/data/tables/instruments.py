@@ -12,7 +12,15 @@ from vpsvm.trainer.data.tables.cells import is_value
 from vpsvm.trainer.data.tables.numbers import rough_value
 from vpsvm.trainer.data.tables.table import Layout, Row
 
-_NAME_LINES = {"channeltitle", "channelnames", "channels", "columns", "lead", "ableitung"}
+_NAME_LINES = {
+    "channeltitle",
+    "channelnames",
+    "channels",
+    "columns",
+    "headers",
+    "lead",
+    "ableitung",
+}
 
 
 def known_layout(above: Sequence[Row], layout: Layout) -> Layout | None:
@@ -105,7 +113,7 @@ def _named_in_settings(above: Sequence[Row], layout: Layout) -> Layout | None:
         re.split("[,;]", row.cells[0]) if len(row.cells) == 1 else row.cells for row in above
     ]
     last = settings[-1] if settings else [""]
-    ends_in_setting = last[0].endswith("=") or (layout.width == 1 and len(last) == 2)
+    ends_in_setting = last[0].endswith("=") or len(last) == layout.width + 1
     for key, *headings in settings if ends_in_setting else ():
         if names.key(key) in _NAME_LINES and not any(map(is_value, headings)):
             header = ("time", *headings) if len(headings) < layout.width else tuple(headings)

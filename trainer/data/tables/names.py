@@ -39,11 +39,14 @@ KNOWN = LABEL | GROUP | INDEX | SAMPLE | TIME | DATE | {"start", "end", "onset"}
 _CLOCK = re.compile(
     r".*(time|elapsed|epoc|tick|clock|millis|micros|zeit|temps|tiempo).*|ts|utc|unix"
 )
-_COUNTER = re.compile(r".*(seq|count|cnt|packet|package|pkt|frame|index|sample|num).*|nr?|no|i|k|")
+_COUNTER = re.compile(
+    r".*(seq|count|cnt|packet|package|pkt|frame|index|iter|sample|num).*|nr?|no|i|k|"
+)
 _BOOKKEEPING = re.compile(
     r"(header)?(seq|sequence|frame|subframe|packet)(no|nr|num|number|counter)?"
     r"|.*stamp(n|nano)?secs?|outputhz"
 )
+_SOURCE = re.compile(r"(sensor|device|node|channel|axis|imu|source|type|address)(id|name|no)?|id")
 _CALENDAR = frozenset({"year", "month", "day", "hour", "minute", "second"})
 _IDENTIFIER = re.compile(r".*([\W_][iI][dD]|[a-z]I[dD])", re.DOTALL)
 
@@ -68,13 +71,17 @@ def mentions_time(name: str) -> bool:
 def unit_in_name(name: str) -> float | None:
     """Return the seconds in the unit of `seconds_elapsed`, `timeMs` or `millis()`, or None."""
     words = re.findall(r"[A-Z]+(?![a-z])|[A-Zµ]?[a-z]+", name)
-    units = (seconds_per({"nanos": "ns"}.get(word.lower(), word)) for word in words)
-    return next(filter(None, units), None)
+    return next(filter(None, map(seconds_per, words)), None)
 
 
 def mentions_counting(name: str) -> bool:
     """Tell whether a column may number the rows, as `nSeq` or `PacketCounter` may."""
     return _COUNTER.fullmatch(key(name)) is not None
+
+
+def may_name_source(own: str) -> bool:
+    """Tell by its key a column that may say which sensor a row comes from."""
+    return _SOURCE.fullmatch(own) is not None
 
 
 def is_bookkeeping(own: str, keys: Collection[str]) -> bool:

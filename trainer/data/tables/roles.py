@@ -1,14 +1,16 @@
 """Tells the columns of times, row numbers and labels from those of samples."""
 
-from collections.abc import Sequence
-from itertools import takewhile
+from collections.abc import Collection, Sequence
+from itertools import pairwise, takewhile
 
 import numpy as np
 
+from vpsvm.trainer.data.clocks import only_rises, rises_evenly
 from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.clock_parts import Clock, find_split_clock
 from vpsvm.trainer.data.tables.numbers import rough_value
 from vpsvm.trainer.data.tables.table import Table
-from vpsvm.trainer.support.arrays import Floats
+from vpsvm.trainer.data.tables.times import has_hours
 
 FEW_CHANNELS = 16
 """More columns than this are taken for a window's samples, unless something says otherwise."""
@@ -20,29 +22,67 @@ _JUDGED_COLUMNS = 40
 _FEW_CLASSES = 10
 
 
-def rises_evenly(values: Sequence[float] | Floats, fewest_steps: int = 4) -> bool:
-    """Tell whether values go up as a clock's do, give or take jitter and gaps."""
-    steps = np.diff(values)
-    if len(steps) < fewest_steps or not (usual := np.median(steps)) > 0:
-        return False
-    return bool(np.mean(np.abs(steps - usual) <= 0.55 * usual) >= 0.8)
+def first_clock(table: Table) -> Clock | None:
+    """Return the likeliest clock."""
+    written = table.of_kind("time")
+    is_split = [has_hours(table.head[0][at]) for at in written[:2]] == [False, True]
+    written = written[: 1 + is_split]
+    if split := find_split_clock(table, tuple(written)):
+        return split
+    if written:
+        return Clock(tuple(written))
+    columns = numeric_clocks(table) or _unnamed_clock(table)
+    return Clock.of(table, columns[0]) if columns else None
 
 
-def clock_columns(table: Table) -> list[int]:
-    """Return the column of times, or those of the date and of the time of day."""
-    if written := table.of_kind("time"):
-        is_split = len(written) > 1 and ":" not in table.head[0][written[0]]
-        return written[: 1 + (is_split and table.head[0][written[1]].count(":") > 0)]
-    if named := numeric_clocks(table):
-        return named[:1]
-    # The heading may be missing, or in another language.
+def clock_columns(table: Table) -> tuple[int, ...]:
+    """Return the columns of `first_clock`."""
+    return clock.columns if (clock := first_clock(table)) else ()
+
+
+def _unnamed_clock(table: Table) -> list[int]:
+    """The heading may be missing, or in another language."""
     taken = {*counter_columns(table), *table.named(names.LABEL | names.GROUP)}
     filled = [at for at in table.of_kind("number") if at not in taken and is_filled(table, at)]
     if len(filled) < 2 or len(table.head) < _FEWEST_ROWS or table.counts_rows(filled[0]):
         return []
     values = table.values(filled[0])
+    if table.kinds[0] == "text" and table.width <= FEW_CHANNELS and (turn := turns(table, 0)):
+        values = values[::turn]
     are_labels_in_turn = _are_whole(values) and len(set(values)) < len(values)
     return filled[:1] if rises_evenly(values) and not are_labels_in_turn else []
+
+
+def stream_column(table: Table, clock: Clock | None, taken: Collection[int | None]) -> int | None:
+    """Return the column that names the sensor of each row, in a log of several."""
+    free = [at for at in range(table.width) if at not in taken]
+    texts = [at for at in free if table.kinds[at] == "text"]
+    if named := [at for at in texts if table.keys[at] in names.STREAM]:
+        return named[0]
+    if clock is None or table.width > _MOST_CHANNELS:
+        return None
+    # Under any other name, sensors that take turns show by sharing their times.
+    sources = [
+        at for at in free if names.may_name_source(table.keys[at]) and _alternates(table, at)
+    ]
+    others = (
+        [] if rises_evenly(clock.head_times(table)) else [at for at in texts if turns(table, at)]
+    )
+    return next(iter(sources + others), None)
+
+
+def turns(table: Table, column: int) -> int:
+    """Return how many values take strict turns in the head of a column, or 0 if they do not."""
+    cells = [row[column] for row in table.head]
+    count = len(set(cells))
+    is_strict = _alternates(table, column) and cells[count:] == cells[:-count]
+    return count if is_strict else 0
+
+
+def _alternates(table: Table, column: int) -> bool:
+    cells = [row[column] for row in table.head]
+    are_few = all(cells) and len(set(cells)) <= min(FEW_CHANNELS, len(cells) // _FEWEST_ROWS)
+    return are_few and 4 * sum(a != b for a, b in pairwise(cells)) > len(cells)
 
 
 def numeric_clocks(table: Table) -> list[int]:
@@ -53,7 +93,7 @@ def numeric_clocks(table: Table) -> list[int]:
         if names.is_time_name(heading) and table.keys[column] not in {"t", *names.DATE}:
             sure.append(column)
         # T is as often a temperature, a month may be part of a date, and RR (ms) is a signal.
-        elif (names.mentions_time(heading) and _only_rises(table.values(column))) or (
+        elif (names.mentions_time(heading) and only_rises(table.values(column))) or (
             not table.header and table.width <= _MOST_CHANNELS and _is_unix_time(table, column)
         ):
             likely.append(column)
@@ -135,16 +175,9 @@ def is_like_samples(table: Table, column: int) -> bool:
     return bool(is_near and wide <= 2 * narrow and len(set(beside)) <= 2 * len(set(own)))
 
 
-def _only_rises(values: Sequence[float]) -> bool:
-    """Tell whether values go up evenly, or at least in bursts as the times of arrival do."""
-    steps = np.diff(values)
-    in_bursts = len(steps) > 20 and np.mean(steps >= 0) > 0.97 and np.sum(steps > 0) > 2
-    return bool(in_bursts) or rises_evenly(values, 2)
-
-
 def _is_unix_time(table: Table, column: int) -> bool:
     first = rough_value(table.head[0][column]) or 0
-    return first > 6e8 and _only_rises(table.values(column))
+    return first > 6e8 and only_rises(table.values(column))
 
 
 def _are_whole(values: Sequence[float]) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 from vpsvm.trainer.data.tables import names
 from vpsvm.trainer.data.tables.cells import is_missing
 from vpsvm.trainer.data.tables.numbers import is_number, rough_value
-from vpsvm.trainer.data.tables.times import is_time
+from vpsvm.trainer.data.tables.times import is_packed_date, is_time
 from vpsvm.trainer.data.wording import listed
 from vpsvm.trainer.support.arrays import Floats, Ints
 from vpsvm.trainer.support.errors import InputError, require
@@ -254,7 +254,7 @@ def column_title(header: Sequence[str] | None, column: int) -> str:
 
 def _kind(cells: list[str]) -> Kind:
     if cells and is_number(cells[0]) and is_number(cells[-1]):
-        return "number"
+        return "time" if all(map(is_packed_date, cells)) else "number"
     present = [cell for cell in cells if not is_missing(cell)]
     if not present:
         return "empty"

@@ -11,7 +11,7 @@ from vpsvm.trainer.data.timing import DAY
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import InputError
 
-_CLOCK = r"(?:\d{1,4}:)?\d{1,4}:[0-5]\d(?:[.,]\d+|(?<=:\d\d:\d\d):\d{3})?"
+_CLOCK = r"\d{1,4}:\d{1,4}:[0-5]?\d(?:[.,:]\d+)?|\d{1,4}:[0-5]\d(?:[.,]\d+)?"
 _DATE = (
     r"\d{4}-\d\d(?!-)|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
     r"|\d\d?[- ][a-z]{3,9}[- ](?:\d{4}|\d\d)|[a-z]{3,9} \d\d?, \d{4}"
@@ -21,6 +21,19 @@ _TIME = re.compile(
     rf"(?:(?:T|,? )(?P<clock>{_CLOCK}) ?(?P<half>[ap]m)? ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d)?)?)['\]]?",
     re.ASCII | re.IGNORECASE,
 )
+_PACKED = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)([012]\d)([0-5]\d)([0-5]\d)\.?(\d{3})?")
+_OTHER_SPELLINGS = {
+    _PACKED: r"\1-\2-\3 \4:\5:\6.\g<7>0",
+    # As in the name of a file, which may hold no colon.
+    re.compile(
+        r"(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)[-T_ ](\d\d)[-_.:]?(\d\d)[-_.:]?(\d\d)(?:[-_.,](\d+))?Z?"
+    ): r"\1-\2-\3 \4:\5:\6.\g<7>0",
+    re.compile(r"(\d\d?)\.(\d\d)\.(\d\d)[.,](\d+)"): r"\1:\2:\3.\4",
+    # As C's `ctime` and Java's `Date` write.
+    re.compile(
+        r"[A-Z][a-z]{2} ([A-Z][a-z]{2}) +(\d\d?) ([\d:.]+)(?: [A-Z]{3,4}[\d+:-]*)? (\d{4})"
+    ): r"\2 \1 \4 \3",
+}
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)?", re.ASCII)
 _OF_DAY = re.compile(r"\d\d:\d\d:\d\d(\.\d{1,9})?", re.ASCII)
 _MONTH_FIRST = ("%m/%d/%Y", "%m/%d/%y")
@@ -32,7 +45,17 @@ _OTHER_ORDERS = (
 
 def is_time(cell: str) -> bool:
     """Tell whether a trimmed cell is shaped as a date, a time of day, or both."""
-    return _TIME.fullmatch(cell) is not None
+    return _match(cell) is not None
+
+
+def is_packed_date(cell: str) -> bool:
+    """Tell whether a number can be read as 20240131130000, with or without milliseconds."""
+    return _PACKED.fullmatch(cell) is not None
+
+
+def has_hours(cell: str) -> bool:
+    """Tell whether a date or time has the time of day."""
+    return bool((match := _match(cell)) and (match["elapsed"] or match["clock"]))
 
 
 def parse_times(cells: Sequence[str], place: Callable[[int], str]) -> Floats:
@@ -50,7 +73,7 @@ def parse_times(cells: Sequence[str], place: Callable[[int], str]) -> Floats:
             f"{place(index)}: {cells[index]!r} may have the day or the month first. "
             "Write the dates as 2024-01-31."
         )
-    if not re.search(_DATE, cells[0], re.IGNORECASE):  # Times of day may run past midnight.
+    if (first := _match(cells[0])) and not first["date"]:  # Times of day may run past midnight.
         steps = np.diff(complete[0], prepend=complete[0][0])
         return complete[0] + DAY * np.cumsum((steps > -DAY) & (steps < -0.9 * DAY))
     return complete[0]
@@ -66,6 +89,15 @@ def parse_date(cell: str, place: str) -> float:
     if not re.match(r"\d{4}", cell) or not len(seconds := _read([cell], _OTHER_ORDERS)):
         raise _not_a_time(cell, place)
     return float(seconds[0])
+
+
+def _match(cell: str) -> re.Match[str] | None:
+    if match := _TIME.fullmatch(cell):
+        return match
+    for spelling, plain in _OTHER_SPELLINGS.items() if len(cell) > 8 else ():
+        if other := spelling.fullmatch(cell):
+            return _TIME.fullmatch(other.expand(plain))
+    return None
 
 
 def _not_a_time(cell: str, place: str) -> InputError:
@@ -92,7 +124,7 @@ def _read(cells: Sequence[str], orders: tuple[str, ...]) -> Floats:
     """Return the seconds of the cells before the first that cannot be read."""
     seconds = np.empty(len(cells))
     for index, cell in enumerate(cells):
-        match = _TIME.fullmatch(cell)
+        match = _match(cell)
         midnight = _midnight(match["date"], orders) if match and match["date"] else 0.0
         if match is None or midnight is None:
             return seconds[:index]
@@ -113,9 +145,10 @@ def _midnight(date: str, orders: tuple[str, ...]) -> float | None:
 
 def _since_midnight(match: re.Match[str]) -> float:
     clock = match["elapsed"] or match["clock"] or "0:0"
-    parts = [float(part) for part in clock.replace(",", ".").split(":")]
-    if len(parts) == 4:  # Some phones put a colon before the milliseconds.
-        parts[2:] = [parts[2] + parts[3] / 1000]
+    digits = clock.replace(",", ".").split(":")
+    if len(digits) == 4:  # Some phones put a colon before the milliseconds, and do not pad them.
+        digits[2:] = [f"{digits[2]}.{digits[3]:0>3}"]
+    parts = list(map(float, digits))
     if len(parts) == 2:  # Hours and minutes after a date; alone, minutes and seconds.
         parts = [0, *parts] if match["elapsed"] else [*parts, 0]
     hours, minutes, seconds = parts
