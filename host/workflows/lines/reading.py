@@ -1,5 +1,6 @@
 """Turns the bytes of a serial port into samples, once it has learned the form of their lines."""
 
+import math
 import re
 import time
 from collections import deque
@@ -34,6 +35,8 @@ class Sample:
     arrival: float
     """Seconds on the host's clock."""
     line: Line
+    lost: int = 0
+    """How many before it, in all, came torn or garbled."""
 
 
 class LineReader:
@@ -58,6 +61,7 @@ class LineReader:
         self._parser: Iterator[Line | None] = iter(())
         self._text = ""
         self._has_words = False
+        self._lost = self._bad_before = 0
 
     def read(self) -> list[Sample]:
         """Wait a moment, and return the samples that have come."""
@@ -68,8 +72,15 @@ class LineReader:
         while self._waiting:
             arrival, self._text = self._waiting.popleft()
             if line := self._parse():
-                samples.append(Sample(arrival, line))
+                samples.append(Sample(arrival, line, self._count_lost()))
         return samples
+
+    def _count_lost(self) -> int:
+        """Bad lines in a row may all be of one sample."""
+        assert self._format is not None
+        self._lost += math.ceil((self.bad - self._bad_before) / len(self._format.parts))
+        self._bad_before = self.bad
+        return self._lost
 
     def _receive(self) -> None:
         received = b""

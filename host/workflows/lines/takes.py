@@ -25,6 +25,7 @@ from vpsvm.host.workflows.lines.timing import (
     silences,
 )
 from vpsvm.trainer.data.annotations import label_runs
+from vpsvm.trainer.data.clocks import restarts
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.data.tables.names import is_time_name
 from vpsvm.trainer.data.wording import counted
@@ -39,6 +40,8 @@ USUAL_BAUD = 115_200
 
 _TOLERATED_BAD = 0.01
 _TOLERATED_RATE_ERROR = 0.05
+_SHORTEST_RUN = 8
+"""Fewer samples between two falls of a clock are misprints, not a run between resets."""
 _SHORTEST_WORD_RUN = 3
 """A word behind fewer samples is noise, not a label."""
 
@@ -180,6 +183,7 @@ class _Kept:
 
     def __init__(self) -> None:
         self.arrivals, self.stamps, self.values = array("d"), array("d"), array("d")
+        self.lost = array("q")
         self.words: list[str] = []
 
     def __len__(self) -> int:
@@ -196,6 +200,7 @@ class _Kept:
                 return
             self.values.extend(values_of([sample], len(sample.line.cells))[0])
             self.stamps.append(seconds_of_stamp(sample.line.stamp))
+            self.lost.append(sample.lost)
             self.words.append(sample.line.word)
             self.arrivals.append(sample.arrival)  # Last, so that Ctrl-C leaves no half of a sample.
 
@@ -210,7 +215,9 @@ def _take(
     length = len(kept)
     require(length > 1, f"Nothing was recorded: {reason or 'the board is too slow for --seconds'}.")
     values = np.array(kept.values[: length * len(printed)]).reshape(length, -1)
-    arrivals = np.array(kept.arrivals)
+    # A line that came garbled took its time too.
+    sent = np.diff(kept.lost[:length], prepend=kept.lost[0]) + 1
+    arrivals = np.repeat(kept.arrivals, sent)
     measured = arrival_rate(arrivals)
     names, times = list(channel_names(printed)), np.array(kept.stamps[:length])
     if clock := find_clock(printed, values, stated or measured):
@@ -220,8 +227,11 @@ def _take(
         rate, source, places = timing.rate, "the board's clock", timing.samples
     elif rate := stated or measured or 0.0:
         source = "--rate" if stated else "the arrival of lines"
-        unheard = silences(arrivals, measured) * rate if measured else 0
+        unheard = silences(arrivals, measured)[sent.cumsum() - 1] * rate if measured else 0
         places = np.arange(length) + np.rint(unheard).astype(int)
+        for row in restarts(times, _SHORTEST_RUN).tolist():
+            log.warning(f"The board's clock starts again after {places[row] / rate:.1f} s.")
+            places[row:] += places[row] - places[row - 1] == 1  # No window may span a reset.
     else:
         raise InputError("The lines came all at once, so their rate is unknown. Give --rate.")
     if stated and measured and abs(measured / stated - 1) > _TOLERATED_RATE_ERROR:

@@ -1,6 +1,8 @@
 """`capture --lines`, against boards that print in every manner."""
 
+from contextlib import nullcontext
 from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -123,6 +125,36 @@ def test_unplugging_keeps_the_take_with_the_boards_own_rate_and_gaps(vpsvm, tmp_
     assert (recording.rate, recording.channels) == (62.5, ("ax", "ay", "az"))
     expected = np.where(np.arange(60)[:, None] == 40, np.nan, VALUES)
     np.testing.assert_allclose(recording.signal, expected, atol=1e-6)
+
+
+def test_garbled_lines_do_not_lower_the_rate(monkeypatch):
+    lines = ["0.5,0.2" if n % 5 == 2 else f"{n % 7},{n % 3},1" for n in range(400)]
+    now = [0.0]
+
+    class Paced(Script):
+        def read(self, size):
+            due = self.pieces[: round(now[0] * 100) - (len(lines) - len(self.pieces))]
+            del self.pieces[: len(due)]
+            return b"".join(due) if due or self.pieces else super().read(size)
+
+    port = Paced([])
+    port.pieces = [f"{line}\n".encode() for line in lines]
+    clock = SimpleNamespace(monotonic=lambda: now[0], sleep=lambda s: now.append(now.pop() + s))
+    for module in ("reading", "takes"):
+        monkeypatch.setattr(f"vpsvm.host.workflows.lines.{module}.time", clock)
+    monkeypatch.setattr("vpsvm.host.workflows.lines.takes.open_port", lambda *_: nullcontext(port))
+    take = capture_lines(60, port="COM7")
+    assert (take.recording.rate, take.bad) == (100, 80)
+
+
+def test_a_reset_is_named_and_leaves_a_gap(caplog):
+    rows = [f"{900 + 10 * (n % 40)},{x},{y},{z}" for n, (x, y, z) in enumerate(VALUES)]
+    with printing(["millis,ax,ay,az", *rows], 5000) as port:
+        signal = capture_lines(60, port=port, rate=100).recording.signal
+    assert "clock starts again" in caplog.text
+    is_gap = np.isnan(signal[:, 1])
+    np.testing.assert_array_equal(signal[~is_gap, 1:], VALUES)
+    assert is_gap[np.flatnonzero(~is_gap)[39] + 1]
 
 
 def test_labelled_takes_are_numbered_and_never_replaced(vpsvm, tmp_path):
