@@ -92,12 +92,12 @@ class FakeBoard:
             received = os.read(self._line, 4096) if waiting else b""
             self._program()
             before, elapsed = (now := time.monotonic()), now - before
-            if self.chip:
-                self.chip.send(received)
-                self.chip.run(min(elapsed, 0.1))
+            if chip := self.chip:  # A test may blank the board meanwhile.
+                chip.send(received)
+                chip.run(min(elapsed, 0.1))
                 with suppress(BlockingIOError):
-                    os.write(self._line, self.chip.output)
-                self.chip.output.clear()
+                    os.write(self._line, chip.output)
+                chip.output.clear()
 
     def _program(self):
         for upload in (*self.drive.glob("*.bin"), *self.folder.glob("swd.bin")):
