@@ -4,7 +4,9 @@ the rest, beside scikit-learn's isolation forest on the same features.
 python -m benchmarks.unknown
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from sklearn.ensemble import IsolationForest
@@ -62,7 +64,7 @@ def called_unknown(training: Sources, test: Sources, options: RecipeOptions) -> 
     """The guard does not depend on the classifier, so none is trained."""
     problem = pose_problem(training, None, options, "veb", 0, {})
     front_end, layout, rng = problem.front_end, problem.front_end.layout, np.random.default_rng(0)
-    guard = fit_guard(problem.rows, front_end, 0, enforced=True)
+    guard = fit_guard(problem, enforced=True)
     real = Dataset.join([front_end.windows(each) for each in conformed(front_end, test)]).windows
     some, seen = (
         layout.split(w)[0] for w in (rng.choice(real, _FAULTY_WINDOWS), problem.rows.windows)
@@ -72,6 +74,21 @@ def called_unknown(training: Sources, test: Sources, options: RecipeOptions) -> 
         name: float(np.mean(guard.novelty(windows, layout) > 1))
         for name, windows in {"real test windows": real, **spoiled}.items()
     }
+
+
+def clips_called_unknown(name: str) -> dict[str, float]:
+    """Spoil each recording, since the window of a clip holds none of its samples."""
+    training, test = (read_for_training(DATA / "sensors" / name / p) for p in ("train", "test"))
+    problem = pose_problem(training, "clips", RecipeOptions(), "veb", 0, {})
+    front_end, guard = problem.front_end, fit_guard(problem, enforced=True)
+    seen, rng = np.vstack([each.signal for each in training]).T[None], np.random.default_rng(0)
+    novelties = defaultdict(list)
+    for clip in test:
+        real = clip.signal.T[None]
+        for fault, signal in {"real test windows": real, **faults(real, seen, rng)}.items():
+            windows = front_end.windows(replace(clip, signal=signal[0].T)).windows
+            novelties[fault].extend(guard.novelty(windows, front_end.layout))
+    return {fault: float(np.mean(np.array(own) > 1)) for fault, own in novelties.items()}
 
 
 def one_class(training: Sources, test: Sources, options: RecipeOptions) -> Floats:
@@ -96,6 +113,7 @@ def main() -> None:
     columns = {
         f"{len(of_tables)} tables": {k: np.mean([t[k] for t in of_tables]) for k in of_tables[0]},
         **{name: called_unknown(*data) for name, data in sensors.items()},
+        "SpokenDigits, as clips": clips_called_unknown("SpokenDigits"),
     }
     print_table(
         ["called unknown, %", *columns],

@@ -38,14 +38,22 @@ def fold_guard(model: Model, units: Units | None) -> dict[str, Any] | None:
             "factors": rounded(factors * 2.0**shifts),
             "shifts": shifts,
         }
-    limit = model.guard.limit * len(channels) * rules.POINT_UNIT**2
+    decoys, in_all = model.guard.decoys, len(channels) * rules.POINT_UNIT**2
+    centers = [
+        np.vstack([own.centers, *(decoy.centers[index] for decoy in decoys)])
+        for index, own in enumerate(channels)
+    ]
     return {
         "channels": {
             **scaling,
             "axes": np.array([each.axes for each in channels]),
-            "centers": np.array([each.centers for each in channels]),
+            "centers": np.array(centers),
         },
-        "limit": round(min(limit, INT32_MAX)),
+        "clusters": len(channels[0].centers),
+        "decoy_clusters": len(decoys[0].centers[0]) if decoys else 0,
+        "ratios": [round(decoy.ratio * _ONE) for decoy in decoys],
+        "limit": round(min(model.guard.limit * in_all, INT32_MAX)),
+        "least_limit": rules.LEAST_LIMIT * in_all,
         "lags": [lag for lag in rules.LAGS if lag < length],
         "statistics": rules.STATISTICS,
         "most": rules.MAX_STATISTIC,

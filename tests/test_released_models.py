@@ -73,6 +73,12 @@ def test_a_released_guard_and_sharpness_mean_the_same():
     assert model.predict_proba(windows)[0, 1] == pytest.approx(0.999986, abs=1e-6)
 
 
+def test_a_released_decoy_means_the_same():
+    model = Model.load(RELEASED / "models-2" / "decoys.model.json")
+    white = np.random.RandomState(0).normal(0, 0.3, (1, 128))  # A stream that never changes.
+    assert model.guard.novelty(white, model.classifier.layout) == pytest.approx(1.2595, abs=1e-4)
+
+
 @pytest.mark.parametrize(
     "path", sorted(RELEASED.glob("estimators-*/*.pickle")), ids=lambda p: p.stem
 )

@@ -95,6 +95,35 @@ def test_short_windows_and_extreme_values_are_safe(arithmetic, length):
     assert arithmetic == "q15" or list(classes[60:]) == [UNKNOWN] * 2
 
 
+def muscles(seed, colour=0.3):
+    """Four channels of noise that is nearly white, and of any strength."""
+    rng = np.random.default_rng(seed)
+    white = rng.normal(size=(600, 4, 129))
+    signals = (white[:, :, 1:] - colour * white[:, :, :-1]) * 2 ** rng.uniform(-5, 1, (600, 1, 1))
+    return Dataset(signals.reshape(600, -1), signals[:, 0].std(axis=1) > 0.3)
+
+
+@arithmetics
+def test_noise_among_signals_as_wild_is_known_by_its_decoy(arithmetic):
+    model = train(muscles(0), options=RecipeOptions(window_channels=4), unknown=True, **QUICK)
+    real, noise = muscles(1).windows, 0.6 * np.random.default_rng(0).normal(size=(600, 512))
+    assert replace(model, guard=replace(model.guard, decoys=())).rejects(noise).mean() < 0.1
+    assert model.rejects(real).mean() < 0.05
+    assert model.rejects(noise).mean() > 0.9
+
+    code = generate(model, arithmetic=arithmetic)
+    inputs = code.interface.encode_windows(np.vstack([real, noise]))
+    novelty = model.guard.novelty(code.interface.decode_windows(inputs), model.classifier.layout)
+    clear = np.abs(novelty - 1) > 0.04
+    assert np.array_equal((on_host(code, inputs).classes == UNKNOWN)[clear], (novelty > 1)[clear])
+
+
+def test_a_class_that_is_white_noise_stays_known():
+    options = RecipeOptions(window_channels=4)
+    model = train(muscles(0, colour=0), options=options, unknown=True, **QUICK)
+    assert model.rejects(muscles(1, colour=0).windows).mean() < 0.05
+
+
 def test_a_rare_class_is_not_taken_for_strange():
     def table(seed):
         rows = bump_table(rows=8000, seed=seed)

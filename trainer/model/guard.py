@@ -2,16 +2,21 @@
 
 A classifier keeps only the features that tell its classes apart, and may be blind to hum or to a
 dead sensor. So the guard takes a few plain statistics of its own from each channel, and asks how
-far they lie from the nearest cluster of training windows.
+far they lie from the nearest cluster of training windows. Where real windows vary as much as
+muscles or speech do, a fault can lie within that distance. It is then known by lying nearer still
+to a decoy: a cluster of simulated faults.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.distances import squared_distances
 from vpsvm.trainer.support.errors import require
+from vpsvm.trainer.support.versions import added_in
 from vpsvm.trainer.svm.classifier import blocks
 from vpsvm.trainer.svm.layout import Layout
 
@@ -28,8 +33,13 @@ POINT_UNIT = 16
 MAX_AXIS_GAIN = 10
 """No direction is taken to vary by less than a tenth of an octave."""
 MAX_LIMIT = 10_000
+MAX_RATIO = 100
+LEAST_LIMIT = 4
+"""Within this squared distance of a real cluster no decoy counts, since rounding would decide."""
 _MAX_RADIUS = 2**14
 """Of a centre. No point lies farther out either, so the C's distances cannot overflow."""
+
+Matrix: TypeAlias = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -68,25 +78,42 @@ class Clusters:
     """Where one channel's statistics lay in training, in the integers that the C holds."""
 
     ranges: Ranges
-    axes: tuple[tuple[int, ...], ...]
+    axes: Matrix
     """Rows that make the spread within a cluster 1 in every direction, times `AXIS_UNIT`."""
-    centers: tuple[tuple[int, ...], ...]
+    centers: Matrix
     """Along those axes, times `POINT_UNIT`."""
 
     def __post_init__(self) -> None:
         require(
-            len(self.axes) == STATISTICS
-            and self.centers
-            and {len(row) for row in self.axes + self.centers} == {STATISTICS}
+            list(map(len, self.axes)) == [STATISTICS] * STATISTICS
             and np.linalg.norm(np.array(self.axes, float), 2) < (MAX_AXIS_GAIN + 1) * AXIS_UNIT
-            and np.linalg.norm(np.array(self.centers, float), axis=1).max() <= _MAX_RADIUS,
+            and _are_centers(self.centers),
             "the guard's clusters are out of shape or range",
         )
 
-    def distances(self, statistics: Floats) -> Floats:
-        """Return each row's squared distance from the nearest cluster."""
+    def distances(self, statistics: Floats, decoys: Sequence[Matrix]) -> Floats:
+        """Return the squared distance of each row from the nearest cluster, and then from the
+        nearest of each of `decoys`, in shape (1 + decoys, rows)."""
         points = statistics @ np.transpose(self.axes) / AXIS_UNIT
-        return squared_distances(points, np.array(self.centers) / POINT_UNIT).min(axis=1)
+        every = (np.array(centers) / POINT_UNIT for centers in (self.centers, *decoys))
+        return np.array([squared_distances(points, centers).min(axis=1) for centers in every])
+
+
+@dataclass(frozen=True)
+class Decoy:
+    """Where simulated faults of one kind lay."""
+
+    name: str
+    centers: tuple[Matrix, ...]
+    """For each channel, as its own clusters' are."""
+    ratio: float
+    """A window is unknown if its squared distance from these is so many times less."""
+
+    def __post_init__(self) -> None:
+        require(
+            1 <= self.ratio <= MAX_RATIO and all(map(_are_centers, self.centers)),
+            "a decoy of the guard is out of shape or range",
+        )
 
 
 @dataclass(frozen=True)
@@ -98,16 +125,33 @@ class Guard:
     """Of the squared distance, on average over the channels."""
     enforced: bool = False
     """Whether a window beyond the limit is labelled unknown, and not just warned of."""
+    decoys: tuple[Decoy, ...] = added_in(2, ())
 
     def __post_init__(self) -> None:
         require(0 < self.limit <= MAX_LIMIT, "the guard's limit is out of range")
-        require(len({len(each.centers) for each in self.channels}) == 1, "the guard is ragged")
+        require(
+            len({len(each.centers) for each in self.channels}) == 1
+            and len({len(own) for each in self.decoys for own in each.centers}) <= 1
+            and all(len(each.centers) == len(self.channels) for each in self.decoys),
+            "the guard is ragged",
+        )
 
     def novelty(self, windows: Floats, layout: Layout) -> Floats:
         """Return how strange each window is, where 1 is the limit."""
-        total = np.zeros(len(windows))
+        totals = np.zeros((1 + len(self.decoys), len(windows)))
         for block in blocks(len(windows)):
             signals = layout.split(windows[block])[0].swapaxes(0, 1)
-            for clusters, channel in zip(self.channels, signals, strict=True):
-                total[block] += clusters.distances(clusters.ranges.statistics(channel))
-        return total / (len(self.channels) * self.limit)
+            for index, (clusters, channel) in enumerate(zip(self.channels, signals, strict=True)):
+                decoys = [each.centers[index] for each in self.decoys]
+                totals[:, block] += clusters.distances(clusters.ranges.statistics(channel), decoys)
+        distance, *from_decoys = totals / len(self.channels)
+        limit = np.full(len(windows), self.limit)
+        for decoy, own in zip(self.decoys, from_decoys, strict=True):
+            limit = np.minimum(limit, np.maximum(decoy.ratio * own, LEAST_LIMIT))
+        return distance / limit
+
+
+def _are_centers(rows: Matrix) -> bool:
+    if {*map(len, rows)} != {STATISTICS}:
+        return False
+    return bool(np.linalg.norm(np.array(rows, float), axis=1).max() <= _MAX_RADIUS)

@@ -10,6 +10,7 @@ import numpy as np
 from vpsvm.trainer.data.dataset import Dataset
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.recipes.options import RecipeOptions as RecipeOptions
+from vpsvm.trainer.simulation.spoiling import FAULTS, Sensor
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.progress import track
 from vpsvm.trainer.svm.layout import Layout
@@ -73,6 +74,17 @@ class FrontEnd(ABC, Generic[Source]):
     def training_windows(self, sources: Sequence[Source], rng: np.random.Generator) -> Dataset:
         """Return the rows to fit, with any weights and augmented copies."""
         return Dataset.join([self.windows(source) for source in track(sources, "Cutting windows")])
+
+    def spoiled_windows(
+        self, sources: Sequence[Source], rows: Dataset, count: int, rng: np.random.Generator
+    ) -> dict[str, Floats]:
+        """Return `count` windows for each of `FAULTS`. The `rows` were cut from the `sources`."""
+        signals, extras = self.layout.split(rows.windows[rng.integers(len(rows), size=count)])
+        sensor = Sensor.of(signals.swapaxes(1, 2), rng)
+        return {
+            name: np.hstack([[fault(sensor, each.T).T.ravel() for each in signals], extras])
+            for name, fault in FAULTS.items()
+        }
 
 
 @dataclass(frozen=True, kw_only=True)

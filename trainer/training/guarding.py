@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,15 @@ from vpsvm.trainer.model.guard import (
     AXIS_UNIT,
     MAX_AXIS_GAIN,
     MAX_LIMIT,
+    MAX_RATIO,
     POINT_UNIT,
     STATISTICS,
     Clusters,
+    Decoy,
     Guard,
+    Matrix,
     Ranges,
 )
-from vpsvm.trainer.recipes.base import FrontEnd
 from vpsvm.trainer.support.arrays import Bools, Floats, Ints
 from vpsvm.trainer.svm.layout import Layout
 from vpsvm.trainer.training.problem import Problem
@@ -40,45 +43,74 @@ _SHARES = (0.95, 0.98)
 _LONGEST_TAIL = 1.4
 """From the first share to the second. Beyond it lie faults in the training data itself."""
 _MARGIN = 1.25
+_DECOY_MARGIN = 1.05
 _ROWS_THAT_DOUBLE_THE_MARGIN = 25
 
+_DECOY_CLUSTERS = 8
+_MOST_MISSED = 0.01
+"""Of a kind of fault. If the limit alone lets no more pass, it needs no decoy."""
 
-def fit_guard(rows: Dataset, front_end: FrontEnd[Any], seed: int, enforced: bool) -> Guard:
-    """Learn from the labelled windows of this recipe."""
+
+def fit_guard(problem: Problem, enforced: bool) -> Guard:
+    """Learn from the problem's labelled windows, and from its simulated faults."""
+    rows, layout = problem.rows, problem.front_end.layout
     # Every class counts alike, so that a rare one is not taken for strange.
-    shuffled = np.random.default_rng(seed).permutation(len(rows))
+    shuffled = np.random.default_rng(problem.seed).permutation(len(rows))
     rows = rows.take(np.sort(in_turns(shuffled, rows.required_labels())[:_MOST_ROWS]))
-    rows = rows.take(~_glitches(rows, front_end.layout))
-    signals = front_end.layout.split(rows.windows)[0].swapaxes(0, 1)
-    ranges = [_ranges(channel) for channel in signals]
-    statistics = [each.statistics(channel) for each, channel in zip(ranges, signals, strict=True)]
-
+    rows = rows.take(~_glitches(rows, layout))
+    ranges = [_ranges(channel) for channel in layout.split(rows.windows)[0].swapaxes(0, 1)]
     _, classes, sizes = np.unique(rows.required_labels(), return_inverse=True, return_counts=True)
-    weights, held_out = 1 / sizes[classes], np.full(len(rows), np.nan)
+    weights = 1 / sizes[classes]
+
+    def describe(windows: Floats) -> Floats:
+        channels = zip(ranges, layout.split(windows)[0].swapaxes(0, 1), strict=True)
+        return np.array([each.statistics(channel) for each, channel in channels])
 
     def fit(chosen: Ints | slice) -> tuple[Clusters, ...]:
         pairs = zip(ranges, statistics, strict=True)
         return tuple(_clusters(each, found[chosen], weights[chosen]) for each, found in pairs)
 
+    statistics = describe(rows.windows)
+    faults = {name: describe(windows) for name, windows in problem.faults.items()}
+    held_out = np.full((1 + len(faults), len(rows)), np.nan)
     with threadpool_limits(1):  # More would change the rounding.
-        for fold in lenient_split(rows, front_end.span, seed):
-            pairs = zip(fit(fold.training), statistics, strict=True)
-            distances = [clusters.distances(found[fold.validation]) for clusters, found in pairs]
-            held_out[fold.validation] = np.mean(distances, axis=0)
         channels = fit(slice(None))
-    scored = np.isfinite(held_out)
-    return Guard(channels, _limit(held_out[scored], weights[scored]), enforced)
+        typical = [list(map(_typical, channels, fault)) for fault in faults.values()]
+        for fold in lenient_split(rows, problem.front_end.span, problem.seed):
+            own = statistics[:, fold.validation]
+            held_out[:, fold.validation] = _distances(fit(fold.training), own, typical)
+
+    scored = np.isfinite(held_out[0])
+    (distances, *from_decoys), weights = held_out[:, scored], weights[scored]
+    limit = _limit(distances, weights)
+    decoys = [
+        Decoy(name, _placed_in(channels, own), _ratio(distances, from_decoy, weights))
+        for name, own, from_decoy in zip(faults, typical, from_decoys, strict=True)
+        if np.mean(_distances(channels, faults[name], ()) <= limit) > _MOST_MISSED
+    ]
+    return Guard(channels, limit, enforced, tuple(decoys))
 
 
 def held_out_rejections(problem: Problem, folds: Sequence[Fold]) -> Bools:
     """Return which of the problem's rows are unknown to a guard that has not seen their fold."""
-    rows, front_end = problem.rows, problem.front_end
-    rejected = np.zeros(len(rows), bool)
+    rows, rejected = problem.rows, np.zeros(len(problem.rows), bool)
     for fold in folds:
-        guard = fit_guard(rows.take(fold.training), front_end, problem.seed, enforced=True)
-        novelty = guard.novelty(rows.windows[fold.validation], front_end.layout)
+        guard = fit_guard(replace(problem, rows=rows.take(fold.training)), enforced=True)
+        novelty = guard.novelty(rows.windows[fold.validation], problem.front_end.layout)
         rejected[fold.validation] = novelty > 1
     return rejected
+
+
+def _distances(
+    channels: Sequence[Clusters], statistics: Floats, typical: Sequence[Sequence[Floats]]
+) -> Floats:
+    """Return `Clusters.distances` as a mean over the channels, with `typical` as decoys."""
+    decoys = [_placed_in(channels, each) for each in typical]
+    found = [
+        clusters.distances(statistics[index], [decoy[index] for decoy in decoys])
+        for index, clusters in enumerate(channels)
+    ]
+    return np.mean(found, axis=0)
 
 
 def _glitches(rows: Dataset, layout: Layout) -> Bools:
@@ -106,21 +138,49 @@ def _ranges(signals: Floats) -> Ranges:
 
 def _clusters(ranges: Ranges, statistics: Floats, weights: Floats) -> Clusters:
     count = int(np.clip(len(statistics) // _ROWS_PER_CLUSTER, 1, _MOST_CLUSTERS))
-    with warnings.catch_warnings(action="ignore"):  # Equal rows give fewer distinct clusters.
-        found = KMeans(count, n_init=1, max_iter=20, random_state=0).fit(statistics, None, weights)
+    found = _k_means(statistics, count, weights)
     offsets = statistics - found.cluster_centers_[found.labels_]
     variances, directions = np.linalg.eigh(offsets.T * weights @ offsets / weights.sum())
-    axes = np.rint(AXIS_UNIT * directions / np.sqrt(np.abs(variances) + MAX_AXIS_GAIN**-2.0)).T
-    centers = np.rint(POINT_UNIT / AXIS_UNIT * found.cluster_centers_ @ axes.T)
-    return Clusters(ranges, _whole(axes), _whole(centers))
+    axes = _whole((AXIS_UNIT * directions / np.sqrt(np.abs(variances) + MAX_AXIS_GAIN**-2.0)).T)
+    return Clusters(ranges, axes, _placed(found.cluster_centers_, axes))
 
 
-def _whole(matrix: Floats) -> tuple[tuple[int, ...], ...]:
-    return tuple(map(tuple, matrix.astype(np.int64).tolist()))
+def _typical(clusters: Clusters, statistics: Floats) -> Floats:
+    """Return a few rows that stand for all of these, as the clusters measure distance."""
+    members = _k_means(statistics @ np.transpose(clusters.axes), _DECOY_CLUSTERS).labels_
+    means = [statistics[members == each].mean(axis=0) for each in np.unique(members)]
+    return np.resize(means, (_DECOY_CLUSTERS, STATISTICS))
+
+
+def _k_means(points: Floats, count: int, weights: Floats | None = None) -> Any:
+    with warnings.catch_warnings(action="ignore"):  # Equal rows give fewer distinct clusters.
+        return KMeans(count, n_init=1, max_iter=20, random_state=0).fit(points, None, weights)
+
+
+def _placed_in(channels: Sequence[Clusters], statistics: Sequence[Floats]) -> tuple[Matrix, ...]:
+    return tuple(_placed(own, each.axes) for own, each in zip(statistics, channels, strict=True))
+
+
+def _placed(statistics: Floats, axes: Matrix) -> Matrix:
+    return _whole(POINT_UNIT / AXIS_UNIT * statistics @ np.transpose(axes))
+
+
+def _whole(matrix: Floats) -> Matrix:
+    return tuple(map(tuple, np.rint(matrix).astype(np.int64).tolist()))
 
 
 def _limit(distances: Floats, weights: Floats) -> float:
     most, nearly_all = np.quantile(distances, _SHARES, weights=weights, method="inverted_cdf")
     usual = min(nearly_all, _LONGEST_TAIL * most)
-    margin = _MARGIN * (1 + _ROWS_THAT_DOUBLE_THE_MARGIN / len(distances))
-    return float(np.clip(margin * usual, STATISTICS, MAX_LIMIT))
+    return float(np.clip(_widened(_MARGIN, len(distances)) * usual, STATISTICS, MAX_LIMIT))
+
+
+def _ratio(distances: Floats, from_decoy: Floats, weights: Floats) -> float:
+    """A class that is itself noise or a tone lies near a decoy, which then counts for little."""
+    ratios = distances / np.maximum(from_decoy, 1 / MAX_RATIO)
+    usual = np.quantile(ratios, _SHARES[-1], weights=weights, method="inverted_cdf")
+    return float(np.clip(_widened(_DECOY_MARGIN, len(ratios)) * usual, 1, MAX_RATIO))
+
+
+def _widened(margin: float, rows: int) -> float:
+    return margin * (1 + _ROWS_THAT_DOUBLE_THE_MARGIN / rows)

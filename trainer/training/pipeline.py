@@ -121,7 +121,7 @@ def train(
             problem = replace(
                 problem, augment=augment, arithmetic=arithmetic, jobs=jobs, scheduler=scheduler
             )
-            guard = fit_guard(problem.rows, problem.front_end, seed, unknown)
+            guard = fit_guard(problem, unknown)
             if search is not None and search.cost is not None:
                 search = replace(
                     search, cost=partial(_whole_cost, search.cost, guard, probabilities)

@@ -1,6 +1,7 @@
 """A front end with its training windows: all that a fit needs but the parameters."""
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import msgspec
@@ -36,6 +37,7 @@ from vpsvm.trainer.training.view_choice import (
 
 # The choice of view has a closed form for held-out rows, so more folds cost it nothing.
 _VIEW_FOLDS = 10
+_SPOILED_ROWS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,8 @@ class Problem:
     jobs: int = 1
     scheduler: str | None = None
     """Where the choice of view runs: in `jobs` threads, or on this Dask cluster."""
+    faults: Mapping[str, Floats] = field(default_factory=dict)
+    """Windows that a failing sensor would give, by the kind of its fault."""
 
     @staticmethod
     def of(front_end: FrontEnd[Any], sources: Sources, protocol: Protocol, seed: int) -> "Problem":
@@ -72,7 +76,8 @@ class Problem:
         require_within(len(labels), MAX_CLASSES, f"{place} has {{}} classes", remedy)
         if not np.ptp(rows.windows, axis=0).any():
             log.warning(f"every window of {name} is the same, so the model can only guess.")
-        return Problem(front_end, rows, labels, seed)
+        faults = front_end.spoiled_windows(ready, rows, _SPOILED_ROWS, rng)
+        return Problem(front_end, rows, labels, seed, faults=faults)
 
     def fit(self, parameters: Parameters) -> Model:
         """Train on all rows. The recipe's own defaults fill in for missing parameters."""

@@ -10,7 +10,7 @@ from vpsvm.codegen import generate
 from vpsvm.host.streaming.replay import stream_recording
 from vpsvm.host.targets.library import HostTarget
 from vpsvm.host.validation.streams import compare_streams
-from vpsvm.trainer import Events, InputError, Model, RecipeOptions, Recording, evaluate
+from vpsvm.trainer import Events, InputError, Model, RecipeOptions, Recording, cut_windows, evaluate
 from vpsvm.trainer.recipes.base import UNREADABLE
 from vpsvm.trainer.recipes.clips import Clips
 from vpsvm.trainer.support.progress import muted
@@ -41,6 +41,13 @@ def test_slow_signals_keep_their_waveform_and_fast_ones_their_bands(kind, wavefo
     framing = clips_model(kind).front_end.framing
     assert (framing.waveform, framing.bands > 0) == (waveform, bands)
     assert 2 not in framing.watched, "a channel of mere noise must not start a clip"
+
+
+def test_an_overloaded_clip_is_unknown():
+    model, recording = clips_model("knocks", unknown=True), performance("knocks", seed=1)
+    overloaded = replace(recording, signal=np.clip(100 * recording.signal, -1, 1))
+    assert model.rejects(cut_windows(model, [overloaded]).windows).all()
+    assert model.rejects(cut_windows(model, [recording]).windows).mean() < 0.1
 
 
 @kinds

@@ -21,9 +21,10 @@ from vpsvm.trainer.recipes.clips.examples import (
 from vpsvm.trainer.recipes.clips.frames import Frames, Framing, Levels
 from vpsvm.trainer.recipes.clips.stretching import MAX_STEPS, Stretch, stretched
 from vpsvm.trainer.recipes.sliding import labelling
+from vpsvm.trainer.simulation.spoiling import FAULTS, Sensor
 from vpsvm.trainer.support.arrays import Floats
 from vpsvm.trainer.support.errors import require
-from vpsvm.trainer.support.progress import log, track
+from vpsvm.trainer.support.progress import log, muted, track
 from vpsvm.trainer.support.versions import added_in
 from vpsvm.trainer.svm.layout import Layout
 from vpsvm.trainer.svm.views.spectrum.transform import MAX_SIZE, MIN_SIZE
@@ -148,6 +149,22 @@ class Clips(StreamingFrontEnd):
             rows = self._rows([example.varied(rng) for example in examples])
             parts.append(replace(rows, synthetic=np.ones(len(rows), bool)))
         return Dataset.join(parts)
+
+    def spoiled_windows(
+        self, sources: Sequence[Recording], rows: Dataset, count: int, rng: np.random.Generator
+    ) -> dict[str, Floats]:
+        """Spoil the clips themselves, since a window holds none of their samples."""
+        with muted():
+            examples = _all_examples(sources, self.classes)
+        reach = surroundings(self.framing, self.detector.pause)
+        some = [examples[at].within(reach) for at in rng.integers(len(examples), size=count)]
+        sensor = Sensor.of((example.samples for example in some), rng)
+        return {
+            name: self._rows(
+                [replace(each, signal=fault(sensor, each.signal)) for each in some]
+            ).windows
+            for name, fault in FAULTS.items()
+        }
 
     def detect(self, recording: Recording) -> Dataset:
         framing = self.framing
