@@ -70,7 +70,8 @@ def test_that_notices_a_slot_that_is_freed_before_it_is_read(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("core", "compiler"), [("m4", "gcc"), ("m4", "zig"), ("m0plus", "gcc"), ("m0plus", "zig")]
+    ("core", "compiler"),
+    [("m4", "gcc"), ("m4", "zig"), ("m0plus", "gcc"), ("m0plus", "zig"), ("avr", "gcc")],
 )
 def test_feeding_one_channel_takes_at_most_60_cycles(core, compiler, tmp_path):
     source = write(generate(released("models-1/ecg"), "m", "q15"), tmp_path)
@@ -78,8 +79,8 @@ def test_feeding_one_channel_takes_at_most_60_cycles(core, compiler, tmp_path):
     keep = ["m_stream_feed", "m_stream_poll", "m_stream_init", "state"]
     toolchain = compiler_for(core, compiler)
     image = link_functions(toolchain, [source], keep, tmp_path / "m.elf", "-DM_STREAM_QUEUE=2")
-    profiler, state = Profiler(image, toolchain.core), image.symbol("state").address
-    buffer = profiler.allocate(64, np.uint8).address
+    profiler = (AvrProfiler if core == "avr" else Profiler)(image, toolchain.core)
+    state, buffer = image.symbol("state").address, profiler.allocate(64, np.uint8).address
     profiler.call("m_stream_init", state)
     calls = [
         (step, profiler.call("m_stream_feed" if step == "f" else "m_stream_poll", state, buffer))
