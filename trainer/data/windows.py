@@ -59,7 +59,7 @@ def read_windows(
     path = table.path
     require(table.head, f"{path} has no rows of numbers. Check the export that made it.")
     require(ragged or not table.is_ragged, f"{path} has rows of different lengths. {USE_CLIPS}")
-    roles = _roles(table, options, inputs, is_class)
+    roles = _roles(table, options, inputs, is_class, ragged)
     _explain(table, roles)
     require(roles.samples, f"{path} has no columns of numbers. Put one window in each row.")
     limits.require_window_length(len(roles.samples), path)
@@ -170,7 +170,9 @@ def _explain(table: Table, roles: _Roles) -> None:
                 explain(table.path, table.title(at), "left out", f"{why}, or --ignore-columns")
 
 
-def _roles(table: Table, options: ReadOptions, inputs: int | None, is_class: bool) -> _Roles:
+def _roles(
+    table: Table, options: ReadOptions, inputs: int | None, is_class: bool, ragged: bool
+) -> _Roles:
     group = table.group_column(options.group_column, finest=False)
     label = table.label_column(None if options.events else options.label_column)
     taken = {label, group, *table.ignored(options.ignore_columns)}
@@ -178,7 +180,7 @@ def _roles(table: Table, options: ReadOptions, inputs: int | None, is_class: boo
     if free[:1] == [0] and _is_index(table, label, len(free) == inputs):
         free = free[1:]
     if not _is_unnamed(table):
-        return _Roles(label, group, _named_samples(table, free))
+        return _Roles(label, group, _named_samples(table, free, ragged))
     free = list(dropwhile(lambda column: not any(row[column] for row in table.head), free))
     if label is None and options.events is None and options.label_column != NO_COLUMN:
         label = _unnamed_label(table, free, inputs, is_class)
@@ -207,7 +209,7 @@ def _is_index(table: Table, label: int | None, is_needed: bool) -> bool:
     )
 
 
-def _named_samples(table: Table, free: list[int]) -> list[int]:
+def _named_samples(table: Table, free: list[int], ragged: bool) -> list[int]:
     free = [
         column
         for column in dropwhile(lambda column: not table.heading(column), free)
@@ -217,6 +219,9 @@ def _named_samples(table: Table, free: list[int]) -> list[int]:
         and not _is_bookkeeping(table, column)
     ]
     numbers = [column for column in free if table.kinds[column] == "number"]
+    if ragged:  # The longest rows may lie below the head.
+        empty = [column for column in free if table.kinds[column] == "empty"]
+        numbers = sorted(numbers + [at for at in empty if table.heading(at)[-1:].isdecimal()])
     # A column without numbers among the samples is a fault; beside them it is for remarks.
     samples = [column for column in free if numbers and numbers[0] <= column <= numbers[-1]]
     numbered = {column for column in samples if re.search(r"\d", table.heading(column))}

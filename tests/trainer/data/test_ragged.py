@@ -26,6 +26,17 @@ def test_rows_that_end_early(tmp_path, filling):
     assert "--recipe clips" in refusal(read_tables, path)
 
 
+@pytest.mark.parametrize("suffix", [".csv", ".ts"])
+def test_the_longest_row_may_come_last(tmp_path, suffix):
+    rows = [*SHORT * 10, ["1", *range(30)]]
+    if suffix == ".ts":
+        text = "@classLabel true 1 2\n@data\n"
+        text += "".join(f"{lines([samples], end='')}:{label}\n" for label, *samples in rows)
+    else:
+        text = lines([["label", *(f"x{at}" for at in range(30))], *rows])
+    assert clips(saved(tmp_path / f"t{suffix}", text)).lengths.tolist() == [*LENGTHS * 10, 30]
+
+
 def test_tables_of_different_widths_are_padded_alike(tmp_path):
     saved(tmp_path / "a.csv", lines(labelled()))
     saved(tmp_path / "b.csv", lines(row[:11] for row in labelled()))
