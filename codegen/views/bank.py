@@ -8,7 +8,7 @@ import numpy as np
 from vpsvm.trainer.svm.layout import Layout
 from vpsvm.trainer.svm.views.bank.filters import LEAD, MAX_SHIFT, TAPS
 from vpsvm.trainer.svm.views.bank.pools import KINDS, LOG_BITS, Pool
-from vpsvm.trainer.svm.views.bank.signals import MIXTURES
+from vpsvm.trainer.svm.views.bank.signals import LEAST_RANGE, MIXTURES, SHAPE_BITS
 from vpsvm.trainer.svm.views.bank.view import Bank
 
 # The outputs that a filter writes at a time.
@@ -43,6 +43,8 @@ def constants(view: Bank, layout: Layout) -> dict[str, Any]:
         },
         "mixtures": MIXTURES,
         "used_mixtures": {source.mixture for source, _ in sources},
+        "shape_bits": SHAPE_BITS,
+        "least_range": LEAST_RANGE,
         "kinds": KINDS,
         "taps": TAPS,
         "lead": LEAD,

@@ -15,6 +15,8 @@ from vpsvm.trainer.svm.layout import Layout
 
 # Most rows are then stretched rather than squeezed, which would lose their detail.
 _LENGTH_QUANTILE = 0.75
+# Where large rows are so many times the small ones, 16 bits cannot hold both.
+_UNEVEN_SIZES, _SMALL_AND_LARGE = 256, (0.1, 0.9)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,10 +31,13 @@ class Windows(FrontEnd[Dataset]):
     channels: int = 1
     extras: int = 0
     stretches: bool = added_in(2, False)
-    """Whether rows may have any length. Its logarithm to base 2 is then the one scalar feature."""
+    """Whether rows may have any length. Its logarithm to base 2 is then a scalar feature."""
+    least_size: float = added_in(2, 0.0)
+    """If not 0, a stretched row is divided by its peak plus this, whose logarithm is a second."""
 
     def __post_init__(self) -> None:
-        require(not self.stretches or self.extras == 1, "stretched rows have one scalar feature")
+        scalars = 1 + (self.least_size > 0)
+        require(not self.stretches or self.extras == scalars, "the scalar features do not fit")
 
     @classmethod
     def design(cls, sources: Sequence[Dataset], options: RecipeOptions) -> Self:
@@ -46,12 +51,18 @@ class Windows(FrontEnd[Dataset]):
             f"The rows of {table.name} differ in length, so they cannot be split by "
             "--window-channels or --extras. Give a file for each example, with --recipe clips.",
         )
-        lengths = np.asarray(Dataset.join(sources).lengths)
+        rows = Dataset.join(sources)
+        lengths, peaks = np.asarray(rows.lengths), np.nanmax(np.abs(rows.windows), axis=1)
         length = int(np.quantile(lengths, _LENGTH_QUANTILE))
         log.info(
             f"Rows of {lengths.min():,} to {lengths.max():,} samples are stretched to {length:,}."
         )
-        return cls(length=length, channels=channels, extras=1, stretches=True)
+        stretching = cls(length=length, channels=channels, extras=1, stretches=True)
+        small, large = np.quantile(peaks[peaks > 0], _SMALL_AND_LARGE) if peaks.any() else (1, 1)
+        if large < _UNEVEN_SIZES * small:
+            return stretching
+        log.info(f"Their peaks differ {large / small:,.0f}-fold, so each is scaled to 1.")
+        return replace(stretching, extras=2, least_size=float(small))
 
     @property
     def layout(self) -> Layout:
@@ -68,7 +79,9 @@ class Windows(FrontEnd[Dataset]):
         for index, row in enumerate(rows):
             clip = source.clip(index)
             places, known = np.linspace(0, len(clip) - 1, self.length), np.arange(len(clip))
-            row[:] = np.hstack([*(np.interp(places, known, x) for x in clip.T), np.log2(len(clip))])
+            size = np.abs(clip).max() + self.least_size if self.least_size else 1
+            scalars = np.log2([len(clip), size])[: self.extras]
+            row[:] = np.hstack([*(np.interp(places, known, x / size) for x in clip.T), scalars])
         return replace(source, windows=rows, lengths=None, headings=())
 
 

@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 from vpsvm.trainer.data.dataset import Dataset
-from vpsvm.trainer.data.wording import counted
+from vpsvm.trainer.data.wording import counted, listed
 from vpsvm.trainer.recipes.base import FrontEnd, RecordingFrontEnd
 from vpsvm.trainer.support.cluster import as_finished, connect
 from vpsvm.trainer.support.errors import InputError, require
@@ -21,6 +21,8 @@ from vpsvm.trainer.svm.settings import selects
 Parameters = Mapping[str, Any]
 """Arguments of `VPSVC`."""
 
+_FAINTEST = 2**-12
+"""Of the largest window: a few counts."""
 _OF_THE_BASIS = {"n_basis", "basis", "features"}
 _OF_THE_KERNEL = {"kernel", "n_centers", "gamma", "degree", "coef0"}
 
@@ -70,6 +72,13 @@ def check_rows(front_end: FrontEnd[Any], rows: Dataset) -> None:
         raise InputError(
             f"The channel {name} of {rows.name} is constant, so nothing can be learned from it. "
             f"Check the sensor, or {remedy}."
+        )
+    ranges = np.ptp(signals, axis=2)
+    is_faint = (ranges < _FAINTEST * ranges.max(axis=0)).all(axis=1)
+    if len(faint := [str(own) for own in labels if is_faint[rows.labels == own].mean() > 0.5]) > 1:
+        log.warning(
+            f"Most windows of {listed(faint)} are too faint beside the largest for 16 bits to tell "
+            "them apart. Remove wild samples, or take the logarithm of the signal."
         )
 
 

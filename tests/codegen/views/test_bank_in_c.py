@@ -43,6 +43,7 @@ def test_features_are_exact_on_every_path_and_no_input_overflows(channels, lengt
         [0, offered.starts[1] - 1, *np.random.default_rng(0).permutation(offered.width)[:SHOWN]]
     )
     code = generate(showing(views, windows), "m")
+    assert "shape" in {own.source.mixture for own in views.parts[-1].filters}
     inputs = code.interface.encode_windows(windows)
 
     assert on_host(code, inputs).scores.tolist() == views(windows).tolist()

@@ -18,6 +18,14 @@ def test_rows_of_unequal_length_are_stretched_and_keep_their_length_as_a_feature
     assert rows.windows[1].tolist() == [*RAGGED.windows[1], np.log2(5)]
 
 
+def test_stretched_rows_of_very_different_sizes_are_scaled_and_keep_their_size():
+    sizes = np.array([1, 1, 1023, 1023])[:, None]
+    table = Dataset(sizes * [-1, 0.5, NAN], lengths=[2] * 4)
+    rows = Windows.design([table], RecipeOptions()).windows(table)
+    assert rows.windows[0].tolist() == [-0.5, 0.25, 1, 1]
+    assert rows.windows[2].tolist() == [-1023 / 1024, 1023 / 2048, 1, 10]
+
+
 def test_a_table_says_how_many_channels_it_has():
     table = Dataset(np.zeros((4, 12)), channels=3)
     assert Windows.design([table], RecipeOptions()).layout.length == 4

@@ -6,7 +6,7 @@ import pytest
 from msgspec import ValidationError
 
 from tests.trainer.svm.events import moving_events
-from vpsvm.trainer import InputError
+from vpsvm.trainer import VPSVC, InputError
 from vpsvm.trainer.svm.layout import Layout
 from vpsvm.trainer.svm.views.bank.filters import LEAD, TAPS
 from vpsvm.trainer.svm.views.combined import Views
@@ -88,6 +88,14 @@ def test_a_damaged_view_is_refused(offered, path, value):
     place[path[-1]] = value
     with pytest.raises((InputError, ValidationError)):  # The reader of models reports both.
         Views.from_dict(stored, LAYOUT)
+
+
+def test_faint_events_are_told_by_their_shape():
+    def at_any_size(seed):
+        windows, labels = moving_events(rows=120, seed=seed)
+        return windows * 2 ** np.random.default_rng(seed).uniform(-11, 0, (120, 1)), labels
+
+    assert VPSVC(view="bank").fit(*at_any_size(0)).score(*at_any_size(1)) > 0.98
 
 
 def test_like_channels_share_one_scale_with_room_to_spare():

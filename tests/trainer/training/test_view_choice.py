@@ -93,3 +93,10 @@ def test_a_constant_channel_is_refused_with_the_remedy():
     table = replace(TABLE, windows=np.hstack([WINDOWS, np.full_like(WINDOWS, 3.3)]))
     with pytest.raises(InputError, match=r"channel 2 of events is constant.*remove its columns"):
         train(table, options=RecipeOptions(window_channels=2))
+
+
+@pytest.mark.parametrize(("gains", "warns"), [((1, 1e-5, 1e-5), True), ((1, 1, 1e-5), False)])
+def test_classes_too_faint_to_tell_apart_are_named(caplog, gains, warns):
+    windows = np.random.default_rng(0).normal(size=(30, 16)) * np.tile(gains, 10)[:, None]
+    train(Dataset(windows, ["loud", "hum", "hiss"] * 10), n_features=8)
+    assert ("hiss, hum are too faint" in caplog.text) == warns

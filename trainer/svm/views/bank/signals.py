@@ -11,13 +11,18 @@ import numpy as np
 from vpsvm.trainer.support.arrays import Ints
 from vpsvm.trainer.svm.views.base import Counts
 
-Mixture = Literal["channel", "envelope", "sum", "difference"]
+Mixture = Literal["channel", "envelope", "sum", "difference", "shape"]
 MIXTURES: tuple[Mixture, ...] = get_args(Mixture)
+
+SHAPE_BITS = 14
+"""A window's shape is the window about its mean, scaled to a range of so many bits."""
+LEAST_RANGE = 8
+"""Added to the range, so that a few counts of rounding are not taken for a shape."""
 
 
 @dataclass(frozen=True, order=True)
 class Source:
-    """A channel; the size of its steps; or its sum with, or difference from, another."""
+    """A channel, its shape or the size of its steps; or its sum with or difference from another."""
 
     mixture: Mixture
     channel: int
@@ -30,6 +35,10 @@ class Source:
             return first
         if self.mixture == "envelope":
             return np.abs(np.diff(first, axis=0, prepend=first[:1])) >> 1
+        if self.mixture == "shape":
+            first -= first.min(axis=0)
+            gains = (1 << 2 * SHAPE_BITS) // (first.max(axis=0) + LEAST_RANGE)
+            return (first - first.sum(axis=0, dtype=np.int32) // len(first)) * gains >> SHAPE_BITS
         second = counts[:, self.other].T
         return (first + second if self.mixture == "sum" else first - second) >> 1
 
@@ -38,6 +47,7 @@ class Source:
         return {
             "channel": first,
             "envelope": f"the envelope of {first}",
+            "shape": f"the shape of {first}",
             "sum": f"{first} + {second}",
             "difference": f"{first} - {second}",
         }[self.mixture]

@@ -22,7 +22,9 @@ MAX_LENGTH = 2**15 - 1
 _MAX_LEVEL = 12
 _FILTERS_PER_LEVEL = 20
 _MOST_FILTERS = 300
-_FILTER_SHARES = {"channel": 1.0, "envelope": 0.3, "sum": 0.25, "difference": 0.25}
+_FILTER_SHARES = {"channel": 1.0, "envelope": 0.3, "sum": 0.25, "difference": 0.25, "shape": 0.5}
+# Where large windows are so many times the small ones, those would leave a filter's byte flat.
+_UNEVEN_SIZES, _SMALL_AND_LARGE = 8, (0.1, 0.9)
 # Until it is smoothed twice, an envelope is as rough as the signal.
 _FIRST_ENVELOPE_LEVEL = 2
 _MAX_ORDER = 4.5
@@ -31,6 +33,7 @@ _DESIGN_SAMPLES = 4000
 
 # Cycles to begin each step, and for each of its samples.
 _MIX_CYCLES = (60, 3.0)
+_SHAPE_CYCLES = (100, 16.0)
 _HALVE_CYCLES = (60, 10.0)
 _FILTER_CYCLES = (80, 8.5)
 _POOL_CYCLES = (70, 1.1)
@@ -54,7 +57,9 @@ class Bank(View):
         rng = np.random.default_rng(0)
         filters: list[Filter] = []
         pools: list[Pool] = []
-        for source, counts_by_level in _allotted(channels, length).items():
+        small, large = np.quantile(counts.std(axis=2), _SMALL_AND_LARGE, axis=0)
+        is_uneven = bool(np.mean(large > _UNEVEN_SIZES * small) > 0.5)
+        for source, counts_by_level in _allotted(channels, length, is_uneven).items():
             for level, signal in _levels(source(counts), counts_by_level):
                 sample = signal[
                     :, :: max(min(signal.size // _DESIGN_SAMPLES, len(counts) // 32), 1)
@@ -121,7 +126,8 @@ class Bank(View):
                 [level_length(self.length, n) for n in range(own.level + 1)],
             )
             steps = {(source, n): cycles(_HALVE_CYCLES, size) for n, size in enumerate(lengths)}
-            steps[source, 0] = cycles(_MIX_CYCLES, self.length)
+            mixing = _SHAPE_CYCLES if own.source.mixture == "shape" else _MIX_CYCLES
+            steps[source, 0] = cycles(mixing, self.length)
             shared.append(steps | {("filter", number): cycles(_FILTER_CYCLES, lengths[-1])})
         return [
             {**shared[pool.filter], number: cycles(_POOL_CYCLES, pool.stop - pool.start)}
@@ -189,14 +195,15 @@ def _levels(signal: Ints, wanted: Collection[int]) -> Iterator[tuple[int, Ints]]
             yield level, signal
 
 
-def _allotted(channels: int, length: int) -> dict[Source, dict[int, int]]:
-    """Share the filters out among the sources and their levels."""
+def _allotted(channels: int, length: int, with_shapes: bool) -> dict[Source, dict[int, int]]:
+    """Share the filters out among the sources and their levels. Shapes get theirs on top."""
     levels = [n for n in range(_MAX_LEVEL + 1) if level_length(length, n) >= MIN_LENGTH]
     neighbours = [
         (c, (c + 1) % channels) for c in range(channels if channels > 2 else channels - 1)
     ]
     sources = [Source("channel", c) for c in range(channels)]
     sources += [Source("envelope", c) for c in range(channels)]
+    sources += [Source("shape", c) for c in range(channels) if with_shapes]
     sources += [Source(mixture, *pair) for mixture in ("sum", "difference") for pair in neighbours]
     places = [
         (source, level)
@@ -204,7 +211,8 @@ def _allotted(channels: int, length: int) -> dict[Source, dict[int, int]]:
         for level in levels[_FIRST_ENVELOPE_LEVEL * (source.mixture == "envelope") :]
     ]
     wishes = np.array([_FILTERS_PER_LEVEL * _FILTER_SHARES[s.mixture] for s, _ in places])
-    totals = np.ceil(np.cumsum(wishes) * min(_MOST_FILTERS / wishes.sum(), 1)).astype(int)
+    usual = wishes.sum(where=[source.mixture != "shape" for source, _ in places])
+    totals = np.ceil(np.cumsum(wishes) * min(_MOST_FILTERS / usual, 1)).astype(int)
     allotted: dict[Source, dict[int, int]] = {}
     for (source, level), count in zip(places, np.diff(totals, prepend=0).tolist(), strict=True):
         if count:
