@@ -139,7 +139,11 @@ def agreement_facts(validation: Validation) -> dict[str, object]:
         if lost is None or validation.arithmetic != "q15"
         else f"{lost:.2%} of accuracy, at most {validation.f1_lost:.4f} of a class's F1",
         "stream, C and Python": stream
-        and f"the same on {percent(stream.event_agreement)} of {stream.events:,} events",
+        and (
+            f"the same on {percent(stream.event_agreement)} of {stream.events:,} events"
+            if stream.events
+            else "not compared, as neither finds an event"
+        ),
         "stream, firmware and C": stream
         and sameness(stream.bit_identical, stream.device_samples, "samples"),
     }

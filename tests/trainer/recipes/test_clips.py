@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from tests.codegen.running import WARNINGS
 from tests.trainer.recipes.clips_signals import KINDS, clips_model, knock, performance
@@ -10,7 +11,16 @@ from vpsvm.codegen import generate
 from vpsvm.host.streaming.replay import stream_recording
 from vpsvm.host.targets.library import HostTarget
 from vpsvm.host.validation.streams import compare_streams
-from vpsvm.trainer import Events, InputError, Model, RecipeOptions, Recording, cut_windows, evaluate
+from vpsvm.trainer import (
+    Events,
+    InputError,
+    Model,
+    RecipeOptions,
+    Recording,
+    cut_windows,
+    evaluate,
+    train,
+)
 from vpsvm.trainer.recipes.base import UNREADABLE
 from vpsvm.trainer.recipes.clips import Clips
 from vpsvm.trainer.support.progress import muted
@@ -41,6 +51,21 @@ def test_slow_signals_keep_their_waveform_and_fast_ones_their_bands(kind, wavefo
     framing = clips_model(kind).front_end.framing
     assert (framing.waveform, framing.bands > 0) == (waveform, bands)
     assert 2 not in framing.watched, "a channel of mere noise must not start a clip"
+
+
+def test_ranges_of_mere_noise_are_not_promised_to_work(caplog):
+    rng, starts = np.random.default_rng(0), np.arange(40) * 200
+    events = Events(starts, rng.permutation(["a", "b"] * 20), starts + 200)
+    signal = lfilter([1], [1, -0.9], rng.normal(size=(8000, 2)), axis=0)
+    model = train([Recording("noise", signal, 100.0, events=events)], "clips", n_features=8)
+    assert "of 40 labelled clips" in caplog.text
+    assert max(model.provenance["view_scores"].values()) < 0.75, "a clip was judged by its copies"
+
+
+@kinds
+def test_clips_between_rests_get_no_warning(kind, caplog):
+    Clips.design([performance(kind)], RecipeOptions())
+    assert "notices only" not in caplog.text
 
 
 def test_an_overloaded_clip_is_unknown():

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from vpsvm.trainer.data.dataset import Dataset
+from vpsvm.trainer.data.matching import match_events
 from vpsvm.trainer.data.recording import Events, Recording
 from vpsvm.trainer.recipes.base import UNREADABLE, UNSCORED, RecipeOptions, StreamingFrontEnd
 from vpsvm.trainer.recipes.clips.activity import Activity, Detector
@@ -32,6 +33,7 @@ from vpsvm.trainer.svm.views.spectrum.transform import MAX_SIZE, MIN_SIZE
 # Stretching has already aligned the bands, and each needs only its broad course.
 _LEVEL_DEFAULTS = {"n_basis": 5, "gamma": 0.25, "C": 2.0}
 _ENOUGH_ROWS, _MOST_COPIES = 2400, 4
+_TRIED_RECORDINGS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +82,7 @@ class Clips(StreamingFrontEnd):
             f"{len(examples):,} clips, in frames of {framing.span / rate:.3g} s that keep "
             f"{' and '.join(kept)}. A pause of {pause:.3g} s ends one."
         )
-        return cls(
+        clips = cls(
             rate=rate,
             channels=sources[0].channels,
             framing=framing,
@@ -90,6 +92,8 @@ class Clips(StreamingFrontEnd):
             longest=max(len(example.samples) for example in examples),
             classes=classes,
         )
+        clips._warn_if_missed([source for source in sources if len(source.events or ()) > 1])
+        return clips
 
     @property
     def estimator_defaults(self) -> Mapping[str, Any]:  # type: ignore[override]
@@ -183,6 +187,22 @@ class Clips(StreamingFrontEnd):
 
     def reference(self, recording: Recording) -> Events | None:
         return labelled_clips(recording, self.classes)
+
+    def _warn_if_missed(self, sources: Sequence[Recording]) -> None:
+        """Labelled ranges train well even where nothing in the signal would set the stream off."""
+        labelled = found = 0
+        for source in sources[:_TRIED_RECORDINGS]:
+            clips, cuts = self.reference(source), self.detect(source).samples
+            assert clips is not None
+            assert cuts is not None
+            middles = np.sort(clips.samples[clips.labels != UNSCORED])
+            labelled += len(middles)
+            found += len(match_events(middles, cuts, self.tolerance * self.rate)[0])
+        if 2 * found < labelled:
+            log.warning(
+                f"The stream notices only {found:,} of {labelled:,} labelled clips, as the others "
+                "do not stand out between rests. For states that last, use --recipe sliding."
+            )
 
     def _rows(self, examples: Sequence[Example], name: str = "the data") -> Dataset:
         clips = framed(examples, self.framing, self.detector.pause)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, lapack
 
-from vpsvm.trainer.support.arrays import Floats, Ints
+from vpsvm.trainer.support.arrays import Bools, Floats, Ints
 from vpsvm.trainer.svm.classifier import decide
 from vpsvm.trainer.svm.objective import Rows
 from vpsvm.trainer.svm.selection.voting import Lens, Member, elect, worth_curving
@@ -56,7 +56,8 @@ def consult(
     """Judge standardised `features`, whose first rows are `labelled`, and first of those `real`."""
     lenses = dict(_lenses(views, np.maximum(features[:real].var(axis=0), _LEAST_VARIANCE)))
     members = _members(lenses, labelled.take(np.arange(real)), folds, spread)
-    voters = elect(members, real, {part.name: _cycles(part, views) for part in views.parts})
+    judged = int(_validated(folds, real).sum())
+    voters = elect(members, judged, {part.name: _cycles(part, views) for part in views.parts})
 
     used = {lens for member in voters for lens in member.lenses}
     grams = {lens: _gram(features, lenses[lens]) for lens in used}
@@ -124,13 +125,21 @@ def _kernel(gram: Floats, curved: bool) -> Floats:
 
 def _judge(gram: Floats, targets: Floats, costs: Floats, folds: Folds) -> Floats:
     """Return the held-out squared hinge loss and accuracy, for the linear and the RBF kernel."""
-    results = []
+    results, judged = [], _validated(folds, len(costs))
     for curved in (False, True):
         scores = held_out_scores(_kernel(gram, curved) + np.diag(RIDGE / costs), targets, folds)
         losses = np.square(np.maximum(1 - targets * scores, 0)).mean(axis=1)
         right = decide(scores) == decide(targets)
-        results.append(np.average([losses, right], axis=1, weights=costs))
+        results.append(np.average([losses, right], axis=1, weights=costs * judged))
     return np.array(results)
+
+
+def _validated(folds: Folds, rows: int) -> Bools:
+    """Rows that no fold validates are copies of others, and too easy. Without folds, all count."""
+    is_validated = np.zeros(rows, bool)
+    for _, validation in folds:
+        is_validated[validation] = True
+    return is_validated if is_validated.any() else ~is_validated
 
 
 def held_out_scores(system: Floats, targets: Floats, folds: Folds) -> Floats:

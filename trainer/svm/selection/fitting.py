@@ -59,7 +59,7 @@ class Guidance:
     views: Collection[str] | None = None
     """Those that "auto" may choose from. None allows all."""
     folds: Callable[[], Folds] = tuple
-    """Rows that no fold validates are left out one at a time."""
+    """Without any, rows are left out one at a time."""
     spread: Spread = map
 
 
