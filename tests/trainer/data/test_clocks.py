@@ -82,6 +82,7 @@ CLOCKS = {
     "a loop's iterations": columns("loopIteration,time,a,b", N * 4, TIMES, None),
     "whole seconds beside an uptime": columns("unix,millis,a,b", EPOCH + N // 250, WAVERING, None),
     "ROS 2": columns("stamp.sec,stamp.nanosec,a,b", EPOCH + N // 250, N % 250 * 4_000_000, None),
+    "parts far apart": columns("msec,a,b,unix", N % 250 * 4, None, EPOCH + N // 250),
     "a timeval": columns("tv_sec,tv_usec,a,b", 12 + N // 250, N % 250 * 4000, None),
     "a fraction without a name": columns("", stamps("{:%s,%f}"), None),
     "milliseconds beside a date": columns("date,time,ms,a,b", stamps("{:%F,%T},{ms}"), None),
@@ -232,6 +233,11 @@ def test_a_slow_logger_with_a_calendar(tmp_path, header, form, hours):
 def test_a_count_after_whole_seconds_is_no_fraction(tmp_path):
     text = columns("unix,sample,a,b", EPOCH + N // 50, N % 50, None)
     assert recording(saved(tmp_path / "r.csv", text)).rate == 50
+
+
+def test_a_row_of_totals_below_a_clock_in_parts_is_refused(tmp_path):
+    text = columns("sec,msec,a,b", N[:150] // 50, N[:150] % 50 * 20, *SIGNAL[:150].T)
+    assert "row 152" in refusal(recording, saved(tmp_path / "r.csv", text + "Total,9,1,1\n"))
 
 
 def test_a_few_whole_seconds_show_the_rate(tmp_path):

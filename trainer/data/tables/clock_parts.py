@@ -8,6 +8,7 @@ import numpy as np
 
 from vpsvm.trainer.data.clocks import only_rises, usual_step
 from vpsvm.trainer.data.tables import names
+from vpsvm.trainer.data.tables.numbers import is_number, rough_value
 from vpsvm.trainer.data.tables.table import Table
 from vpsvm.trainer.data.tables.times import has_hours, parse_times
 from vpsvm.trainer.data.timing import DAY
@@ -28,6 +29,7 @@ _UNSTATED_YEAR = 1972
 """A leap year, and too early to be taken for the recording's start."""
 _FRACTIONS = (1e-2, 1e-3, 1e-6, 1e-9)
 _FEWEST_ROWS = 8
+_SEARCHED_COLUMNS = 32
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,9 @@ class Clock:
 
 def find_split_clock(table: Table, written: tuple[int, ...]) -> Clock | None:
     """Return a clock with columns of numbers, beside any that are `written`, if its time rises."""
+    if table.head and table.kinds[0] == "number" and len(table.values(0)) < len(table.head):
+        # Such rows are refused later, by their place.
+        table = replace(table, head=[row for row in table.head if is_number(row[0])])
     for whole in _whole_clocks(table, written) if len(table.head) >= _FEWEST_ROWS else ():
         clock = _with_fraction(table, whole)
         if len(clock.columns) > max(len(written), 1) and only_rises(clock.head_times(table)):
@@ -108,8 +113,8 @@ def _whole_clocks(table: Table, written: tuple[int, ...]) -> Iterator[Clock]:
             whole = Clock((), fields)
             if "year" in fields or _with_fraction(table, whole).fraction:
                 yield whole
-    for column in numbers[: len(order)]:
-        is_unix_time = min(table.values(column), default=0) > 6e8
+    for column in numbers[:_SEARCHED_COLUMNS]:
+        is_unix_time = (rough_value(table.head[0][column]) or 0) > 6e8
         if is_unix_time or names.mentions_time(table.heading(column)):
             yield Clock.of(table, column)
 
@@ -131,17 +136,24 @@ def _is_field(table: Table, name: str, column: int) -> bool:
 
 
 def _with_fraction(table: Table, whole: Clock) -> Clock:
-    """The next column is one if it starts again at each second, and is named so or fills it."""
-    column = max(whole.columns) + 1
-    if column == table.width or len(parts := np.array(table.values(column))) != len(table.head):
-        return whole
-    seconds = whole.head_times(table)
-    if not len(seconds) or (seconds % 1).any() or (parts % 1).any() or parts.min() < 0:
-        return whole
-    named = names.unit_in_name(table.heading(column))
+    """Add the next column, or one named as a unit of time, if it counts parts of a second."""
+    seconds, following = whole.head_times(table), max(whole.columns) + 1
+    is_whole = len(seconds) == len(table.head) and not (seconds % 1).any()
+    for column in table.of_kind("number")[:_SEARCHED_COLUMNS] if is_whole else ():
+        named = names.unit_in_name(table.heading(column))
+        if column not in whole.columns and (named or column == following):
+            parts = np.array(table.values(column))
+            if len(parts) == len(seconds) and (unit := _unit_of_fraction(seconds, parts, named)):
+                return replace(whole, fraction=(column, unit))
+    return whole
+
+
+def _unit_of_fraction(seconds: Floats, parts: Floats, named: float | None) -> float | None:
+    """A fraction starts again at each second. Unless it is named as one, it must also fill it."""
     unit = named or next((unit for unit in _FRACTIONS if parts.max() * unit < 1), 1)
     carries, times = np.diff(seconds) > 0, seconds + parts * unit
-    if parts.max() * unit >= 1 or carries.all() or (np.diff(parts)[carries] > 0).any():
-        return whole
+    is_in_range = not (parts % 1).any() and parts.min() >= 0 and parts.max() * unit < 1 and unit < 1
+    if not is_in_range or carries.all() or (np.diff(parts)[carries] > 0).any():
+        return None
     fills = carries.any() and np.diff(times)[carries].max() < 1.5 * usual_step(times)
-    return replace(whole, fraction=(column, unit)) if named or fills else whole
+    return unit if named or fills else None
