@@ -25,6 +25,8 @@ _SOUND = re.compile(r"audio|\bmic\b|microphone", re.IGNORECASE)
 _AXIS = re.compile(r"[xyz](?:[-_ ]?axis)?\b", re.IGNORECASE)
 _SLOW = re.compile(r"temp|humid|weather|price|energy|co2|\brain|level", re.IGNORECASE)
 _JUDGED = 2000
+_SHORTEST_RUN = 8
+"""Fewer rows between two falls of a clock are misprints, not a run between resets."""
 
 
 class Tick(NamedTuple):
@@ -128,16 +130,16 @@ def unwrapped(times: Floats) -> Floats:
     return times + size * np.append(0, np.cumsum(wraps)) if wraps.any() else times
 
 
-def restarts(times: Floats, shortest: int) -> Ints:
+def restarts(times: Floats) -> Ints:
     """Return the rows at which a clock starts again, if that explains each time that it falls.
 
     Rows out of order, or a mistyped time, do not run on evenly over times that have been.
     """
     starts = np.flatnonzero(times[1:] < times[:-1]) + 1
     edges = np.array([0, *starts, len(times)])
-    if not len(starts) or np.diff(edges).min() < shortest:
+    if not len(starts) or np.diff(edges).min() < _SHORTEST_RUN:
         return starts[:0]
-    reach = shortest * usual_step(times[: starts[0]])
+    reach = _SHORTEST_RUN * usual_step(times[: starts[0]])
     beside = np.append(times[starts + 1] - times[starts], times[starts - 1] - times[starts - 2])
     falls, ends = times[starts - 1] - times[starts], times[edges[2:] - 1]
     is_again = beside.max() < reach < falls.min() and (ends > times[edges[:-2]]).all()

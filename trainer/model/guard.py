@@ -91,12 +91,24 @@ class Clusters:
             "the guard's clusters are out of shape or range",
         )
 
-    def distances(self, statistics: Floats, decoys: Sequence[Matrix]) -> Floats:
-        """Return the squared distance of each row from the nearest cluster, and then from the
-        nearest of each of `decoys`, in shape (1 + decoys, rows)."""
-        points = statistics @ np.transpose(self.axes) / AXIS_UNIT
-        every = (np.array(centers) / POINT_UNIT for centers in (self.centers, *decoys))
-        return np.array([squared_distances(points, centers).min(axis=1) for centers in every])
+
+def describe(ranges: Sequence[Ranges], windows: Floats, layout: Layout) -> Floats:
+    """Return the statistics of windows, in shape (channels, rows, `STATISTICS`)."""
+    channels = zip(ranges, layout.split(windows)[0].swapaxes(0, 1), strict=True)
+    return np.array([each.statistics(channel) for each, channel in channels])
+
+
+def mean_distances(
+    channels: Sequence[Clusters], statistics: Floats, decoys: Sequence[Sequence[Matrix]]
+) -> Floats:
+    """Return each row's squared distance from the nearest cluster, and then from the nearest of
+    each decoy, in shape (1 + decoys, rows). Each is a mean over the channels."""
+    totals = np.zeros((1 + len(decoys), statistics.shape[1]))
+    for clusters, own, *others in zip(channels, statistics, *decoys, strict=True):
+        points = own @ np.transpose(clusters.axes) / AXIS_UNIT
+        for total, centers in zip(totals, (clusters.centers, *others), strict=True):
+            total += squared_distances(points, np.array(centers) / POINT_UNIT).min(axis=1)
+    return totals / len(channels)
 
 
 @dataclass(frozen=True)
@@ -138,13 +150,12 @@ class Guard:
 
     def novelty(self, windows: Floats, layout: Layout) -> Floats:
         """Return how strange each window is, where 1 is the limit."""
-        totals = np.zeros((1 + len(self.decoys), len(windows)))
+        ranges, decoys = [c.ranges for c in self.channels], [d.centers for d in self.decoys]
+        found = np.zeros((1 + len(decoys), len(windows)))
         for block in blocks(len(windows)):
-            signals = layout.split(windows[block])[0].swapaxes(0, 1)
-            for index, (clusters, channel) in enumerate(zip(self.channels, signals, strict=True)):
-                decoys = [each.centers[index] for each in self.decoys]
-                totals[:, block] += clusters.distances(clusters.ranges.statistics(channel), decoys)
-        distance, *from_decoys = totals / len(self.channels)
+            statistics = describe(ranges, windows[block], layout)
+            found[:, block] = mean_distances(self.channels, statistics, decoys)
+        distance, *from_decoys = found
         limit = np.full(len(windows), self.limit)
         for decoy, own in zip(self.decoys, from_decoys, strict=True):
             limit = np.minimum(limit, np.maximum(decoy.ratio * own, LEAST_LIMIT))

@@ -23,6 +23,8 @@ from vpsvm.trainer.model.guard import (
     Guard,
     Matrix,
     Ranges,
+    describe,
+    mean_distances,
 )
 from vpsvm.trainer.support.arrays import Bools, Floats, Ints
 from vpsvm.trainer.svm.layout import Layout
@@ -62,23 +64,20 @@ def fit_guard(problem: Problem, enforced: bool) -> Guard:
     _, classes, sizes = np.unique(rows.required_labels(), return_inverse=True, return_counts=True)
     weights = 1 / sizes[classes]
 
-    def describe(windows: Floats) -> Floats:
-        channels = zip(ranges, layout.split(windows)[0].swapaxes(0, 1), strict=True)
-        return np.array([each.statistics(channel) for each, channel in channels])
-
     def fit(chosen: Ints | slice) -> tuple[Clusters, ...]:
         pairs = zip(ranges, statistics, strict=True)
         return tuple(_clusters(each, found[chosen], weights[chosen]) for each, found in pairs)
 
-    statistics = describe(rows.windows)
-    faults = {name: describe(windows) for name, windows in problem.faults.items()}
+    statistics = describe(ranges, rows.windows, layout)
+    faults = {name: describe(ranges, each, layout) for name, each in problem.faults.items()}
     held_out = np.full((1 + len(faults), len(rows)), np.nan)
     with threadpool_limits(1):  # More would change the rounding.
         channels = fit(slice(None))
         typical = [list(map(_typical, channels, fault)) for fault in faults.values()]
         for fold in lenient_split(rows, problem.front_end.span, problem.seed):
-            own = statistics[:, fold.validation]
-            held_out[:, fold.validation] = _distances(fit(fold.training), own, typical)
+            others, held = fit(fold.training), fold.validation
+            placed = [_placed_in(others, each) for each in typical]
+            held_out[:, held] = mean_distances(others, statistics[:, held], placed)
 
     scored = np.isfinite(held_out[0])
     (distances, *from_decoys), weights = held_out[:, scored], weights[scored]
@@ -86,7 +85,7 @@ def fit_guard(problem: Problem, enforced: bool) -> Guard:
     decoys = [
         Decoy(name, _placed_in(channels, own), _ratio(distances, from_decoy, weights))
         for name, own, from_decoy in zip(faults, typical, from_decoys, strict=True)
-        if np.mean(_distances(channels, faults[name], ()) <= limit) > _MOST_MISSED
+        if np.mean(mean_distances(channels, faults[name], ()) <= limit) > _MOST_MISSED
     ]
     return Guard(channels, limit, enforced, tuple(decoys))
 
@@ -99,18 +98,6 @@ def held_out_rejections(problem: Problem, folds: Sequence[Fold]) -> Bools:
         novelty = guard.novelty(rows.windows[fold.validation], problem.front_end.layout)
         rejected[fold.validation] = novelty > 1
     return rejected
-
-
-def _distances(
-    channels: Sequence[Clusters], statistics: Floats, typical: Sequence[Sequence[Floats]]
-) -> Floats:
-    """Return `Clusters.distances` as a mean over the channels, with `typical` as decoys."""
-    decoys = [_placed_in(channels, each) for each in typical]
-    found = [
-        clusters.distances(statistics[index], [decoy[index] for decoy in decoys])
-        for index, clusters in enumerate(channels)
-    ]
-    return np.mean(found, axis=0)
 
 
 def _glitches(rows: Dataset, layout: Layout) -> Bools:

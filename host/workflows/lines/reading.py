@@ -36,7 +36,7 @@ class Sample:
     """Seconds on the host's clock."""
     line: Line
     lost: int = 0
-    """How many before it, in all, came torn or garbled."""
+    """How many since the one before came torn or garbled."""
 
 
 class LineReader:
@@ -61,7 +61,7 @@ class LineReader:
         self._parser: Iterator[Line | None] = iter(())
         self._text = ""
         self._has_words = False
-        self._lost = self._bad_before = 0
+        self._bad_before = 0
 
     def read(self) -> list[Sample]:
         """Wait a moment, and return the samples that have come."""
@@ -78,9 +78,8 @@ class LineReader:
     def _count_lost(self) -> int:
         """Bad lines in a row may all be of one sample."""
         assert self._format is not None
-        self._lost += math.ceil((self.bad - self._bad_before) / len(self._format.parts))
-        self._bad_before = self.bad
-        return self._lost
+        bad, self._bad_before = self.bad - self._bad_before, self.bad
+        return math.ceil(bad / len(self._format.parts))
 
     def _receive(self) -> None:
         received = b""

@@ -40,8 +40,6 @@ USUAL_BAUD = 115_200
 
 _TOLERATED_BAD = 0.01
 _TOLERATED_RATE_ERROR = 0.05
-_SHORTEST_RUN = 8
-"""Fewer samples between two falls of a clock are misprints, not a run between resets."""
 _SHORTEST_WORD_RUN = 3
 """A word behind fewer samples is noise, not a label."""
 
@@ -216,7 +214,7 @@ def _take(
     require(length > 1, f"Nothing was recorded: {reason or 'the board is too slow for --seconds'}.")
     values = np.array(kept.values[: length * len(printed)]).reshape(length, -1)
     # A line that came garbled took its time too.
-    sent = np.diff(kept.lost[:length], prepend=kept.lost[0]) + 1
+    sent = 1 + np.array([0, *kept.lost[1:length]])
     arrivals = np.repeat(kept.arrivals, sent)
     measured = arrival_rate(arrivals)
     names, times = list(channel_names(printed)), np.array(kept.stamps[:length])
@@ -229,7 +227,7 @@ def _take(
         source = "--rate" if stated else "the arrival of lines"
         unheard = silences(arrivals, measured)[sent.cumsum() - 1] * rate if measured else 0
         places = np.arange(length) + np.rint(unheard).astype(int)
-        for row in restarts(times, _SHORTEST_RUN).tolist():
+        for row in restarts(times).tolist():
             log.warning(f"The board's clock starts again after {places[row] / rate:.1f} s.")
             places[row:] += places[row] - places[row - 1] == 1  # No window may span a reset.
     else:

@@ -153,7 +153,7 @@ class _Series:
         """Return the stretches between the restarts of the clock, if it has any."""
         if self._times is None or self._options.sort_times or self.roles.stream is not None:
             return []
-        if not len(starts := restarts(self._times, SHORTEST_TAKE)):
+        if not len(starts := restarts(self._times)):
             return []
         log.warning(
             f"{self._time_place(slice(None))(starts[0])}: the clock starts again, as after a "

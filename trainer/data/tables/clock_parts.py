@@ -98,6 +98,11 @@ def find_split_clock(table: Table, written: tuple[int, ...]) -> Clock | None:
     return None
 
 
+def starts_as_unix_time(table: Table, column: int) -> bool:
+    """Tell whether the first cell of a column is as large as the seconds since 1970 are."""
+    return (rough_value(table.head[0][column]) or 0) > 6e8
+
+
 def _whole_clocks(table: Table, written: tuple[int, ...]) -> Iterator[Clock]:
     """Yield what may count days, hours or whole seconds."""
     numbers, order = table.of_kind("number"), list(_FIELDS)
@@ -114,8 +119,7 @@ def _whole_clocks(table: Table, written: tuple[int, ...]) -> Iterator[Clock]:
             if "year" in fields or _with_fraction(table, whole).fraction:
                 yield whole
     for column in numbers[:_SEARCHED_COLUMNS]:
-        is_unix_time = (rough_value(table.head[0][column]) or 0) > 6e8
-        if is_unix_time or names.mentions_time(table.heading(column)):
+        if starts_as_unix_time(table, column) or names.mentions_time(table.heading(column)):
             yield Clock.of(table, column)
 
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from vpsvm.trainer.data.clocks import only_rises, rises_evenly
 from vpsvm.trainer.data.tables import names
-from vpsvm.trainer.data.tables.clock_parts import Clock, find_split_clock
-from vpsvm.trainer.data.tables.numbers import rough_value
+from vpsvm.trainer.data.tables.clock_parts import Clock, find_split_clock, starts_as_unix_time
 from vpsvm.trainer.data.tables.table import Table
 from vpsvm.trainer.data.tables.times import has_hours
 
@@ -61,14 +60,12 @@ def stream_column(table: Table, clock: Clock | None, taken: Collection[int | Non
         return named[0]
     if clock is None or table.width > _MOST_CHANNELS:
         return None
+    for column in free:
+        if names.may_name_source(table.keys[column]) and _alternates(table, column):
+            return column
     # Under any other name, sensors that take turns show by sharing their times.
-    sources = [
-        at for at in free if names.may_name_source(table.keys[at]) and _alternates(table, at)
-    ]
-    others = (
-        [] if rises_evenly(clock.head_times(table)) else [at for at in texts if turns(table, at)]
-    )
-    return next(iter(sources + others), None)
+    in_turn = [at for at in texts if turns(table, at)]
+    return in_turn[0] if in_turn and not rises_evenly(clock.head_times(table)) else None
 
 
 def turns(table: Table, column: int) -> int:
@@ -176,8 +173,7 @@ def is_like_samples(table: Table, column: int) -> bool:
 
 
 def _is_unix_time(table: Table, column: int) -> bool:
-    first = rough_value(table.head[0][column]) or 0
-    return first > 6e8 and only_rises(table.values(column))
+    return starts_as_unix_time(table, column) and only_rises(table.values(column))
 
 
 def _are_whole(values: Sequence[float]) -> bool:

@@ -145,8 +145,7 @@ class Clips(StreamingFrontEnd):
 
     def training_windows(self, sources: Sequence[Recording], rng: np.random.Generator) -> Dataset:
         """Add varied copies where the clips are few."""
-        reach = surroundings(self.framing, self.detector.pause)
-        examples = [example.within(reach) for example in _all_examples(sources, self.classes)]
+        examples = self._examples(sources)
         parts = [self._rows(examples)]
         copies = min(_ENOUGH_ROWS // len(examples) - 1, _MOST_COPIES)
         for _ in track(range(copies), "Varying the clips"):
@@ -159,9 +158,8 @@ class Clips(StreamingFrontEnd):
     ) -> dict[str, Floats]:
         """Spoil the clips themselves, since a window holds none of their samples."""
         with muted():
-            examples = _all_examples(sources, self.classes)
-        reach = surroundings(self.framing, self.detector.pause)
-        some = [examples[at].within(reach) for at in rng.integers(len(examples), size=count)]
+            examples = self._examples(sources)
+        some = [examples[at] for at in rng.integers(len(examples), size=count)]
         sensor = Sensor.of((example.samples for example in some), rng)
         return {
             name: self._rows(
@@ -187,6 +185,11 @@ class Clips(StreamingFrontEnd):
 
     def reference(self, recording: Recording) -> Events | None:
         return labelled_clips(recording, self.classes)
+
+    def _examples(self, sources: Sequence[Recording]) -> list[Example]:
+        """Return the labelled clips, each with just enough round it to tell its background."""
+        reach = surroundings(self.framing, self.detector.pause)
+        return [example.within(reach) for example in _all_examples(sources, self.classes)]
 
     def _warn_if_missed(self, sources: Sequence[Recording]) -> None:
         """Labelled ranges train well even where nothing in the signal would set the stream off."""
