@@ -240,6 +240,11 @@ def test_a_row_of_totals_below_a_clock_in_parts_is_refused(tmp_path):
     assert "row 152" in refusal(recording, saved(tmp_path / "r.csv", text + "Total,9,1,1\n"))
 
 
+def test_liters_are_no_iterations(tmp_path):
+    text = columns("time,liters,a,b", TIMES, N * 3, None)
+    assert recording(saved(tmp_path / "r.csv", text)).channels == ("liters", "a", "b")
+
+
 def test_a_few_whole_seconds_show_the_rate(tmp_path):
     text = columns("time,a,b", clock((N + 37) // 100), None)
     assert recording(saved(tmp_path / "r.csv", text)).rate == 100

@@ -40,7 +40,7 @@ _CLOCK = re.compile(
     r".*(time|elapsed|epoc|tick|clock|millis|micros|zeit|temps|tiempo).*|ts|utc|unix"
 )
 _COUNTER = re.compile(
-    r".*(seq|count|cnt|packet|package|pkt|frame|index|iter|sample|num).*|nr?|no|i|k|"
+    r".*(seq|count|cnt|packet|package|pkt|frame|index|iterat|sample|num).*|nr?|no|i|k|"
 )
 _BOOKKEEPING = re.compile(
     r"(header)?(seq|sequence|frame|subframe|packet)(no|nr|num|number|counter)?"
